@@ -1,0 +1,1 @@
+"""The one route from a symbolic kernel to source text."""

@@ -1,0 +1,31 @@
+"""The list of what to emit: one line for each module of generated/."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+
+from ..symbolic.kernel import Kernel
+from ..symbolic.series import generic
+from ..symbolic.shielding import kernels as shielding
+from ..symbolic.sources import cuboid, shims
+from .render import Module
+
+ORDER = 11
+LAYERS = 3
+
+Derive = Callable[[], Sequence[Kernel]]
+
+
+def catalogue(order: int = ORDER, layers: int = LAYERS) -> dict[str, Derive]:
+    return {
+        "cuboid": cuboid.kernels,
+        "series": partial(generic.kernels, order),
+        "shielding": partial(shielding.kernels, layers),
+        "shims": shims.kernels,
+    }
+
+
+def derive(name: str, order: int = ORDER, layers: int = LAYERS) -> Module:
+    """Run one entry. Its docstring becomes the module's."""
+    entry = catalogue(order, layers)[name]
+    summary = (entry.func if isinstance(entry, partial) else entry).__doc__ or name
+    return Module(name, summary, entry())

@@ -1,0 +1,186 @@
+"""Lower expressions to a graph of single operations, in which equal operations are shared."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+
+import sympy as sp
+
+from ..symbolic.kernel import Kernel, symbols_of
+from ..symbolic.parser import FormulaError
+from ..symbolic.steps import Node, Total, label
+
+
+class Stage(IntEnum):
+    """When a value can be computed."""
+
+    SOURCE = 0  # once for each source
+    POINT = 1
+    LOOP = 2  # for each node of a sum
+    AFTER_LOOP = 3
+
+
+@dataclass(frozen=True)
+class Operation:
+    """`kind` applied to earlier operations. Leaves carry `data` instead."""
+
+    kind: str
+    operands: tuple[int, ...] = ()
+    data: tuple[float, ...] = ()
+
+
+_SAME_NAME = (
+    "exp log sin cos tan sinh cosh tanh asin acos atan atan2 asinh acosh atanh erf erfc sign"
+)
+FUNCTIONS = {name: name for name in _SAME_NAME.split()} | {
+    "Abs": "abs",
+    "Where": "where",
+    "Log1p": "log1p",
+    "Expm1": "expm1",
+    "Side": "side",
+    "Spoil": "spoil",
+    "ExactDot": "exact_dot",
+    "DifferenceError": "difference_error",
+}
+LITERALS = ("number", "nan")
+CONDITIONS = ("<", "<=", ">", ">=", "==", "!=", "&", "|")
+_CHAINS = {sp.Max: "maximum", sp.Min: "minimum", sp.And: "&", sp.Or: "|"}
+
+
+class Graph:
+    """The operations of one kernel, numbered so that operands come first."""
+
+    def __init__(self, kernel: Kernel) -> None:
+        self.operations: list[Operation] = []
+        self.stages: list[Stage] = []
+        self.names: dict[int, str] = {}
+        self._numbers: dict[Operation, int] = {}
+        self._lowered: dict[sp.Basic, int] = {}
+
+        self.variables = self._inputs("variable", symbols_of(kernel.variables))
+        self.parameters = self._inputs("parameter", symbols_of(kernel.parameters))
+        conditions = [case.condition for case in kernel.cases[:-1]]
+        values = [[sp.sympify(value) for value in case.values] for case in kernel.cases]
+        for step in kernel.steps.needed([*conditions, *sp.flatten(values)]):
+            number = self._lowered[step] = self._lower(kernel.steps.definitions[step])
+            if label(step):
+                self.names.setdefault(number, label(step))
+        self.cases = [[self._lower(value) for value in case] for case in values]
+        self.choice = self._number(len(conditions))
+        for index, condition in reversed(list(enumerate(conditions))):
+            self.choice = self._add(
+                "where", self._lower(condition), self._number(index), self.choice
+            )
+
+    def _inputs(self, kind: str, symbols: Sequence[sp.Symbol]) -> list[int]:
+        for position, symbol in enumerate(symbols):
+            number = self._lowered[symbol] = self._add(kind, data=(position,))
+            self.names[number] = symbol.name
+        return [self._lowered[symbol] for symbol in symbols]
+
+    def _add(self, kind: str, *operands: int, data: tuple[float, ...] = ()) -> int:
+        operation = Operation(kind, operands, data)
+        if operation not in self._numbers:
+            self._numbers[operation] = len(self.operations)
+            self.operations.append(operation)
+            own = {"variable": Stage.POINT, "node": Stage.LOOP, "total": Stage.AFTER_LOOP}
+            inherited = max((self.stages[operand] for operand in operands), default=Stage.SOURCE)
+            self.stages.append(own.get(kind, inherited))
+        return self._numbers[operation]
+
+    def _number(self, value: float) -> int:
+        return self._add("number", data=(float(value),))
+
+    def _lower(self, expression: sp.Basic) -> int:
+        if expression not in self._lowered:
+            self._lowered[expression] = self._translate(expression)
+        return self._lowered[expression]
+
+    def _translate(self, expression: sp.Basic) -> int:
+        if isinstance(expression, Node):
+            return self._add("node", data=tuple(_real(value) for value in expression.args))
+        if expression is sp.nan:
+            return self._add("nan")
+        if expression.is_Symbol:
+            raise FormulaError(f"{expression} is not among the arguments")
+        if expression.is_Atom or (isinstance(expression, sp.Expr) and expression.is_number):
+            return self._number(_real(expression))
+        if expression.is_Add:
+            return self._sum(expression.args)
+        if expression.is_Mul or expression.is_Pow:
+            return self._product(sp.Mul.make_args(expression))
+        operands = [self._lower(argument) for argument in expression.args]
+        if isinstance(expression, Total):
+            return self._add("total", *operands)
+        if expression.is_Relational:
+            return self._add(expression.rel_op, *operands)
+        if type(expression) in _CHAINS:
+            return self._chain(_CHAINS[type(expression)], operands)
+        if type(expression).__name__ not in FUNCTIONS:
+            raise FormulaError(f"the generator has no rule for {type(expression).__name__}")
+        return self._add(FUNCTIONS[type(expression).__name__], *operands)
+
+    def _chain(self, kind: str, operands: Iterable[int]) -> int:
+        # Early stages first, so that their part of the chain leaves the loop over points.
+        result, *others = sorted(operands, key=lambda number: (self.stages[number], number))
+        for operand in others:
+            result = self._add(kind, result, operand)
+        return result
+
+    def _sum(self, terms: Iterable[sp.Expr]) -> int:
+        signed = []
+        for term in terms:
+            negative = bool(term.as_coeff_Mul()[0].is_negative)
+            number = self._lower(-term if negative else term)
+            signed.append((self.stages[number], negative, number))
+        (_, negated, result), *others = sorted(signed)
+        for _, negative, number in others:
+            if negative == negated:
+                result = self._add("+", result, number)
+            elif negative:
+                result = self._add("-", result, number)
+            else:
+                result, negated = self._add("-", number, result), False
+        return self._add("negate", result) if negated else result
+
+    def _product(self, factors: Sequence[sp.Expr]) -> int:
+        coefficient = sp.Mul(*(factor for factor in factors if factor.is_number))
+        above = [] if abs(coefficient) == 1 else [self._number(_real(coefficient))]
+        below: list[int] = []
+        for factor in factors:
+            if not factor.is_number:
+                base, exponent = factor.args if factor.is_Pow else (factor, sp.S.One)
+                inverse = exponent.is_Rational and exponent < 0
+                power = self._power(self._lower(base), -exponent if inverse else exponent)
+                (below if inverse else above).append(power)
+        if not above:
+            above = [self._number(_real(coefficient))]
+        elif coefficient == -1:
+            first = min(above, key=lambda number: (self.stages[number], number))
+            above[above.index(first)] = self._add("negate", first)
+        early = [number for number in above if self.stages[number] == Stage.SOURCE]
+        if early and below and all(self.stages[number] == Stage.SOURCE for number in below):
+            ratio = self._add("/", self._chain("*", early), self._chain("*", below))
+            return self._chain("*", [ratio, *(number for number in above if number not in early)])
+        result = self._chain("*", above)
+        return self._add("/", result, self._chain("*", below)) if below else result
+
+    def _power(self, base: int, exponent: sp.Expr) -> int:
+        if exponent == 1:
+            return base
+        if exponent == sp.S.Half:
+            return self._add("sqrt", base)
+        if exponent.is_Integer and exponent % 2 == 0:
+            half = self._power(base, exponent // 2)
+            return self._add("*", half, half)
+        if exponent.is_Rational and exponent.q <= 2:
+            rest = sp.S.One if exponent.is_Integer else sp.S.Half
+            return self._add("*", self._power(base, exponent - rest), self._power(base, rest))
+        return self._add("power", base, self._lower(exponent))
+
+
+def _real(number: sp.Expr) -> float:
+    value = number if number.is_Rational else number.evalf(30)
+    if not value.is_real or abs(value) > 1e308:
+        raise FormulaError(f"{sp.sstr(number.evalf(6))} is not a finite real number")
+    return float(value)

@@ -1,0 +1,79 @@
+"""How each language spells one operation."""
+
+import keyword
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import ClassVar
+
+from .graph import FUNCTIONS, Operation
+
+CALLS = {*FUNCTIONS.values(), "sqrt", "power", "maximum", "minimum"}
+_OWN_NAMES = "nan constants variables parameters work count i l I O BLOCK node range np"
+_COMPARISON, _LOGIC, _SUM, _PRODUCT, _SIGN, _ATOM = range(6)
+_PRECEDENCE = {"+": _SUM, "-": _SUM, "*": _PRODUCT, "/": _PRODUCT, "&": _LOGIC, "|": _LOGIC}
+
+
+@dataclass(frozen=True)
+class Text:
+    source: str
+    precedence: int = _ATOM
+
+    def above(self, precedence: int) -> str:
+        """The source, in brackets unless it binds more tightly than `precedence`."""
+        return self.source if self.precedence > precedence else f"({self.source})"
+
+
+class Printer:
+    """Python's spelling, which the other languages amend."""
+
+    reuses_names = False
+    spellings: ClassVar[dict[str, str]] = {}
+    reserved = frozenset([*CALLS, *keyword.kwlist, *_OWN_NAMES.split()])
+
+    @staticmethod
+    def keyword_free(name: str) -> str:
+        return f"{name}_" if keyword.iskeyword(name) else name
+
+    def identifier(self, name: str) -> str:
+        """A name that is safe in this language, and clear of the generator's own."""
+        name = re.sub(r"[^A-Za-z0-9_]", lambda match: f"u{ord(match[0]):x}", name)
+        if not name[0].isalpha():
+            name = f"v{name}"
+        clash = self.spelling(name) in self.reserved or re.fullmatch(r"t\d+", self.spelling(name))
+        return f"{name}_" if clash else name
+
+    def spelling(self, name: str) -> str:
+        """What the language compares when it tells two names apart."""
+        return name
+
+    def number(self, value: float) -> str:
+        return repr(value).replace("e+", "e")
+
+    def text(self, operation: Operation, operands: Sequence[Text]) -> Text:
+        kind = operation.kind
+        spelt = self.spellings.get(kind, kind)
+        if kind == "number":
+            return Text(self.number(operation.data[0]), _SIGN if operation.data[0] < 0 else _ATOM)
+        if kind == "nan":
+            return Text(spelt)
+        if kind == "negate":
+            return Text(f"-{operands[0].above(_SIGN)}", _SIGN)
+        if kind in CALLS:
+            return self.call(spelt, operands)
+        level = _PRECEDENCE.get(kind, _COMPARISON)
+        left, right = operands
+        if level <= _LOGIC:
+            return Text(f"{left.above(_LOGIC)} {spelt} {right.above(_LOGIC)}", level)
+        # Brackets on the right keep the order of rounding; those round a sign suit Fortran.
+        signed = right.source.startswith("-")
+        return Text(
+            f"{left.above(level - 1)} {spelt} {right.above(_ATOM if signed else level)}", level
+        )
+
+    def call(self, name: str, operands: Sequence[Text]) -> Text:
+        return Text(f"{name}({', '.join(operand.source for operand in operands)})")
+
+
+class NumPyPrinter(Printer):
+    reuses_names = True

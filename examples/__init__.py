@@ -1,0 +1,1 @@
+"""Worked examples. `magforge example` lists, runs and copies them."""

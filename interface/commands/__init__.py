@@ -1,0 +1,51 @@
+"""The `magforge` command. Exit status: 0 done, 1 a check or a solve failed, 2 input refused."""
+
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+import click
+
+from .. import __version__
+from ..runtime.errors import InputError
+from .example import example
+from .field import field
+from .generate import generate
+
+
+@click.group(
+    commands=[example, field, generate], context_settings={"help_option_names": ["-h", "--help"]}
+)
+@click.version_option(__version__)
+def magforge() -> None:
+    """Derive, generate and evaluate the fields of magnets."""
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    with warnings.catch_warnings():
+        warnings.showwarning = _show_warning
+        try:
+            return int(magforge.main(arguments, "magforge", standalone_mode=False) or 0)
+        except click.exceptions.NoArgsIsHelpError as error:
+            click.echo(error.format_message(), err=True)
+            return 2
+        except click.ClickException as error:
+            return _fail(f"{error.format_message()} See --help.", 2)
+        except InputError as error:
+            return _fail(str(error), 2)
+        except click.Abort:
+            return _fail("interrupted", 130)
+        except BrokenPipeError:  # the reader, such as `head`, has all that it wants
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return 0
+
+
+def _fail(message: str, status: int) -> int:
+    click.echo(f"magforge: {' '.join(message.split())}", err=True)
+    return status
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    click.echo(f"magforge: warning: {message}", err=True)

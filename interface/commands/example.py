@@ -1,0 +1,48 @@
+"""`magforge example`."""
+
+import ast
+import runpy
+from pathlib import Path
+
+import click
+
+from ..runtime import checks
+from ..runtime.errors import InputError
+from ..runtime.files.writing import write_folder
+
+
+@click.command()
+@click.argument("name", required=False)
+@click.option(
+    "--copy", "folder", type=click.Path(path_type=Path), help="Copy all examples to this folder."
+)
+def example(name: str | None, folder: Path | None) -> None:
+    """List the shipped examples, run the one called NAME, or copy them out."""
+    from .. import examples
+
+    shipped = sorted(
+        p for p in Path(examples.__path__[0]).iterdir() if not p.name.startswith(("_", "."))
+    )
+    scripts = {path.stem: path for path in shipped if path.suffix == ".py"}
+    if name:
+        checks.choice("the example", name := name.removesuffix(".py"), scripts)
+    if folder:
+        files = {path.name: path.read_text("utf-8") for path in shipped}
+        for file, text in files.items():
+            if (folder / file).is_file() and (folder / file).read_bytes() != text.encode():
+                raise InputError(f"{folder / file} exists and differs; choose an empty folder")
+        write_folder(folder, files)
+        click.echo(f"Copied {len(files)} files to {folder}")
+    elif name:
+        runpy.run_path(str(scripts[name]), run_name="__main__")
+    else:
+        for path in shipped:
+            if summary := _summary(path):
+                click.echo(f"{path.name.removesuffix('.py'):28}{summary}")
+
+
+def _summary(path: Path) -> str:
+    text = path.read_text("utf-8")
+    if path.suffix == ".py":
+        return (ast.get_docstring(ast.parse(text)) or "").partition("\n")[0]
+    return text.partition("\n")[0].lstrip("# ") if path.suffix == ".toml" else ""

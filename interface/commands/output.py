@@ -1,0 +1,56 @@
+"""Columns of results, to standard output or to a file."""
+
+import json
+import math
+import sys
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..runtime.checks import Array
+from ..runtime.errors import InputError
+from ..runtime.files.writing import replacing, write_csv
+
+_SUFFIXES = (".csv", ".json", ".npz")
+
+
+def check_suffix(out: Path | None, suffixes: tuple[str, ...] = _SUFFIXES) -> None:
+    """Refuse a name before the work is done, not after."""
+    if out and out.suffix.lower() not in suffixes:
+        raise InputError(f"{out}: the format is not known; end the name in {', '.join(suffixes)}")
+
+
+def to_json(value: Any) -> str:
+    """Strict JSON, which has null where a number is not finite."""
+
+    def plain(item: Any) -> Any:
+        if isinstance(item, np.ndarray | np.generic):
+            item = item.tolist()
+        if isinstance(item, Mapping):
+            return {key: plain(entry) for key, entry in item.items()}
+        if isinstance(item, list | tuple):
+            return [plain(entry) for entry in item]
+        return None if isinstance(item, float) and not math.isfinite(item) else item
+
+    return json.dumps(plain(value), indent=1) + "\n"
+
+
+def emit_columns(columns: Mapping[str, Array], out: Path | None, as_json: bool) -> None:
+    """Columns are named like "Bx [T]". JSON and NPZ drop the unit, which is always SI."""
+    bare: dict[str, Any] = {name.partition(" [")[0]: values for name, values in columns.items()}
+    if as_json:
+        sys.stdout.write(to_json(bare))
+    elif not out:
+        write_csv(sys.stdout, columns)
+    if out:
+        with replacing(out) as temporary:
+            if out.suffix.lower() == ".npz":
+                with temporary.open("wb") as file:
+                    np.savez(file, **bare)
+            elif out.suffix.lower() == ".json":
+                temporary.write_text(to_json(bare))
+            else:
+                with temporary.open("w") as stream:
+                    write_csv(stream, columns)

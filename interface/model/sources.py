@@ -1,0 +1,98 @@
+"""The `[[source]]` tables of a model file. Their keys are the arguments of the Python classes."""
+
+import os
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ..runtime import checks
+from ..runtime.errors import InputError
+from ..runtime.fields.field import Field, Sum
+from ..runtime.median_plane.plane import MedianPlane
+from ..runtime.shielding.shells import Shield
+from ..runtime.sources.magnets import Cuboid
+from ..runtime.sources.shims import FlatShim, RodShim
+from . import schema
+from .schema import (
+    ANGLE,
+    LENGTH,
+    LENGTHS,
+    NUMBERS,
+    TESLA,
+    TESLAS,
+    Keys,
+    Reader,
+    flag,
+    integer,
+    text,
+)
+
+
+def load_model(path: str | os.PathLike[str]) -> Field:
+    """The total field of the sources in a model file."""
+    with schema.document(path) as contents:
+        return schema.read_keys(contents, {"source": sources}, {"title": text})["source"]
+
+
+def sources(tables: Any) -> Field:
+    parts = schema.each(schema.one_of(KINDS))(tables)
+    return parts[0] if len(parts) == 1 else Sum(parts)
+
+
+def _rotation(axis: Any, angle: float) -> Any:
+    from scipy.spatial.transform import Rotation
+
+    direction = checks.array("axis", axis, (3,))
+    if not direction.any():
+        raise InputError("the axis has no direction; give one such as [0, 0, 1]")
+    return Rotation.from_rotvec(
+        direction / np.linalg.norm(direction) * checks.number("angle", angle)
+    )
+
+
+def _source(build: Callable[..., Field], required: Keys, optional: Keys | None = None) -> Reader:
+    """Every source may be turned about its centre, and then moved."""
+
+    def place(rotation: Any = (), position: Any = None, name: str = "", **arguments: Any) -> Field:
+        field = build(**arguments)
+        for turn in rotation:
+            field = field.rotated(turn)
+        return field if position is None else field.moved(checks.array("position", position, (3,)))
+
+    turns = schema.each(schema.table(_rotation, {"axis": NUMBERS, "angle": ANGLE}))
+    placement = {"position": LENGTHS, "rotation": turns, "name": text}
+    return schema.table(place, required, {**(optional or {}), **placement})
+
+
+def _law(formula: str, order: int = 11, parameters: dict[str, float] | None = None) -> Field:
+    if "order" in (parameters or {}):
+        raise InputError("a parameter cannot be called 'order'; rename it")
+    return MedianPlane.from_formula(formula, order, **(parameters or {}))
+
+
+_SHIM = {"gap": LENGTH, "polarization": TESLA}
+KINDS = {
+    "law": _source(
+        _law,
+        {"formula": text},
+        {"order": integer, "parameters": schema.named(schema.quantity(None))},
+    ),
+    "median_plane_map": _source(
+        MedianPlane.read,
+        {"path": schema.path},
+        {"order": integer, "smoothing": LENGTH, "columns": text},
+    ),
+    "cuboid": _source(Cuboid, {"size": LENGTHS, "polarization": TESLAS}),
+    "rod_shim": _source(RodShim, {"area": schema.quantity("m^2"), **_SHIM}, {"pair": flag}),
+    "flat_shim": _source(
+        FlatShim,
+        {"thickness": LENGTH, **_SHIM},
+        {"length": LENGTH, "semi_infinite": flag, "thin": flag, "pair": flag},
+    ),
+    "shield": _source(
+        Shield,
+        {"inner_radii": LENGTHS, "thickness": LENGTHS, "mu": NUMBERS},
+        {"shape": text, "multipole": integer, "applied": TESLA},
+    ),
+}

@@ -1,0 +1,1 @@
+"""Sources, solvers and file formats, assembled from generated kernels."""

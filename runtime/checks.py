@@ -1,0 +1,95 @@
+"""Turn arguments into clean numbers and arrays, or refuse them by name."""
+
+import math
+import numbers
+import reprlib
+from collections.abc import Iterable
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .errors import InputError, suggestion
+
+Array: TypeAlias = NDArray[np.float64]
+Indices: TypeAlias = NDArray[np.intp]
+Mask: TypeAlias = NDArray[np.bool_]
+
+
+def numeric(name: str, value: ArrayLike) -> NDArray[Any]:
+    """A real array, in its own type and without a copy."""
+    try:
+        array = np.asarray(value)
+        if array.dtype == object:
+            array = array.astype(float)
+    except (TypeError, ValueError, OverflowError):
+        array = None
+    if array is None or array.dtype.kind not in "fiu":
+        raise InputError(f"{name} must be real numbers in SI units, not {reprlib.repr(value)}")
+    return array
+
+
+def array(
+    name: str, value: ArrayLike, shape: tuple[int, ...] | None = None, infinite: bool = False
+) -> Array:
+    """A read-only copy. -1 in `shape` stands for any length."""
+    result = numeric(name, value).astype(float, order="C")
+    if shape is not None and (
+        result.ndim != len(shape)
+        or any(n not in (-1, m) for n, m in zip(shape, result.shape, strict=True))
+    ):
+        wanted = f"have the shape {str(shape).replace('-1', 'n')}" if shape else "be one number"
+        raise InputError(f"{name} must {wanted}, not {reprlib.repr(value)}")
+    if (np.isnan(result) if infinite else ~np.isfinite(result)).any():
+        raise InputError(f"{name} must be finite, not {reprlib.repr(result.tolist())}")
+    result.flags.writeable = False
+    return result
+
+
+def number(name: str, value: Any) -> float:
+    return float(array(name, value, ()))
+
+
+def positives(
+    name: str, value: ArrayLike, shape: tuple[int, ...] | None = None, infinite: bool = False
+) -> Array:
+    result = array(name, value, shape, infinite)
+    if (result <= 0).any():
+        raise InputError(f"{name} must be above zero, not {reprlib.repr(result.tolist())}")
+    return result
+
+
+def positive(name: str, value: Any, infinite: bool = False) -> float:
+    return float(positives(name, value, (), infinite))
+
+
+def non_negative(name: str, value: Any) -> float:
+    if (result := number(name, value)) < 0:
+        raise InputError(f"{name} must be zero or more, not {result:g}")
+    return result
+
+
+def whole(name: str, value: Any, lowest: int, highest: int) -> int:
+    real = isinstance(value, numbers.Real) and not isinstance(value, bool)
+    if not (real and lowest <= value <= highest and value == math.floor(value)):
+        raise InputError(
+            f"{name} must be a whole number from {lowest} to {highest}, not {reprlib.repr(value)}"
+        )
+    return int(value)
+
+
+def choice(name: str, value: Any, options: Iterable[str]) -> str:
+    options = list(options)
+    if not isinstance(value, str) or value not in options:
+        raise InputError(f"{name} cannot be {reprlib.repr(value)}; {suggestion(value, options)}")
+    return value
+
+
+def increasing(name: str, value: ArrayLike) -> Array:
+    result = array(name, value, (-1,))
+    if (np.diff(result) <= 0).any():
+        place = int(np.argmax(np.diff(result) <= 0))
+        raise InputError(
+            f"{name} must increase, but {result[place + 1]:g} follows {result[place]:g}"
+        )
+    return result

@@ -1,0 +1,15 @@
+"""Physical constants, and the limits on the size of a request."""
+
+import math
+
+# The same value as in the generated kernels. Today's measured one is 1.3e-10 smaller.
+MU0 = 4e-7 * math.pi
+
+MAX_LAW_ORDER = 61
+MAX_MAP_ORDER = 21
+MAX_GENERATED_ORDER = 41
+MAX_LAYERS = 1000
+MAX_GENERATED_LAYERS = 50
+MAX_MULTIPOLE = 50
+MAX_GRID_SIDE = 4000
+MAX_FILE_BYTES = 2**28

@@ -1,0 +1,30 @@
+"""What magforge raises and warns about."""
+
+import difflib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+
+class InputError(ValueError):
+    """Input was refused. The message names the place, the cause and the remedy."""
+
+
+class AccuracyWarning(UserWarning):
+    """A result was computed where it cannot be trusted."""
+
+
+@contextmanager
+def blaming(place: object) -> Iterator[None]:
+    """Put the place, such as a file or a key, in front of any refusal."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """The remedy for a misspelt word."""
+    by_case = {name.casefold(): name for name in known}
+    if close := difflib.get_close_matches(str(word).casefold(), by_case, n=1, cutoff=0.5):
+        return f"did you mean {by_case[close[0]]!r}?"
+    return f"use one of {', '.join(by_case.values())}" if by_case else "remove it"

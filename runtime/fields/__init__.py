@@ -1,0 +1,1 @@
+"""What every field has in common: evaluation, placement and sums."""

@@ -1,0 +1,1 @@
+"""Fields given by their values on the plane z = 0."""

@@ -1,0 +1,133 @@
+"""Nested endless cylinders along z, or nested spheres, in an applied field."""
+
+from functools import cached_property
+
+import numpy as np
+from numpy.polynomial import Chebyshev, Legendre
+from numpy.typing import ArrayLike
+
+from .. import backend, checks
+from ..checks import Array, Indices
+from ..constants import MAX_LAYERS, MAX_MULTIPOLE
+from ..errors import InputError
+from ..fields.field import LocalField
+
+_DIMENSIONS = {"cylinder": 2, "sphere": 3}
+_TOUCHING = 8 * np.finfo(float).eps
+
+
+def shielding_factor(
+    inner_radii: ArrayLike,
+    thickness: ArrayLike,
+    mu: ArrayLike,
+    shape: str = "cylinder",
+    multipole: int = 1,
+) -> float:
+    """The applied field over the field inside the innermost layer.
+
+    `thickness` and `mu` are one number, or one for each layer. The field is across a cylinder's
+    axis; `multipole` is 1 for a uniform field, 2 for a quadrupole, and so on.
+    """
+    return Shield(inner_radii, thickness, mu, shape, multipole).factor
+
+
+class Shield(LocalField):
+    """The field in every region of a shield. The arguments are those of `shielding_factor`.
+
+    The applied field is `applied` * s**(multipole - 1) tesla at a distance s along its axis, which
+    is x for cylinders and z for spheres.
+    """
+
+    def __init__(
+        self,
+        inner_radii: ArrayLike,
+        thickness: ArrayLike,
+        mu: ArrayLike,
+        shape: str = "cylinder",
+        multipole: int = 1,
+        applied: float = 1.0,
+    ) -> None:
+        radii = np.atleast_1d(checks.positives("inner_radii", inner_radii))
+        self.inner_radii = checks.increasing("inner_radii", radii)
+        count = checks.whole("the number of layers", len(radii), 1, MAX_LAYERS)
+        self.thickness = _for_each_layer("thickness", thickness, count)
+        self.mu = _for_each_layer("mu", mu, count)
+        self.shape = checks.choice("shape", shape, _DIMENSIONS)
+        self.multipole = checks.whole("multipole", multipole, 1, MAX_MULTIPOLE)
+        self.applied = checks.number("applied", applied)
+        self._orders = (self.multipole, _DIMENSIONS[shape])
+
+        gaps = np.diff(radii) - self.thickness[:-1]
+        if (overlap := gaps < -_TOUCHING * radii[1:]).any():
+            n = int(np.argmax(overlap))
+            raise InputError(
+                f"layer {n + 1} reaches r = {radii[n] + self.thickness[n]:g} m and overlaps layer "
+                f"{n + 2}, which starts at {radii[n + 1]:g} m; move them apart or thin the first"
+            )
+        self._gaps = np.maximum(gaps, 0)
+        # Regions run from the core to the outside; `_starts` has the inner radius of all but the core.
+        self._starts = np.maximum.accumulate(
+            np.column_stack([radii, radii + self.thickness]).ravel()
+        )
+        self._region_mu = np.append(np.column_stack([np.ones(count), self.mu]).ravel(), 1.0)
+
+    @cached_property
+    def _states(self) -> Array:
+        """The state on each interface, for a unit potential in the core."""
+        carry = backend.kernel("shielding", "carry").arrays
+        widths = np.column_stack([self.thickness, np.append(self._gaps, 0)]).ravel()[:-1]
+        # The matrices' columns come from one call, as the images of the two unit states.
+        shells = self._starts[:-1, None], widths[:, None], self._region_mu[1:-1, None]
+        states = [np.array([1.0, self.multipole])]
+        with np.errstate(over="ignore", invalid="ignore"):
+            for images in carry(np.eye(2), *shells, *self._orders):
+                states.append(states[-1] @ images)
+        if not np.isfinite(states[-1]).all():
+            raise InputError("the shielding factor exceeds 1e308; use fewer layers or a lower mu")
+        return np.array(states)
+
+    @property
+    def factor(self) -> float:
+        """The applied field over the field in the core."""
+        return float(backend.kernel("shielding", "factor").arrays(self._states[-1], *self._orders))
+
+    @property
+    def high_mu_factor(self) -> float:
+        """The limit of `factor` for large mu: equation 4 of Taran 1973, for any shape and order."""
+        share = backend.kernel("shielding", "high_mu_share").arrays
+        gaps = np.append(np.inf, self._gaps)
+        return float(share(self.inner_radii, self.thickness, self.mu, gaps, *self._orders).prod())
+
+    def _local(self, quantity: str, points: Array) -> Array:
+        radius = np.linalg.norm(points[:, : _DIMENSIONS[self.shape]], axis=1)
+        skin = self._pose.skin(0.0) + _TOUCHING * radius
+        below = np.searchsorted(self._starts, radius - skin)
+        above = np.searchsorted(self._starts, radius + skin, side="right")
+        values = self._in_regions(quantity, points, radius, below)
+        if (face := below != above).any():
+            values[face] += self._in_regions(quantity, points[face], radius[face], above[face])
+            values[face] /= 2
+        return values
+
+    def _in_regions(self, quantity: str, points: Array, radius: Array, region: Indices) -> Array:
+        count, interface = len(points), np.maximum(region - 1, 0)
+        start, mu = self._starts[interface], self._region_mu[region]
+        depth = np.where(region > 0, radius - start, 0.0)
+        carry = backend.kernel("shielding", "carry")
+        state = carry(count, self._states[interface], start, depth, mu, *self._orders)
+
+        axis = np.eye(3)[0 if self.shape == "cylinder" else 2]
+        cosine = np.divide(points @ axis, radius, out=np.ones(count), where=radius > 0)
+        polynomial = (Chebyshev if self.shape == "cylinder" else Legendre).basis(self.multipole)
+        angular = np.column_stack([polynomial.deriv(n)(cosine) for n in range(3)])
+        kernel = backend.kernel("shielding", "gradient" if quantity == "gradient" else "field")
+        values = kernel(count, points, state, mu, angular, axis, *self._orders)
+        values *= self.applied / self.factor
+        return values / mu[:, None] if quantity == "mu0H" else values
+
+
+def _for_each_layer(name: str, value: ArrayLike, count: int) -> Array:
+    values = checks.positives(name, value)
+    if values.shape not in ((), (1,), (count,)):
+        raise InputError(f"{name} has {values.size} values for {count} layers; give 1 or {count}")
+    return np.broadcast_to(values, (count,))

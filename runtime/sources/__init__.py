@@ -1,0 +1,1 @@
+"""Magnetised bodies and conductors."""

@@ -1,0 +1,1 @@
+"""Derivations from defining equations, and their proofs."""

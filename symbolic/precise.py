@@ -1,0 +1,79 @@
+"""Evaluate steps with mpmath, at its current precision."""
+
+import operator
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+import mpmath
+import sympy as sp
+
+from .steps import Node, Steps, Total
+
+_OPERATIONS: dict[str, Callable[..., Any]] = {
+    "Add": lambda *terms: mpmath.fsum(terms),
+    "Mul": lambda *factors: mpmath.fprod(factors),
+    "Pow": mpmath.power,
+    "Abs": abs,
+    "Max": max,
+    "Min": min,
+    "And": lambda *conditions: all(conditions),
+    "Or": lambda *conditions: any(conditions),
+    "Equality": operator.eq,
+    "Unequality": operator.ne,
+    "StrictLessThan": operator.lt,
+    "StrictGreaterThan": operator.gt,
+    "LessThan": operator.le,
+    "GreaterThan": operator.ge,
+    "Where": lambda condition, chosen, other: chosen if condition else other,
+    "Log1p": mpmath.log1p,
+    "Expm1": mpmath.expm1,
+    "Side": lambda value: mpmath.mpf(-1 if value < 0 else 1),
+    "Spoil": lambda value: value - value,
+    "DifferenceError": lambda a, b: mpmath.mpf(0),
+    "ExactDot": lambda a, b, c, d, e, f: a * b + c * d + e * f,
+    "elliptic_k": mpmath.ellipk,
+    "elliptic_e": mpmath.ellipe,
+    "elliptic_pi": mpmath.ellippi,
+}
+
+
+def evaluate(
+    expressions: Iterable[sp.Basic], values: Mapping[sp.Symbol, Any], steps: Steps | None = None
+) -> list[Any]:
+    """The values of expressions, given those of their inputs."""
+    expressions = list(expressions)
+    steps = steps or Steps()
+    known: dict[sp.Basic, Any] = {key: mpmath.mpmathify(value) for key, value in values.items()}
+    for step in steps.needed(expressions):
+        known[step] = _value(steps.definitions[step], known)
+    return [_value(expression, known) for expression in expressions]
+
+
+def _value(expression: sp.Basic, known: dict[sp.Basic, Any]) -> Any:
+    """A number, or a list of numbers for what changes from node to node."""
+    if expression in known:
+        return known[expression]
+    if expression in (sp.true, sp.false):
+        return bool(expression)
+    if expression.is_Atom:
+        return expression._to_mpmath(mpmath.mp.prec)
+    parts = [_value(part, known) for part in expression.args]
+    name = type(expression).__name__
+    if isinstance(expression, Node):
+        result = parts
+    elif isinstance(expression, Total):
+        result = mpmath.fsum(parts[0])
+    elif nodes := max(len(part) if isinstance(part, list) else 0 for part in parts):
+        columns = [part if isinstance(part, list) else [part] * nodes for part in parts]
+        result = [_apply(name, row) for row in zip(*columns, strict=True)]
+    else:
+        result = _apply(name, parts)
+    known[expression] = result
+    return result
+
+
+def _apply(name: str, arguments: Iterable[Any]) -> Any:
+    try:
+        return (_OPERATIONS.get(name) or getattr(mpmath, name))(*arguments)
+    except ZeroDivisionError:  # harmless on the side of a Where that is not kept
+        return mpmath.nan

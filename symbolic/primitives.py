@@ -1,0 +1,79 @@
+"""Operations that kernels need and SymPy lacks, or would rearrange."""
+
+from typing import Any
+
+import sympy as sp
+
+# The exact value that SI fixed until 2019; today's measured one is 1.3e-10 smaller.
+MU0 = 4 * sp.pi / 10**7
+
+
+class Where(sp.Function):
+    """Where(condition, a, b): both values are computed and one is kept, with no branch."""
+
+    is_commutative = True
+
+    @classmethod
+    def eval(cls, condition: sp.Basic, chosen: sp.Expr, other: sp.Expr) -> sp.Expr | None:
+        if condition is sp.true or chosen == other:
+            return chosen
+        return other if condition is sp.false else None
+
+    def _eval_derivative(self, variable: sp.Symbol) -> sp.Expr:
+        condition, chosen, other = self.args
+        return Where(condition, chosen.diff(variable), other.diff(variable))
+
+
+class Log1p(sp.Function):
+    """log(1 + x), accurate for small x."""
+
+    def fdiff(self, argindex: int = 1) -> sp.Expr:
+        return 1 / (1 + self.args[0])
+
+
+class Expm1(sp.Function):
+    """exp(x) - 1, accurate for small x."""
+
+    def fdiff(self, argindex: int = 1) -> sp.Expr:
+        return self + 1
+
+
+class Side(sp.Function):
+    """The sign of x, but never zero, so that Side(x) * x is |x| with a usable derivative at 0."""
+
+    def fdiff(self, argindex: int = 1) -> sp.Expr:
+        return sp.S.Zero
+
+
+class _Rounding(sp.Function):
+    """A quantity that is zero in exact arithmetic."""
+
+    def fdiff(self, argindex: int = 1) -> sp.Expr:
+        return sp.S.Zero
+
+
+class Spoil(_Rounding):
+    """Zero for a finite argument, and NaN for any other."""
+
+
+class DifferenceError(_Rounding):
+    """What rounding removed from the difference a - b of two inputs."""
+
+
+class ExactDot(sp.Function):
+    """a1 b1 + a2 b2 + a3 b3, from the arguments (a1, b1, ...), in twice the working precision."""
+
+    def fdiff(self, argindex: int = 1) -> sp.Expr:
+        return self.args[(argindex - 1) ^ 1]
+
+
+def as_textbook(expression: Any) -> Any:
+    """The same value in SymPy's own functions."""
+    return (
+        expression.replace(Log1p, lambda x: sp.log(1 + x))
+        .replace(Expm1, lambda x: sp.exp(x) - 1)
+        .replace(lambda node: isinstance(node, _Rounding), lambda _: sp.S.Zero)
+        .replace(ExactDot, lambda a, b, c, d, e, f: a * b + c * d + e * f)
+        .replace(Side, sp.sign)
+        .replace(Where, lambda condition, a, b: sp.Piecewise((a, condition), (b, True)))
+    )

@@ -1,0 +1,1 @@
+"""The field off a median plane, as a power series in z (Sarkisyan 1961, JINR P-808)."""

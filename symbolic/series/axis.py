@@ -1,0 +1,159 @@
+"""Rewrite a polar law that is smooth on the axis in x and y, where nothing divides by r."""
+
+import random
+from collections import defaultdict
+from dataclasses import dataclass
+
+import mpmath
+import sympy as sp
+
+from ..precise import evaluate
+from ..steps import Steps
+from .recurrence import phi, r, x, y
+from .taylor import Taylor
+
+# The sum over k of r**k times a smooth function of x and y.
+_Graded = dict[int, sp.Expr]
+_SPARE_TERMS = 20  # beyond those that the series differentiates away
+_HIGHEST_ZERO = 24
+_HIGHEST_HARMONIC = 64
+
+
+class _NotSmooth(Exception):
+    pass
+
+
+@dataclass(frozen=True)
+class SmoothForm:
+    """A law in (x, y), and where it may be used."""
+
+    law: sp.Expr
+    condition: sp.Basic
+
+
+def smooth_form(steps: Steps, law: sp.Expr, square: sp.Expr, order: int) -> SmoothForm | None:
+    """None if the law is singular on the axis. `square` is the step for r**2 at the point.
+
+    Parts such as cos(k r) or tanh(r)/r are even in r without being written in r**2. They become
+    polynomials in r**2, which hold only near the axis.
+    """
+    rewriter = _Rewriter(steps, square, order // 2 + _SPARE_TERMS)
+    try:
+        return SmoothForm(_joined(rewriter.graded(law)), sp.And(*rewriter.conditions))
+    except _NotSmooth:
+        return None
+
+
+def _joined(graded: _Graded) -> sp.Expr:
+    if any(k < 0 or k % 2 for k in graded):
+        raise _NotSmooth
+    return sp.Add(*((x**2 + y**2) ** (k // 2) * part for k, part in graded.items()))
+
+
+def _combine(pairs: list[tuple[int, sp.Expr]]) -> _Graded:
+    total: _Graded = defaultdict(lambda: sp.S.Zero)
+    for k, part in pairs:
+        total[k] += part
+    return {k: part for k, part in total.items() if part != 0}
+
+
+def _times(a: _Graded, b: _Graded) -> _Graded:
+    return _combine([(j + k, p * q) for j, p in a.items() for k, q in b.items()])
+
+
+class _Rewriter:
+    def __init__(self, steps: Steps, square: sp.Expr, terms: int) -> None:
+        self._steps, self._square, self._terms = steps, square, terms
+        self._inside_radial = False
+        self.conditions: list[sp.Basic] = []
+
+    def graded(self, node: sp.Expr) -> _Graded:
+        if not node.has(r, phi):
+            return {0: node}
+        if node.has(phi) or self._inside_radial:
+            return self._by_structure(node)
+        top, bottom = node.as_numer_denom()
+        for parts in ([node, sp.S.One], [top, bottom]):
+            try:
+                above, below = map(self._radial, parts)
+            except _NotSmooth:
+                continue
+            if len(below) == 1:
+                return _times(above, {-k: 1 / part for k, part in below.items()})
+        raise _NotSmooth
+
+    def _radial(self, node: sp.Expr) -> _Graded:
+        self._inside_radial = True
+        try:
+            return self.graded(node)
+        except _NotSmooth:
+            return self._by_series(node)
+        finally:
+            self._inside_radial = False
+
+    def _by_structure(self, node: sp.Expr) -> _Graded:
+        if node == r:
+            return {1: sp.S.One}
+        if node == phi:
+            raise _NotSmooth
+        if node.is_Add or node.is_Mul:
+            radial, angular = node.as_independent(phi, as_Add=node.is_Add)
+            parts = [radial, *node.func.make_args(angular)] if node.has(phi) else node.args
+            first, *others = map(self.graded, parts)
+            for other in others:
+                first = (
+                    _times(first, other)
+                    if node.is_Mul
+                    else _combine([*first.items(), *other.items()])
+                )
+            return first
+        if node.is_Pow and node.exp.is_Integer:
+            base = self.graded(node.base)
+            if len(base) == 1:
+                return {k * int(node.exp): part**node.exp for k, part in base.items()}
+            if node.exp > 0 and any(k < 0 or k % 2 for k in base):
+                return _times(base, self.graded(node.base ** (node.exp - 1)))
+        if isinstance(node, sp.cos | sp.sin):
+            n = node.args[0].diff(phi)
+            if n.is_Integer and 0 < abs(n) <= _HIGHEST_HARMONIC:
+                return self._harmonic(node.func, int(n), node.args[0].subs(phi, 0))
+        return {0: node.func(*(_joined(self.graded(part)) for part in node.args))}
+
+    def _harmonic(self, function: type[sp.Function], n: int, phase: sp.Expr) -> _Graded:
+        """function(n phi + phase), by the addition theorem."""
+        real, imaginary = sp.expand((x + sp.sign(n) * sp.I * y) ** abs(n)).as_real_imag()
+        even = _times(self.graded(function(phase)), {-abs(n): real})
+        odd = _times(self.graded(function(phase + sp.pi / 2)), {-abs(n): imaginary})
+        return _combine([*even.items(), *odd.items()])
+
+    def _by_series(self, node: sp.Expr) -> _Graded:
+        taylor = Taylor(self._steps, {r: [sp.S.Zero, sp.S.One]})
+        try:
+            # A short series finds most singular laws before the long one is built.
+            self._leading_power(node, taylor.series(node, 6), allow_zero=True)
+            lead = self._leading_power(node, taylor.series(node, _HIGHEST_ZERO))
+        except (TypeError, ValueError) as error:  # an infinite coefficient
+            raise _NotSmooth from error
+        coefficients = taylor.series(node, lead + 2 * self._terms)[lead::2]
+        sizes = [abs(c) * self._square**j for j, c in enumerate(coefficients)]
+        head, tail = self._steps.hold(sum(sizes[:3])), self._steps.hold(sum(sizes[-2:]))
+        # The tail must be negligible even after differentiation, and the terms must not cancel.
+        self.conditions += [tail <= 1e-24 * head, self._steps.hold(sum(sizes)) <= 30 * head]
+        horner = sp.S.Zero
+        for coefficient in reversed(coefficients):
+            horner = horner * (x**2 + y**2) + coefficient
+        return {lead: horner}
+
+    def _leading_power(self, node: sp.Expr, series: list[sp.Expr], allow_zero: bool = False) -> int:
+        """The first power of r, provided that only every second power follows it."""
+        if any(coefficient.has(sp.zoo, sp.nan, sp.oo) for coefficient in series):
+            raise _NotSmooth
+        generator = random.Random(0)
+        parameters = {s: generator.uniform(0.6, 0.9) for s in sp.ordered(node.free_symbols)}
+        with mpmath.workdps(60):
+            values = evaluate(series, parameters, self._steps)
+            present = [k for k, value in enumerate(values) if abs(value) > 1e-45]
+            finite = all(mpmath.isfinite(value) for value in values)
+        if not finite or len({k % 2 for k in present}) > 1 or not (present or allow_zero):
+            raise _NotSmooth
+        return present[0] if present else 0

@@ -1,0 +1,121 @@
+"""The recurrence that Laplace's equation forces on the series, and its generic solution."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, Literal
+
+import sympy as sp
+
+from ..derivation import SARKISYAN, Derivation
+
+Chart = Literal["polar", "radial", "cartesian"]
+
+x, y, z, phi = sp.symbols("x y z phi", real=True)
+r = sp.Symbol("r", positive=True)
+COORDINATES = {"polar": (r, phi), "radial": (r,), "cartesian": (x, y)}
+
+
+def plane_laplacian(function: sp.Expr) -> sp.Expr:
+    """L, the Laplacian within the plane, of a function of (r, phi) or of (x, y)."""
+    if function.has(x, y):
+        return function.diff(x, 2) + function.diff(y, 2)
+    return function.diff(r, 2) + function.diff(r) / r + function.diff(phi, 2) / r**2
+
+
+def weight(m: Any) -> sp.Expr:
+    """What multiplies L**m F in the integral of Bz over z."""
+    return (-1) ** m * z ** (2 * m + 1) / sp.factorial(2 * m + 1)
+
+
+@dataclass(frozen=True)
+class Calculus:
+    """Derivatives of a ring's elements along the two unit vectors of a chart."""
+
+    along: Callable[[Any], Any]
+    across: Callable[[Any], Any]
+    curvature: Any  # 1/r in polar coordinates, and zero in Cartesian ones
+
+    def laplacian(self, f: Any) -> Any:
+        slope = self.along(f)
+        return self.along(slope) + self.curvature * slope + self.across(self.across(f))
+
+    def jet(self, f: Any) -> list[Any]:
+        """The value, the gradient (1, 2) and the Hessian (11, 12, 22)."""
+        first, second = self.along(f), self.across(f)
+        bend = self.across(second) + self.curvature * first
+        return [f, first, second, self.along(first), self.along(second), bend]
+
+
+def operators(chart: Chart) -> tuple[Any, Calculus]:
+    """The identity and the calculus of differential operators on an unknown F.
+
+    The monomial s**k D1**i D2**j stands for r**-k times the (i, j)-th partial derivative of F.
+    Polynomials in three letters stay small where SymPy's own derivatives swell.
+    """
+    ring, s, d1, d2 = sp.ring("s D1 D2", sp.ZZ)
+    if chart == "cartesian":
+        return ring.one, Calculus(lambda f: d1 * f, lambda f: d2 * f, ring.zero)
+    turn = s * d2 if chart == "polar" else ring.zero
+    return ring.one, Calculus(lambda f: d1 * f - s**2 * f.diff(s), lambda f: turn * f, s)
+
+
+def laplacian_powers(first: Any, calculus: Calculus, count: int) -> list[Any]:
+    """F, L F, L**2 F and so on."""
+    powers = [first]
+    while len(powers) < count:
+        powers.append(calculus.laplacian(powers[-1]))
+    return powers
+
+
+def generic_coefficients(order: int, chart: Chart = "polar") -> list[Any]:
+    """L**m as operator polynomials, for every power z**(2m + 1) up to z**order."""
+    return laplacian_powers(*operators(chart), (order + 1) // 2)
+
+
+def applied(operator: Any, derivative: Callable[[int, int], sp.Expr], inverse: sp.Expr) -> sp.Expr:
+    """An operator polynomial as an expression, given the partial derivatives and 1/r."""
+    terms = operator.terms()
+    return sp.Add(*(int(c) * inverse**k * derivative(i, j) for (k, i, j), c in terms))
+
+
+def generic_series(order: int, chart: Chart = "polar") -> sp.Expr:
+    """The integral of Bz over z, for an unknown Bz = F on the plane."""
+    coordinates = COORDINATES[chart]
+    law = sp.Function("F")(*coordinates)
+
+    def derivative(i: int, j: int) -> sp.Expr:
+        counts = [(c, n) for c, n in zip(coordinates, (i, j), strict=False) if n]
+        return sp.Derivative(law, *counts) if counts else law
+
+    powers = generic_coefficients(order, chart)
+    return sp.Add(*(weight(m) * applied(p, derivative, 1 / r) for m, p in enumerate(powers)))
+
+
+@cache
+def series() -> Derivation:
+    page = Derivation("The potential off a median plane", SARKISYAN)
+    m = sp.Symbol("m", positive=True, integer=True)
+    before, after, power = sp.symbols("Lf_(m-1) f_m L^mF")
+    page.state(
+        "B is the gradient of P. By symmetry in the plane, P is odd in z, and f_0 = F.",
+        "P",
+        sp.Sum(sp.IndexedBase("f")[m] * z ** (2 * m + 1), (m, 0, sp.oo)),
+    )
+    balance = before * z ** (2 * m - 1) + (after * z ** (2 * m + 1)).diff(z, 2)
+    (solved,) = sp.solve(sp.powsimp(sp.expand(balance / z ** (2 * m - 1))), after)
+    recurrence = page.state("In Laplace's equation each power of z must vanish.", "f_m", solved)
+    previous = weight(m - 1).subs(z, 1) * power
+    ratio = recurrence.subs(before, previous) / (weight(m).subs(z, 1) * power)
+    page.prove("By induction, then, f_m is L^m F times a weight.", sp.gammasimp(ratio), 1)
+    page.state("The general term follows.", "term", weight(m) * power)
+    charts: list[Chart] = ["radial", "polar", "cartesian"]
+    for chart in charts:
+        page.state(f"In {chart} form:", chart, generic_series(5, chart))
+        potential = generic_series(7, chart)
+        last = sp.expand(potential - page[chart])
+        page.prove(
+            "Truncated at z^7, its Laplacian is that of the last term within the plane.",
+            sp.expand(plane_laplacian(potential - last) + potential.diff(z, 2)),
+        )
+    return page

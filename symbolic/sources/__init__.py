@@ -1,0 +1,1 @@
+"""Fields of magnetised bodies and of conductors."""

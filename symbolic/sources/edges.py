@@ -1,0 +1,123 @@
+"""Straight edges and rectangles, in forms that lose no digits near them or far from them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import sympy as sp
+
+from ..primitives import Log1p, Side, Where
+from ..steps import Steps
+
+
+@dataclass(frozen=True)
+class Edge:
+    """A segment as seen from the field point, to which r1 and r2 run from its ends."""
+
+    length: sp.Expr
+    span: sp.Expr  # |r1| + |r2|
+    product: sp.Expr  # |r1| |r2|
+    excess: sp.Expr  # |r1| |r2| + r1.r2, which vanishes on the segment
+
+    @property
+    def potential(self) -> sp.Expr:
+        """The integral of 1/R along it."""
+        return Log1p(self.length * (self.span + self.length) / self.excess)
+
+    @property
+    def mean_inverse_cube(self) -> sp.Expr:
+        """The mean of 1/R**3 along it."""
+        return self.span / (self.product * self.excess)
+
+
+def edge(
+    steps: Steps,
+    length: sp.Expr,
+    distances: Sequence[sp.Expr],
+    dot: sp.Expr,
+    cross_squared: sp.Expr,
+) -> Edge:
+    """From |r1| and |r2|, r1.r2, and |r1 x r2|**2."""
+    product, dot = steps.hold(distances[0] * distances[1]), steps.hold(dot)
+    size = steps.hold(abs(dot))
+    # product - size = cross_squared/(product + size), so nothing cancels for either sign of dot.
+    excess = steps.hold(cross_squared / steps.hold(product + size)) + steps.hold(size + dot)
+    span = steps.let("span", distances[0] + distances[1])
+    return Edge(length, span, product, steps.let("excess", excess))
+
+
+@dataclass(frozen=True)
+class Fold:
+    """One coordinate, mirrored to the positive side of a symmetric body of this half-width."""
+
+    sign: sp.Expr
+    centre: sp.Expr
+    half: sp.Expr
+    offsets: tuple[sp.Expr, sp.Expr]  # from the near side, and from the far side
+
+
+def fold(steps: Steps, coordinate: sp.Symbol, width: sp.Expr) -> Fold:
+    name, half = coordinate.name, steps.let(f"half_{coordinate.name}", width / 2)
+    sign = steps.let(f"sign_{name}", Side(coordinate))
+    centre = steps.let(f"abs_{name}", sign * coordinate)
+    near, far = steps.let(f"near_{name}", centre - half), steps.let(f"far_{name}", centre + half)
+    return Fold(sign, centre, half, (near, far))
+
+
+def corner_distance(steps: Steps, *offsets: sp.Expr) -> sp.Expr:
+    return steps.let("distance", sp.sqrt(sp.Add(*(steps.hold(offset**2) for offset in offsets))))
+
+
+def folded_edge(steps: Steps, along: Fold, *others: sp.Expr) -> Edge:
+    """An edge along a folded axis, at the other two offsets. Equal edges share their steps."""
+    distances = [corner_distance(steps, offset, *others) for offset in along.offsets]
+    across = steps.hold(sp.Add(*(steps.hold(offset**2) for offset in others)))
+    dot = steps.hold(sp.Mul(*along.offsets)) + across
+    return edge(steps, 2 * along.half, distances, dot, steps.hold(4 * along.half**2) * across)
+
+
+class Rectangle:
+    """A unit charge density between two folds, `height` below the field point."""
+
+    def __init__(self, steps: Steps, folds: Sequence[Fold], height: sp.Expr) -> None:
+        self._steps, self.folds, self.height = steps, folds, height
+        # edges[k] are the near and the far edge along axis k.
+        self.edges = [
+            [folded_edge(steps, folds[k], offset, height) for offset in folds[1 - k].offsets]
+            for k in (0, 1)
+        ]
+
+    def _over_spans(self, k: int) -> sp.Expr:
+        return self._steps.hold(1 / (self.edges[k][0].span * self.edges[k][1].span))
+
+    def growth(self, k: int) -> sp.Expr:
+        """The field along axis k is log(1 + growth): two edges' potentials, subtracted exactly."""
+        hold, along = self._steps.hold, self.folds[k]
+        near, far = self.edges[1 - k]
+        spans = hold(self.edges[k][0].span + self.edges[k][1].span)
+        widening = hold(4 * along.half * near.length * along.centre) * spans * self._over_spans(k)
+        return hold(widening * (near.span + near.length) / (near.excess * (far.span + far.length)))
+
+    def half_angle(self) -> tuple[sp.Expr, sp.Expr]:
+        """A complex number whose argument is half the solid angle, which is the normal field.
+
+        It is the scalar part of the product of the corners' quaternions |r| + i r. Its real part
+        can be grouped by either pair of edges, and nothing cancels for the pair that is nearer.
+        """
+        hold = self._steps.hold
+        grouped = []
+        for k, (near, far) in enumerate(self.edges):
+            along, other = self.folds[k], self.folds[1 - k]
+            skew = 1 + hold(4 * along.centre**2) * self._over_spans(k)
+            facing = hold(sp.Mul(*other.offsets)) + hold(self.height**2)
+            reach = near.span * far.span + hold(near.length**2)
+            grouped.append(hold(near.excess * far.excess * skew + facing * reach))
+        real = Where(self.folds[1].offsets[0] > self.folds[0].offsets[0], *grouped)
+        area = hold(4 * self.folds[0].half * self.folds[1].half)
+        spans = hold(self.edges[0][0].span + self.edges[0][1].span)
+        return hold(real), hold(area * self.height * spans)
+
+    def field(self) -> sp.Matrix:
+        """Along the two unfolded axes, then along the normal."""
+        real, imaginary = self.half_angle()
+        inplane = [self.folds[k].sign * Log1p(self.growth(k)) for k in (0, 1)]
+        return sp.Matrix([*inplane, 2 * sp.atan2(imaginary, real)])

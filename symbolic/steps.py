@@ -1,0 +1,122 @@
+"""Straight-line programs: named values, each defined by the earlier ones.
+
+SymPy reorders and merges the terms of one expression, which can undo a rewrite made for
+stability. It cannot see through a name, so a step is also a promise about rounding.
+"""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import sympy as sp
+
+from .primitives import Where, as_textbook
+
+
+class Node(sp.Function):
+    """A value that runs through its arguments, in step with every other node."""
+
+
+class Total(sp.Function):
+    """The sum of its argument over the nodes."""
+
+    def fdiff(self, argindex: int = 1) -> sp.Expr:
+        raise TypeError("differentiate a Total with Steps.diff")
+
+
+def label(step: sp.Symbol) -> str:
+    """The name that a step was given; empty for an anonymous one."""
+    return str(step.name.partition("@")[0])
+
+
+class Steps:
+    """An ordered list of definitions, with forward differentiation through them."""
+
+    def __init__(self) -> None:
+        self.definitions: dict[sp.Symbol, sp.Expr] = {}
+        self._known: dict[sp.Expr, sp.Symbol] = {}
+        self._derivatives: dict[tuple[sp.Expr, sp.Symbol], sp.Expr] = {}
+
+    def let(self, name: str, value: Any) -> sp.Expr:
+        """Name a value. The name appears in generated code."""
+        value = sp.sympify(value, strict=True)
+        if value.is_Atom or (value.is_number and not isinstance(value, Node)):
+            return value
+        if value not in self._known:
+            step = sp.Symbol(f"{name}@{len(self.definitions):05d}", real=True)
+            self.definitions[step] = value
+            self._known[value] = step
+        return self._known[value]
+
+    def hold(self, value: Any) -> sp.Expr:
+        """Fix a value as a step, without giving it a name."""
+        return self.let("", value)
+
+    def vector(self, name: str, values: Iterable[Any]) -> sp.Matrix:
+        """Name three components."""
+        pairs = zip("xyz", values, strict=True)
+        return sp.Matrix([self.let(name and f"{name}_{axis}", value) for axis, value in pairs])
+
+    def node(self, name: str, values: Sequence[sp.Expr]) -> sp.Expr:
+        """A loop variable. One case of a kernel can use the nodes of one loop."""
+        return self.let(name, Node(*values))
+
+    def total(self, value: sp.Expr) -> sp.Expr:
+        """The sum of a value over the loop."""
+        return value if value == 0 else self.hold(Total(value))
+
+    def needed(self, expressions: Iterable[sp.Basic]) -> list[sp.Symbol]:
+        """The steps on which the expressions depend, in order."""
+        wanted = set().union(*(expression.free_symbols for expression in expressions))
+        for step in reversed(self.definitions):
+            if step in wanted:
+                wanted |= self.definitions[step].free_symbols
+        return [step for step in self.definitions if step in wanted]
+
+    def plain(self, expression: Any) -> Any:
+        """The expression with every step written out."""
+        written: dict[sp.Symbol, sp.Expr] = {}
+        for step in self.needed([expression]):
+            written[step] = self.definitions[step].xreplace(written)
+        return as_textbook(expression.xreplace(written))
+
+    def diff(self, expression: sp.Expr, variable: sp.Symbol) -> sp.Expr:
+        """The exact derivative, as further steps. Its cost is a multiple of the expression's."""
+        for step in self.needed([expression]):
+            if (step, variable) not in self._derivatives:
+                slope = self._chain_rule(self.definitions[step], variable)
+                self._derivatives[step, variable] = self.hold(slope)
+        return self.hold(self._chain_rule(expression, variable))
+
+    def jacobian(self, values: Iterable[sp.Expr], variables: Iterable[sp.Symbol]) -> sp.Matrix:
+        """d values[i] / d variables[j]."""
+        columns = list(variables)
+        return sp.Matrix([[self.diff(value, column) for column in columns] for value in values])
+
+    def _chain_rule(self, expression: sp.Expr, variable: sp.Symbol) -> sp.Expr:
+        if expression.is_Atom or isinstance(expression, Node | sp.sign):
+            own = sp.S.One if expression == variable else sp.S.Zero
+            return self._derivatives.get((expression, variable), own)
+        parts = expression.args
+        if isinstance(expression, Where):
+            return Where(parts[0], *(self._chain_rule(part, variable) for part in parts[1:]))
+        slopes = [self._chain_rule(part, variable) for part in parts]
+        if isinstance(expression, Total):
+            return self.total(slopes[0])
+        return sp.Add(
+            *(_partial(expression, k) * slope for k, slope in enumerate(slopes) if slope != 0)
+        )
+
+
+def _partial(expression: sp.Expr, k: int) -> sp.Expr:
+    """The derivative of an expression with respect to its k-th argument."""
+    parts = expression.args
+    if expression.is_Add:
+        return sp.S.One
+    if expression.is_Mul:
+        return sp.Mul(*parts[:k], *parts[k + 1 :])
+    if expression.is_Pow:
+        base, exponent = parts
+        return expression * sp.log(base) if k else exponent * base ** (exponent - 1)
+    if isinstance(expression, sp.Max | sp.Min):
+        return Where(sp.Eq(expression, parts[k], evaluate=False), 1, 0)
+    return expression.fdiff(k + 1)

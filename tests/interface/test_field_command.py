@@ -1,0 +1,78 @@
+import io
+import json
+
+import numpy as np
+import pytest
+
+CUBE = """format = 1
+[[source]]
+type = "cuboid"
+size = ["1 cm", "10 mm", 0.01]
+polarization = [0, 0, "30 kG"]
+"""
+
+
+@pytest.fixture
+def points(write):
+    return write("points.csv", "x,y,z\n1,0,0\n")
+
+
+def test_a_placed_cube_has_two_thirds_of_j_at_its_centre(run, write, points):
+    placed = 'position = ["1 m", 0, 0]\nrotation = { axis = [0, 1, 0], angle = "90 deg" }'
+    status, out, _ = run("field", write("cube.toml", CUBE + placed), "--points", points)
+    assert status == 0
+    np.testing.assert_allclose(
+        np.loadtxt(io.StringIO(out), delimiter=",", skiprows=1), [1, 0, 0, 2, 0, 0]
+    )
+
+
+def test_output_formats_agree(run, write, points, tmp_path):
+    command = ["field", write("cube.toml", CUBE), "--points", points, "--strength", "--gradient"]
+    printed = json.loads(run(*command, "--json")[1])
+    assert printed["Bz"][0] == pytest.approx(-3e-6 / (4 * np.pi), rel=1e-6)  # a dipole, side on
+    assert run(*command, "--out", tmp_path / "out.npz")[:2] == (0, "")
+    with np.load(tmp_path / "out.npz") as stored:
+        assert {name: stored[name].tolist() for name in stored} == printed
+
+
+@pytest.mark.parametrize(
+    ("model", "message"),
+    [
+        (CUBE.replace("size", "sise"), "did you mean 'size'"),
+        (CUBE.replace("cuboid", "cubiod"), "did you mean 'cuboid'"),
+        (CUBE.replace("format = 1", ""), "format = 1"),
+        (CUBE.replace("format = 1", "format = 2"), "upgrade"),
+        (CUBE.replace("1 cm", "1 T"), "size: entry 1"),
+        (CUBE.replace("1 cm", "-1 cm"), "above zero"),
+        (CUBE.replace('"1 cm"', "1 cm"), "line 4"),
+        (
+            'format = 1\n[[source]]\ntype = "median_plane_map"\npath = "none.csv"',
+            "none.csv: cannot read",
+        ),
+    ],
+)
+def test_a_refusal_is_one_line(model, message, run, write, points):
+    status, out, err = run("field", write("bad.toml", model), "--points", points)
+    assert (status, out, err.count("\n")) == (2, "", 1)
+    assert "bad.toml" in err and message in err
+
+
+@pytest.mark.filterwarnings("default")
+def test_warnings_go_to_standard_error(run, write):
+    model = write("law.toml", 'format = 1\n[[source]]\ntype = "law"\nformula = "1/(1 + r^2)"')
+    status, out, err = run("field", model, "--points", write("high.csv", "0 0 2"))
+    assert (status, out.count("\n")) == (0, 2) and "convergence" in err
+
+
+def test_the_divergence_on_the_psi_ring_falls_with_the_order(run, write, shared_data, backend):
+    points = write("points.csv", "\n".join(f"3,{y},0.005" for y in np.linspace(-1, 1, 40)))
+    command = [
+        "field",
+        shared_data / "cyclotron/s03av.nar",
+        "--points",
+        points,
+        "--residuals",
+        "--json",
+    ]
+    worst = [np.abs(json.loads(run(*command, "--order", n)[1])["divB"]).max() for n in (3, 5, 7)]
+    assert worst[0] > 10 * worst[1] > 100 * worst[2]

@@ -1,0 +1,46 @@
+import pytest
+import sympy as sp
+
+from magforge.symbolic.derivation import Derivation
+from magforge.symbolic.precise import evaluate
+from magforge.symbolic.primitives import Log1p, Where
+from magforge.symbolic.proof import ProofError, is_zero, require_close
+from magforge.symbolic.steps import Steps
+
+x, y = sp.symbols("x y", real=True)
+root = sp.sqrt(x**2 + y**2)
+
+
+def test_identities_with_roots_are_proved():
+    assert is_zero(1 / (root - x) - (root + x) / y**2)
+    assert is_zero(sp.sqrt(1 + root) ** 4 - 1 - 2 * root - x**2 - y**2)
+
+
+@pytest.mark.parametrize(
+    "wrong", [1 / (root - x) - (root - x) / y**2, root - x, sp.nan, sp.sin(x) - x]
+)
+def test_false_identities_are_not(wrong):
+    assert not is_zero(wrong)
+
+
+def test_a_wrong_ansatz_stops_a_derivation():
+    with pytest.raises(ProofError):
+        Derivation("", "").integrate("", 1 / root, x, ansatz=[sp.log(y + root)])
+    with pytest.raises(ProofError):
+        Derivation("", "").prove("", sp.Derivative(x**3, x), 2 * x**2)
+
+
+def test_a_rewrite_on_the_wrong_branch_is_caught():
+    with pytest.raises(ProofError):
+        require_close(
+            "angle", Steps(), [sp.atan2(y, x)], [sp.atan(y / x)], {x: (-1, 1), y: (-1, 1)}
+        )
+
+
+def test_steps_differentiate_as_sympy_does():
+    steps = Steps()
+    radius = steps.let("radius", root)
+    value = steps.hold(Where(x > 0, Log1p(radius) * sp.atan2(y, radius), radius**3))
+    plain = sp.log(1 + root) * sp.atan2(y, root)
+    (slope,) = evaluate([steps.diff(value, x)], {x: 0.3, y: 0.7}, steps)
+    assert float(slope) == pytest.approx(float(plain.diff(x).subs({x: 0.3, y: 0.7})), rel=1e-14)

@@ -1,0 +1,71 @@
+"""Expected values come from SymPy's plain `diff`, or from a closed form."""
+
+import mpmath
+import pytest
+import sympy as sp
+
+from magforge.symbolic.proof import is_zero
+from magforge.symbolic.series import paper_laws
+from magforge.symbolic.series.explicit import law_series
+from magforge.symbolic.series.recurrence import (
+    generic_series,
+    phi,
+    plane_laplacian,
+    r,
+    series,
+    x,
+    y,
+    z,
+)
+
+
+def laplacian(potential):
+    return plane_laplacian(potential) + potential.diff(z, 2)
+
+
+@pytest.mark.parametrize(
+    ("chart", "law"),
+    [("polar", r**9 * sp.cos(3 * phi)), ("radial", r**8), ("cartesian", x**5 * y**4)],
+)
+def test_the_generic_series_of_a_polynomial_is_harmonic(chart, law):
+    generic = generic_series(11, chart)
+    potential = generic.subs(generic.atoms(sp.core.function.AppliedUndef).pop(), law).doit()
+    assert sp.expand(laplacian(potential)) == 0
+    assert potential.diff(z).subs(z, 0) == law
+
+
+def test_the_derivation_proves_itself():
+    assert "Laplace" in str(series())
+
+
+@pytest.mark.parametrize(
+    "law",
+    [
+        sp.tanh(r) * sp.cos(3 * phi - sp.log(r)),
+        sp.exp(-(x**2)) / (1 + y**2),
+        r**phi,
+        sp.atan2(y, x + 3) * x,
+    ],
+)
+def test_a_users_law_leaves_only_its_last_term_in_laplaces_equation(law):
+    potential = law_series(law, 5)
+    residual = laplacian(potential) - plane_laplacian(potential - law_series(law, 3))
+    assert abs(residual.evalf(40, subs={r: 0.7, phi: 0.4, x: 0.2, y: 0.9, z: 0.3})) < 1e-30
+
+
+@pytest.mark.parametrize("name", ["power_law", "azimuthal_law", "relativistic_law"])
+def test_general_terms_agree_with_repeated_differentiation(name):
+    page = getattr(paper_laws, name)()
+    power, expected = page["F"], 0
+    for m in range(4):
+        expected += (-1) ** m * z ** (2 * m + 1) / sp.factorial(2 * m + 1) * power
+        power = plane_laplacian(power)
+    assert is_zero(paper_laws.partial_sum(page, 7) - expected)
+
+
+def test_the_power_law_sums_to_its_hypergeometric_form():
+    total = paper_laws.power_law()["sum"].subs({paper_laws.p: 3, r: 2, z: sp.S.Half})
+    partial = paper_laws.partial_sum(paper_laws.power_law(), 41).subs(
+        {paper_laws.p: 3, r: 2, z: sp.S.Half}
+    )
+    assert mpmath.almosteq(total.evalf(20), partial.evalf(20), 1e-15)
