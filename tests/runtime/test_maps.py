@@ -47,7 +47,7 @@ def test_cartesian_and_radial_grids():
 def test_the_gradient_is_that_of_the_field():
     plane = mf.MedianPlane.from_grid(VALUES, r=R, phi=PHI)
     np.testing.assert_allclose(
-        plane.gradient(POINTS), differences(plane.B, POINTS, 1e-5), atol=1e-6
+        plane.gradient(POINTS), differences(plane.B, POINTS, 5e-4), atol=1e-6
     )
 
 
