@@ -6,7 +6,7 @@ from functools import partial
 from ..symbolic.kernel import Kernel
 from ..symbolic.series import generic
 from ..symbolic.shielding import kernels as shielding
-from ..symbolic.sources import cuboid, shims
+from ..symbolic.sources import arc, bar, cuboid, curved_shim, cylinder, loop, multipole, polyhedron, shims, straight
 from .render import Module
 
 ORDER = 11
@@ -17,10 +17,21 @@ Derive = Callable[[], Sequence[Kernel]]
 
 def catalogue(order: int = ORDER, layers: int = LAYERS) -> dict[str, Derive]:
     return {
+        "arc": arc.kernels,
+        "bar": bar.kernels,
         "cuboid": cuboid.kernels,
+        "curved_shim": curved_shim.kernels,
+        "cylinder": cylinder.kernels,
+        "dipole": straight.dipole_kernels,
+        "loop": loop.kernels,
+        "multipole": multipole.kernels,
+        "polyhedron": polyhedron.kernels,
+        "segment": straight.segment_kernels,
         "series": partial(generic.kernels, order),
         "shielding": partial(shielding.kernels, layers),
         "shims": shims.kernels,
+        "solenoid": cylinder.solenoid_kernels,
+        "wire": straight.wire_kernels,
     }
 
 

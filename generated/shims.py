@@ -84,6 +84,7 @@ def rod_gradient(
     area: ArrayLike,
     gap: ArrayLike,
     polarization: ArrayLike,
+    skin: ArrayLike = 0.0,
 ) -> Array:
     """The gradient of the field of a thin rod on the z axis. It is NaN where it is infinite.
 
@@ -94,13 +95,14 @@ def rod_gradient(
         area [m**2]: the cross-section
         gap [m]: twice the height of the shim's end above z = 0
         polarization [T]: J = mu0 M, along z
+        skin [m]: a point this close to a face counts as on it
 
     Returns:
         gradient [T/m]: dB_i/dx_j (3 x 3 components)
 
     Origin: Budker 1951, B1-1604. Operations for each point: 51.
     """
-    return ROD_GRADIENT(points, area, gap, polarization)
+    return ROD_GRADIENT(points, area, gap, polarization, skin)
 
 
 def _rod_gradient_prepare(parameters: Real) -> Real:
@@ -152,7 +154,7 @@ def _rod_gradient_anywhere(variables: Real, constants: Real) -> Real:
 
 ROD_GRADIENT = Program(
     variables=[(3,)],
-    parameters=[(), (), ()],
+    parameters=[(), (), (), ()],
     results=[(3, 3)],
     operations=51,
     prepare=_rod_gradient_prepare,
@@ -166,6 +168,7 @@ def rod_by_gap(
     area: ArrayLike,
     gap: ArrayLike,
     polarization: ArrayLike,
+    skin: ArrayLike = 0.0,
 ) -> Array:
     """The derivative in gap of the field of a thin rod on the z axis. It is NaN where it is
     infinite.
@@ -177,13 +180,14 @@ def rod_by_gap(
         area [m**2]: the cross-section
         gap [m]: twice the height of the shim's end above z = 0
         polarization [T]: J = mu0 M, along z
+        skin [m]: a point this close to a face counts as on it
 
     Returns:
         slope [T/m]: dB/d(gap) (3 components)
 
     Origin: Budker 1951, B1-1604. Operations for each point: 30.
     """
-    return ROD_BY_GAP(points, area, gap, polarization)
+    return ROD_BY_GAP(points, area, gap, polarization, skin)
 
 
 def _rod_by_gap_prepare(parameters: Real) -> Real:
@@ -216,7 +220,7 @@ def _rod_by_gap_anywhere(variables: Real, constants: Real) -> Real:
 
 ROD_BY_GAP = Program(
     variables=[(3,)],
-    parameters=[(), (), ()],
+    parameters=[(), (), (), ()],
     results=[(3,)],
     operations=30,
     prepare=_rod_by_gap_prepare,
@@ -230,6 +234,7 @@ def rod_by_area(
     area: ArrayLike,
     gap: ArrayLike,
     polarization: ArrayLike,
+    skin: ArrayLike = 0.0,
 ) -> Array:
     """The derivative in area of the field of a thin rod on the z axis. It is NaN where it is
     infinite.
@@ -241,13 +246,14 @@ def rod_by_area(
         area [m**2]: the cross-section
         gap [m]: twice the height of the shim's end above z = 0
         polarization [T]: J = mu0 M, along z
+        skin [m]: a point this close to a face counts as on it
 
     Returns:
         slope [T/m**2]: dB/d(area) (3 components)
 
     Origin: Budker 1951, B1-1604. Operations for each point: 22.
     """
-    return ROD_BY_AREA(points, area, gap, polarization)
+    return ROD_BY_AREA(points, area, gap, polarization, skin)
 
 
 def _rod_by_area_prepare(parameters: Real) -> Real:
@@ -274,7 +280,7 @@ def _rod_by_area_anywhere(variables: Real, constants: Real) -> Real:
 
 ROD_BY_AREA = Program(
     variables=[(3,)],
-    parameters=[(), (), ()],
+    parameters=[(), (), (), ()],
     results=[(3,)],
     operations=22,
     prepare=_rod_by_area_prepare,
@@ -355,6 +361,7 @@ def thin_infinite_gradient(
     thickness: ArrayLike,
     gap: ArrayLike,
     polarization: ArrayLike,
+    skin: ArrayLike = 0.0,
 ) -> Array:
     """The gradient of the field of a thin, endless flat shim. It is NaN where it is infinite.
 
@@ -365,13 +372,14 @@ def thin_infinite_gradient(
         thickness [m]: the full width along x
         gap [m]: twice the height of the shim's end above z = 0
         polarization [T]: J = mu0 M, along z
+        skin [m]: a point this close to a face counts as on it
 
     Returns:
         gradient [T/m]: dB_i/dx_j (3 x 3 components)
 
     Origin: Budker 1951, B1-1604. Operations for each point: 24.
     """
-    return THIN_INFINITE_GRADIENT(points, thickness, gap, polarization)
+    return THIN_INFINITE_GRADIENT(points, thickness, gap, polarization, skin)
 
 
 def _thin_infinite_gradient_prepare(parameters: Real) -> Real:
@@ -414,7 +422,7 @@ def _thin_infinite_gradient_anywhere(variables: Real, constants: Real) -> Real:
 
 THIN_INFINITE_GRADIENT = Program(
     variables=[(3,)],
-    parameters=[(), (), ()],
+    parameters=[(), (), (), ()],
     results=[(3, 3)],
     operations=24,
     prepare=_thin_infinite_gradient_prepare,
@@ -428,6 +436,7 @@ def thin_infinite_by_gap(
     thickness: ArrayLike,
     gap: ArrayLike,
     polarization: ArrayLike,
+    skin: ArrayLike = 0.0,
 ) -> Array:
     """The derivative in gap of the field of a thin, endless flat shim. It is NaN where it is
     infinite.
@@ -439,13 +448,14 @@ def thin_infinite_by_gap(
         thickness [m]: the full width along x
         gap [m]: twice the height of the shim's end above z = 0
         polarization [T]: J = mu0 M, along z
+        skin [m]: a point this close to a face counts as on it
 
     Returns:
         slope [T/m]: dB/d(gap) (3 components)
 
     Origin: Budker 1951, B1-1604. Operations for each point: 18.
     """
-    return THIN_INFINITE_BY_GAP(points, thickness, gap, polarization)
+    return THIN_INFINITE_BY_GAP(points, thickness, gap, polarization, skin)
 
 
 def _thin_infinite_by_gap_prepare(parameters: Real) -> Real:
@@ -474,7 +484,7 @@ def _thin_infinite_by_gap_anywhere(variables: Real, constants: Real) -> Real:
 
 THIN_INFINITE_BY_GAP = Program(
     variables=[(3,)],
-    parameters=[(), (), ()],
+    parameters=[(), (), (), ()],
     results=[(3,)],
     operations=18,
     prepare=_thin_infinite_by_gap_prepare,
@@ -488,6 +498,7 @@ def thin_infinite_by_thickness(
     thickness: ArrayLike,
     gap: ArrayLike,
     polarization: ArrayLike,
+    skin: ArrayLike = 0.0,
 ) -> Array:
     """The derivative in thickness of the field of a thin, endless flat shim. It is NaN where it is
     infinite.
@@ -499,13 +510,14 @@ def thin_infinite_by_thickness(
         thickness [m]: the full width along x
         gap [m]: twice the height of the shim's end above z = 0
         polarization [T]: J = mu0 M, along z
+        skin [m]: a point this close to a face counts as on it
 
     Returns:
         slope [T/m]: dB/d(thickness) (3 components)
 
     Origin: Budker 1951, B1-1604. Operations for each point: 13.
     """
-    return THIN_INFINITE_BY_THICKNESS(points, thickness, gap, polarization)
+    return THIN_INFINITE_BY_THICKNESS(points, thickness, gap, polarization, skin)
 
 
 def _thin_infinite_by_thickness_prepare(parameters: Real) -> Real:
@@ -529,7 +541,7 @@ def _thin_infinite_by_thickness_anywhere(variables: Real, constants: Real) -> Re
 
 THIN_INFINITE_BY_THICKNESS = Program(
     variables=[(3,)],
-    parameters=[(), (), ()],
+    parameters=[(), (), (), ()],
     results=[(3,)],
     operations=13,
     prepare=_thin_infinite_by_thickness_prepare,
@@ -620,6 +632,7 @@ def thin_semi_infinite_gradient(
     thickness: ArrayLike,
     gap: ArrayLike,
     polarization: ArrayLike,
+    skin: ArrayLike = 0.0,
 ) -> Array:
     """The gradient of the field of a thin flat shim at y > 0. It is NaN where it is infinite.
 
@@ -630,13 +643,14 @@ def thin_semi_infinite_gradient(
         thickness [m]: the full width along x
         gap [m]: twice the height of the shim's end above z = 0
         polarization [T]: J = mu0 M, along z
+        skin [m]: a point this close to a face counts as on it
 
     Returns:
         gradient [T/m]: dB_i/dx_j (3 x 3 components)
 
     Origin: Budker 1951, B1-1604. Operations for each point: 93.
     """
-    return THIN_SEMI_INFINITE_GRADIENT(points, thickness, gap, polarization)
+    return THIN_SEMI_INFINITE_GRADIENT(points, thickness, gap, polarization, skin)
 
 
 def _thin_semi_infinite_gradient_prepare(parameters: Real) -> Real:
@@ -703,7 +717,7 @@ def _thin_semi_infinite_gradient_anywhere(variables: Real, constants: Real) -> R
 
 THIN_SEMI_INFINITE_GRADIENT = Program(
     variables=[(3,)],
-    parameters=[(), (), ()],
+    parameters=[(), (), (), ()],
     results=[(3, 3)],
     operations=93,
     prepare=_thin_semi_infinite_gradient_prepare,
@@ -717,6 +731,7 @@ def thin_semi_infinite_by_gap(
     thickness: ArrayLike,
     gap: ArrayLike,
     polarization: ArrayLike,
+    skin: ArrayLike = 0.0,
 ) -> Array:
     """The derivative in gap of the field of a thin flat shim at y > 0. It is NaN where it is
     infinite.
@@ -728,13 +743,14 @@ def thin_semi_infinite_by_gap(
         thickness [m]: the full width along x
         gap [m]: twice the height of the shim's end above z = 0
         polarization [T]: J = mu0 M, along z
+        skin [m]: a point this close to a face counts as on it
 
     Returns:
         slope [T/m]: dB/d(gap) (3 components)
 
     Origin: Budker 1951, B1-1604. Operations for each point: 53.
     """
-    return THIN_SEMI_INFINITE_BY_GAP(points, thickness, gap, polarization)
+    return THIN_SEMI_INFINITE_BY_GAP(points, thickness, gap, polarization, skin)
 
 
 def _thin_semi_infinite_by_gap_prepare(parameters: Real) -> Real:
@@ -776,7 +792,7 @@ def _thin_semi_infinite_by_gap_anywhere(variables: Real, constants: Real) -> Rea
 
 THIN_SEMI_INFINITE_BY_GAP = Program(
     variables=[(3,)],
-    parameters=[(), (), ()],
+    parameters=[(), (), (), ()],
     results=[(3,)],
     operations=53,
     prepare=_thin_semi_infinite_by_gap_prepare,
@@ -790,6 +806,7 @@ def thin_semi_infinite_by_thickness(
     thickness: ArrayLike,
     gap: ArrayLike,
     polarization: ArrayLike,
+    skin: ArrayLike = 0.0,
 ) -> Array:
     """The derivative in thickness of the field of a thin flat shim at y > 0. It is NaN where it is
     infinite.
@@ -801,13 +818,14 @@ def thin_semi_infinite_by_thickness(
         thickness [m]: the full width along x
         gap [m]: twice the height of the shim's end above z = 0
         polarization [T]: J = mu0 M, along z
+        skin [m]: a point this close to a face counts as on it
 
     Returns:
         slope [T/m]: dB/d(thickness) (3 components)
 
     Origin: Budker 1951, B1-1604. Operations for each point: 27.
     """
-    return THIN_SEMI_INFINITE_BY_THICKNESS(points, thickness, gap, polarization)
+    return THIN_SEMI_INFINITE_BY_THICKNESS(points, thickness, gap, polarization, skin)
 
 
 def _thin_semi_infinite_by_thickness_prepare(parameters: Real) -> Real:
@@ -839,7 +857,7 @@ def _thin_semi_infinite_by_thickness_anywhere(variables: Real, constants: Real) 
 
 THIN_SEMI_INFINITE_BY_THICKNESS = Program(
     variables=[(3,)],
-    parameters=[(), (), ()],
+    parameters=[(), (), (), ()],
     results=[(3,)],
     operations=27,
     prepare=_thin_semi_infinite_by_thickness_prepare,
@@ -946,6 +964,7 @@ def thin_finite_gradient(
     length: ArrayLike,
     gap: ArrayLike,
     polarization: ArrayLike,
+    skin: ArrayLike = 0.0,
 ) -> Array:
     """The gradient of the field of a thin flat shim. It is NaN where it is infinite.
 
@@ -957,13 +976,14 @@ def thin_finite_gradient(
         length [m]: the full length along y
         gap [m]: twice the height of the shim's end above z = 0
         polarization [T]: J = mu0 M, along z
+        skin [m]: a point this close to a face counts as on it
 
     Returns:
         gradient [T/m]: dB_i/dx_j (3 x 3 components)
 
     Origin: Budker 1951, B1-1604. Operations for each point: 148.
     """
-    return THIN_FINITE_GRADIENT(points, thickness, length, gap, polarization)
+    return THIN_FINITE_GRADIENT(points, thickness, length, gap, polarization, skin)
 
 
 def _thin_finite_gradient_prepare(parameters: Real) -> Real:
@@ -1068,7 +1088,7 @@ def _thin_finite_gradient_anywhere(variables: Real, constants: Real) -> Real:
 
 THIN_FINITE_GRADIENT = Program(
     variables=[(3,)],
-    parameters=[(), (), (), ()],
+    parameters=[(), (), (), (), ()],
     results=[(3, 3)],
     operations=148,
     prepare=_thin_finite_gradient_prepare,
@@ -1083,6 +1103,7 @@ def thin_finite_by_gap(
     length: ArrayLike,
     gap: ArrayLike,
     polarization: ArrayLike,
+    skin: ArrayLike = 0.0,
 ) -> Array:
     """The derivative in gap of the field of a thin flat shim. It is NaN where it is infinite.
 
@@ -1094,13 +1115,14 @@ def thin_finite_by_gap(
         length [m]: the full length along y
         gap [m]: twice the height of the shim's end above z = 0
         polarization [T]: J = mu0 M, along z
+        skin [m]: a point this close to a face counts as on it
 
     Returns:
         slope [T/m]: dB/d(gap) (3 components)
 
     Origin: Budker 1951, B1-1604. Operations for each point: 79.
     """
-    return THIN_FINITE_BY_GAP(points, thickness, length, gap, polarization)
+    return THIN_FINITE_BY_GAP(points, thickness, length, gap, polarization, skin)
 
 
 def _thin_finite_by_gap_prepare(parameters: Real) -> Real:
@@ -1166,7 +1188,7 @@ def _thin_finite_by_gap_anywhere(variables: Real, constants: Real) -> Real:
 
 THIN_FINITE_BY_GAP = Program(
     variables=[(3,)],
-    parameters=[(), (), (), ()],
+    parameters=[(), (), (), (), ()],
     results=[(3,)],
     operations=79,
     prepare=_thin_finite_by_gap_prepare,
@@ -1181,6 +1203,7 @@ def thin_finite_by_thickness(
     length: ArrayLike,
     gap: ArrayLike,
     polarization: ArrayLike,
+    skin: ArrayLike = 0.0,
 ) -> Array:
     """The derivative in thickness of the field of a thin flat shim. It is NaN where it is
     infinite.
@@ -1193,13 +1216,14 @@ def thin_finite_by_thickness(
         length [m]: the full length along y
         gap [m]: twice the height of the shim's end above z = 0
         polarization [T]: J = mu0 M, along z
+        skin [m]: a point this close to a face counts as on it
 
     Returns:
         slope [T/m]: dB/d(thickness) (3 components)
 
     Origin: Budker 1951, B1-1604. Operations for each point: 40.
     """
-    return THIN_FINITE_BY_THICKNESS(points, thickness, length, gap, polarization)
+    return THIN_FINITE_BY_THICKNESS(points, thickness, length, gap, polarization, skin)
 
 
 def _thin_finite_by_thickness_prepare(parameters: Real) -> Real:
@@ -1245,7 +1269,7 @@ def _thin_finite_by_thickness_anywhere(variables: Real, constants: Real) -> Real
 
 THIN_FINITE_BY_THICKNESS = Program(
     variables=[(3,)],
-    parameters=[(), (), (), ()],
+    parameters=[(), (), (), (), ()],
     results=[(3,)],
     operations=40,
     prepare=_thin_finite_by_thickness_prepare,
@@ -1290,37 +1314,37 @@ def _thick_infinite_field_prepare(parameters: Real) -> Real:
     skin = parameters[4]
     t0 = polarization * (-0.07957747154594767)
     half_x = thickness * 0.5
-    return [thickness, skin, gap * 0.5, t0, half_x, thickness * 2.0, t0 * 2.0, polarization * fill]
+    return [skin, gap * 0.5, t0, half_x, half_x * 4.0, half_x * 2.0, t0 * 2.0, polarization * fill]
 
 
 def _thick_infinite_field_anywhere(variables: Real, constants: Real) -> Real:
     x = variables[0]
     z = variables[2]
-    thickness = constants[0]
-    skin = constants[1]
-    t0 = constants[2]
-    t1 = constants[3]
-    half_x = constants[4]
-    t2 = constants[5]
-    t3 = constants[6]
-    t4 = constants[7]
+    skin = constants[0]
+    t0 = constants[1]
+    t1 = constants[2]
+    half_x = constants[3]
+    t2 = constants[4]
+    t3 = constants[5]
+    t4 = constants[6]
+    t5 = constants[7]
     height = z - t0
     sign_x = side(x)
     abs_x = x * sign_x
     near_x = abs_x - half_x
     far_x = half_x + abs_x
-    t5 = height * height
-    t6 = log1p(t2 * abs_x / (t5 + near_x * near_x))
-    t6 = t1 * sign_x * t6
-    t5 = t3 * atan2(thickness * height, t5 + near_x * far_x)
-    t7 = abs(x) - half_x
-    t8 = -height
-    t7 = 0.25 * (1.0 - where(abs(t7) > skin, side(t7), 0.0))
-    inside = t7 * (1.0 - where(abs(t8) > skin, side(t8), 0.0))
-    t5 = t5 * abs(where(abs(height) > skin, side(height), 0.0))
-    t5 = t5 + t4 * inside
-    nan_if_singular = spoil(t6 + t5)
-    return [t6 + nan_if_singular, nan_if_singular, t5 + nan_if_singular]
+    t6 = height * height
+    t7 = log1p(t2 * abs_x / (t6 + near_x * near_x))
+    t7 = t1 * sign_x * t7
+    t6 = t4 * atan2(t3 * height, t6 + near_x * far_x)
+    t8 = abs(x) - half_x
+    t9 = -height
+    t8 = 0.25 * (1.0 - where(abs(t8) > skin, side(t8), 0.0))
+    inside = t8 * (1.0 - where(abs(t9) > skin, side(t9), 0.0))
+    t6 = t6 * abs(where(abs(height) > skin, side(height), 0.0))
+    t6 = t6 + t5 * inside
+    nan_if_singular = spoil(t7 + t6)
+    return [t7 + nan_if_singular, nan_if_singular, t6 + nan_if_singular]
 
 
 THICK_INFINITE_FIELD = Program(
@@ -1339,6 +1363,7 @@ def thick_infinite_gradient(
     thickness: ArrayLike,
     gap: ArrayLike,
     polarization: ArrayLike,
+    skin: ArrayLike = 0.0,
 ) -> Array:
     """The gradient of the field of an endless flat shim. It is NaN where it is infinite.
 
@@ -1349,13 +1374,14 @@ def thick_infinite_gradient(
         thickness [m]: the full width along x
         gap [m]: twice the height of the shim's end above z = 0
         polarization [T]: J = mu0 M, along z
+        skin [m]: a point this close to a face counts as on it
 
     Returns:
         gradient [T/m]: dB_i/dx_j (3 x 3 components)
 
     Origin: Budker 1951, B1-1604. Operations for each point: 46.
     """
-    return THICK_INFINITE_GRADIENT(points, thickness, gap, polarization)
+    return THICK_INFINITE_GRADIENT(points, thickness, gap, polarization, skin)
 
 
 def _thick_infinite_gradient_prepare(parameters: Real) -> Real:
@@ -1365,14 +1391,14 @@ def _thick_infinite_gradient_prepare(parameters: Real) -> Real:
     t0 = polarization * (-0.07957747154594767)
     half_x = thickness * 0.5
     return [
-        thickness,
         gap * 0.5,
         t0,
         half_x,
-        thickness * 2.0,
-        thickness * 4.0,
-        thickness * t0 * (-4.0),
-        thickness * thickness,
+        half_x * 4.0,
+        half_x * 8.0,
+        half_x * (-8.0),
+        4.0 * (half_x * half_x),
+        half_x * 2.0,
         t0 * 2.0,
     ]
 
@@ -1380,49 +1406,50 @@ def _thick_infinite_gradient_prepare(parameters: Real) -> Real:
 def _thick_infinite_gradient_anywhere(variables: Real, constants: Real) -> Real:
     x = variables[0]
     z = variables[2]
-    thickness = constants[0]
-    t0 = constants[1]
-    t1 = constants[2]
-    half_x = constants[3]
-    t2 = constants[4]
-    t3 = constants[5]
-    t4 = constants[6]
-    t5 = constants[7]
-    t6 = constants[8]
+    t0 = constants[0]
+    t1 = constants[1]
+    half_x = constants[2]
+    t2 = constants[3]
+    t3 = constants[4]
+    t4 = constants[5]
+    t5 = constants[6]
+    t6 = constants[7]
+    t7 = constants[8]
     height = z - t0
     sign_x = side(x)
     abs_x = x * sign_x
     near_x = abs_x - half_x
     far_x = half_x + abs_x
-    t7 = height * height
-    t8 = t7 + near_x * far_x
-    t9 = t7 + near_x * near_x
-    t10 = 1.0 + t2 * abs_x / t9
-    t11 = t9 * t9
-    t12 = t3 * sign_x * abs_x * near_x / t11
-    t9 = t1 * sign_x * (t2 * sign_x / t9 - t12) / t10
-    t10 = t4 * height * sign_x * abs_x / (t10 * t11)
-    t7 = t8 * t8 + t5 * t7
-    t11 = thickness * height * (2.0 * height) / t7
-    t7 = t6 * (thickness * t8 / t7 - t11)
-    nan_if_singular = spoil(t9 + t10 + t7)
-    t8 = t10 + nan_if_singular
+    t8 = height * height
+    t9 = t8 + near_x * far_x
+    t10 = t8 + near_x * near_x
+    t11 = 1.0 + t2 * abs_x / t10
+    t12 = t10 * t10
+    t13 = t3 * sign_x * abs_x * near_x / t12
+    t14 = t1 * sign_x
+    t10 = t14 * ((t2 * sign_x / t10 - t13) / t11)
+    t11 = t14 * (t4 * height * abs_x / (t11 * t12))
+    t8 = t9 * t9 + t5 * t8
+    t8 = t6 * t9 / t8 - t6 * height * (2.0 * height) / t8
+    t8 = t7 * t8
+    nan_if_singular = spoil(t10 + t11 + t8)
+    t9 = t11 + nan_if_singular
     return [
-        t9 + nan_if_singular,
+        t10 + nan_if_singular,
         nan_if_singular,
-        t8,
+        t9,
         nan_if_singular,
         nan_if_singular,
         nan_if_singular,
-        t8,
+        t9,
         nan_if_singular,
-        t7 + nan_if_singular,
+        t8 + nan_if_singular,
     ]
 
 
 THICK_INFINITE_GRADIENT = Program(
     variables=[(3,)],
-    parameters=[(), (), ()],
+    parameters=[(), (), (), ()],
     results=[(3, 3)],
     operations=46,
     prepare=_thick_infinite_gradient_prepare,
@@ -1436,6 +1463,7 @@ def thick_infinite_by_gap(
     thickness: ArrayLike,
     gap: ArrayLike,
     polarization: ArrayLike,
+    skin: ArrayLike = 0.0,
 ) -> Array:
     """The derivative in gap of the field of an endless flat shim. It is NaN where it is infinite.
 
@@ -1446,13 +1474,14 @@ def thick_infinite_by_gap(
         thickness [m]: the full width along x
         gap [m]: twice the height of the shim's end above z = 0
         polarization [T]: J = mu0 M, along z
+        skin [m]: a point this close to a face counts as on it
 
     Returns:
         slope [T/m]: dB/d(gap) (3 components)
 
-    Origin: Budker 1951, B1-1604. Operations for each point: 35.
+    Origin: Budker 1951, B1-1604. Operations for each point: 36.
     """
-    return THICK_INFINITE_BY_GAP(points, thickness, gap, polarization)
+    return THICK_INFINITE_BY_GAP(points, thickness, gap, polarization, skin)
 
 
 def _thick_infinite_by_gap_prepare(parameters: Real) -> Real:
@@ -1461,49 +1490,41 @@ def _thick_infinite_by_gap_prepare(parameters: Real) -> Real:
     polarization = parameters[2]
     t0 = polarization * (-0.07957747154594767)
     half_x = thickness * 0.5
-    return [
-        thickness,
-        gap * 0.5,
-        half_x,
-        thickness * 2.0,
-        thickness * t0 * 2.0,
-        thickness * thickness,
-        t0 * 2.0,
-    ]
+    return [gap * 0.5, t0, half_x, half_x * 4.0, 4.0 * (half_x * half_x), half_x * 2.0, t0 * 2.0]
 
 
 def _thick_infinite_by_gap_anywhere(variables: Real, constants: Real) -> Real:
     x = variables[0]
     z = variables[2]
-    thickness = constants[0]
-    t0 = constants[1]
+    t0 = constants[0]
+    t1 = constants[1]
     half_x = constants[2]
-    t1 = constants[3]
-    t2 = constants[4]
-    t3 = constants[5]
-    t4 = constants[6]
+    t2 = constants[3]
+    t3 = constants[4]
+    t4 = constants[5]
+    t5 = constants[6]
     height = z - t0
     sign_x = side(x)
     abs_x = x * sign_x
     near_x = abs_x - half_x
     far_x = half_x + abs_x
-    t5 = height * height
-    t6 = t5 + near_x * far_x
-    t7 = t5 + near_x * near_x
-    t7 = (1.0 + t1 * abs_x / t7) * (t7 * t7)
-    t7 = t2 * height * sign_x * abs_x / t7
-    t5 = t6 * t6 + t3 * t5
-    t8 = thickness * height * (-height) / t5
-    t5 = t4 * (-(half_x * t6 / t5 + t8))
-    nan_if_singular = spoil(t7 + t5)
-    return [t7 + nan_if_singular, nan_if_singular, t5 + nan_if_singular]
+    t6 = height * height
+    t7 = t6 + near_x * far_x
+    t8 = t6 + near_x * near_x
+    t8 = (1.0 + t2 * abs_x / t8) * (t8 * t8)
+    t8 = t1 * sign_x * (t2 * height * abs_x / t8)
+    t6 = t7 * t7 + t3 * t6
+    t6 = -(half_x * t7 / t6 + t4 * height * (-height) / t6)
+    t6 = t5 * t6
+    nan_if_singular = spoil(t8 + t6)
+    return [t8 + nan_if_singular, nan_if_singular, t6 + nan_if_singular]
 
 
 THICK_INFINITE_BY_GAP = Program(
     variables=[(3,)],
-    parameters=[(), (), ()],
+    parameters=[(), (), (), ()],
     results=[(3,)],
-    operations=35,
+    operations=36,
     prepare=_thick_infinite_by_gap_prepare,
     choose=None,
     cases=[_thick_infinite_by_gap_anywhere],
@@ -1515,6 +1536,7 @@ def thick_infinite_by_thickness(
     thickness: ArrayLike,
     gap: ArrayLike,
     polarization: ArrayLike,
+    skin: ArrayLike = 0.0,
 ) -> Array:
     """The derivative in thickness of the field of an endless flat shim. It is NaN where it is
     infinite.
@@ -1526,13 +1548,14 @@ def thick_infinite_by_thickness(
         thickness [m]: the full width along x
         gap [m]: twice the height of the shim's end above z = 0
         polarization [T]: J = mu0 M, along z
+        skin [m]: a point this close to a face counts as on it
 
     Returns:
         slope [T/m]: dB/d(thickness) (3 components)
 
     Origin: Budker 1951, B1-1604. Operations for each point: 39.
     """
-    return THICK_INFINITE_BY_THICKNESS(points, thickness, gap, polarization)
+    return THICK_INFINITE_BY_THICKNESS(points, thickness, gap, polarization, skin)
 
 
 def _thick_infinite_by_thickness_prepare(parameters: Real) -> Real:
@@ -1541,40 +1564,40 @@ def _thick_infinite_by_thickness_prepare(parameters: Real) -> Real:
     polarization = parameters[2]
     t0 = polarization * (-0.07957747154594767)
     half_x = thickness * 0.5
-    return [thickness, gap * 0.5, t0, half_x, thickness * 2.0, thickness * thickness, t0 * 2.0]
+    return [gap * 0.5, t0, half_x, half_x * 4.0, 4.0 * (half_x * half_x), half_x * 2.0, t0 * 2.0]
 
 
 def _thick_infinite_by_thickness_anywhere(variables: Real, constants: Real) -> Real:
     x = variables[0]
     z = variables[2]
-    thickness = constants[0]
-    t0 = constants[1]
-    t1 = constants[2]
-    half_x = constants[3]
-    t2 = constants[4]
-    t3 = constants[5]
-    t4 = constants[6]
+    t0 = constants[0]
+    t1 = constants[1]
+    half_x = constants[2]
+    t2 = constants[3]
+    t3 = constants[4]
+    t4 = constants[5]
+    t5 = constants[6]
     height = z - t0
     sign_x = side(x)
     abs_x = x * sign_x
     near_x = abs_x - half_x
     far_x = half_x + abs_x
-    t5 = height * height
-    t6 = t5 + near_x * far_x
-    t7 = t5 + near_x * near_x
-    t8 = t2 * abs_x
-    t9 = 2.0 * abs_x / t7 + t8 * near_x / (t7 * t7)
-    t7 = t1 * sign_x * t9 / (1.0 + t8 / t7)
-    t5 = t6 * t6 + t3 * t5
-    t8 = thickness * height * (0.5 * near_x - 0.5 * far_x) / t5
-    t5 = t4 * (height * t6 / t5 - t8)
-    nan_if_singular = spoil(t7 + t5)
-    return [t7 + nan_if_singular, nan_if_singular, t5 + nan_if_singular]
+    t6 = height * height
+    t7 = t6 + near_x * far_x
+    t8 = t6 + near_x * near_x
+    t9 = t2 * abs_x
+    t10 = 2.0 * abs_x / t8 + t9 * near_x / (t8 * t8)
+    t8 = t1 * sign_x * (t10 / (1.0 + t9 / t8))
+    t6 = t7 * t7 + t3 * t6
+    t9 = t4 * height * (0.5 * near_x - 0.5 * far_x) / t6
+    t6 = t5 * (height * t7 / t6 - t9)
+    nan_if_singular = spoil(t8 + t6)
+    return [t8 + nan_if_singular, nan_if_singular, t6 + nan_if_singular]
 
 
 THICK_INFINITE_BY_THICKNESS = Program(
     variables=[(3,)],
-    parameters=[(), (), ()],
+    parameters=[(), (), (), ()],
     results=[(3,)],
     operations=39,
     prepare=_thick_infinite_by_thickness_prepare,
@@ -1700,6 +1723,7 @@ def thick_semi_infinite_gradient(
     thickness: ArrayLike,
     gap: ArrayLike,
     polarization: ArrayLike,
+    skin: ArrayLike = 0.0,
 ) -> Array:
     """The gradient of the field of a flat shim at y > 0. It is NaN where it is infinite.
 
@@ -1710,13 +1734,14 @@ def thick_semi_infinite_gradient(
         thickness [m]: the full width along x
         gap [m]: twice the height of the shim's end above z = 0
         polarization [T]: J = mu0 M, along z
+        skin [m]: a point this close to a face counts as on it
 
     Returns:
         gradient [T/m]: dB_i/dx_j (3 x 3 components)
 
     Origin: Budker 1951, B1-1604. Operations for each point: 193.
     """
-    return THICK_SEMI_INFINITE_GRADIENT(points, thickness, gap, polarization)
+    return THICK_SEMI_INFINITE_GRADIENT(points, thickness, gap, polarization, skin)
 
 
 def _thick_semi_infinite_gradient_prepare(parameters: Real) -> Real:
@@ -1845,7 +1870,7 @@ def _thick_semi_infinite_gradient_anywhere(variables: Real, constants: Real) -> 
 
 THICK_SEMI_INFINITE_GRADIENT = Program(
     variables=[(3,)],
-    parameters=[(), (), ()],
+    parameters=[(), (), (), ()],
     results=[(3, 3)],
     operations=193,
     prepare=_thick_semi_infinite_gradient_prepare,
@@ -1859,6 +1884,7 @@ def thick_semi_infinite_by_gap(
     thickness: ArrayLike,
     gap: ArrayLike,
     polarization: ArrayLike,
+    skin: ArrayLike = 0.0,
 ) -> Array:
     """The derivative in gap of the field of a flat shim at y > 0. It is NaN where it is infinite.
 
@@ -1869,13 +1895,14 @@ def thick_semi_infinite_by_gap(
         thickness [m]: the full width along x
         gap [m]: twice the height of the shim's end above z = 0
         polarization [T]: J = mu0 M, along z
+        skin [m]: a point this close to a face counts as on it
 
     Returns:
         slope [T/m]: dB/d(gap) (3 components)
 
     Origin: Budker 1951, B1-1604. Operations for each point: 129.
     """
-    return THICK_SEMI_INFINITE_BY_GAP(points, thickness, gap, polarization)
+    return THICK_SEMI_INFINITE_BY_GAP(points, thickness, gap, polarization, skin)
 
 
 def _thick_semi_infinite_by_gap_prepare(parameters: Real) -> Real:
@@ -1968,7 +1995,7 @@ def _thick_semi_infinite_by_gap_anywhere(variables: Real, constants: Real) -> Re
 
 THICK_SEMI_INFINITE_BY_GAP = Program(
     variables=[(3,)],
-    parameters=[(), (), ()],
+    parameters=[(), (), (), ()],
     results=[(3,)],
     operations=129,
     prepare=_thick_semi_infinite_by_gap_prepare,
@@ -1982,6 +2009,7 @@ def thick_semi_infinite_by_thickness(
     thickness: ArrayLike,
     gap: ArrayLike,
     polarization: ArrayLike,
+    skin: ArrayLike = 0.0,
 ) -> Array:
     """The derivative in thickness of the field of a flat shim at y > 0. It is NaN where it is
     infinite.
@@ -1993,13 +2021,14 @@ def thick_semi_infinite_by_thickness(
         thickness [m]: the full width along x
         gap [m]: twice the height of the shim's end above z = 0
         polarization [T]: J = mu0 M, along z
+        skin [m]: a point this close to a face counts as on it
 
     Returns:
         slope [T/m]: dB/d(thickness) (3 components)
 
     Origin: Budker 1951, B1-1604. Operations for each point: 136.
     """
-    return THICK_SEMI_INFINITE_BY_THICKNESS(points, thickness, gap, polarization)
+    return THICK_SEMI_INFINITE_BY_THICKNESS(points, thickness, gap, polarization, skin)
 
 
 def _thick_semi_infinite_by_thickness_prepare(parameters: Real) -> Real:
@@ -2097,7 +2126,7 @@ def _thick_semi_infinite_by_thickness_anywhere(variables: Real, constants: Real)
 
 THICK_SEMI_INFINITE_BY_THICKNESS = Program(
     variables=[(3,)],
-    parameters=[(), (), ()],
+    parameters=[(), (), (), ()],
     results=[(3,)],
     operations=136,
     prepare=_thick_semi_infinite_by_thickness_prepare,
@@ -2264,6 +2293,7 @@ def thick_finite_gradient(
     length: ArrayLike,
     gap: ArrayLike,
     polarization: ArrayLike,
+    skin: ArrayLike = 0.0,
 ) -> Array:
     """The gradient of the field of a flat shim. It is NaN where it is infinite.
 
@@ -2275,13 +2305,14 @@ def thick_finite_gradient(
         length [m]: the full length along y
         gap [m]: twice the height of the shim's end above z = 0
         polarization [T]: J = mu0 M, along z
+        skin [m]: a point this close to a face counts as on it
 
     Returns:
         gradient [T/m]: dB_i/dx_j (3 x 3 components)
 
     Origin: Budker 1951, B1-1604. Operations for each point: 436.
     """
-    return THICK_FINITE_GRADIENT(points, thickness, length, gap, polarization)
+    return THICK_FINITE_GRADIENT(points, thickness, length, gap, polarization, skin)
 
 
 def _thick_finite_gradient_prepare(parameters: Real) -> Real:
@@ -2533,7 +2564,7 @@ def _thick_finite_gradient_anywhere(variables: Real, constants: Real) -> Real:
 
 THICK_FINITE_GRADIENT = Program(
     variables=[(3,)],
-    parameters=[(), (), (), ()],
+    parameters=[(), (), (), (), ()],
     results=[(3, 3)],
     operations=436,
     prepare=_thick_finite_gradient_prepare,
@@ -2548,6 +2579,7 @@ def thick_finite_by_gap(
     length: ArrayLike,
     gap: ArrayLike,
     polarization: ArrayLike,
+    skin: ArrayLike = 0.0,
 ) -> Array:
     """The derivative in gap of the field of a flat shim. It is NaN where it is infinite.
 
@@ -2559,13 +2591,14 @@ def thick_finite_by_gap(
         length [m]: the full length along y
         gap [m]: twice the height of the shim's end above z = 0
         polarization [T]: J = mu0 M, along z
+        skin [m]: a point this close to a face counts as on it
 
     Returns:
         slope [T/m]: dB/d(gap) (3 components)
 
     Origin: Budker 1951, B1-1604. Operations for each point: 294.
     """
-    return THICK_FINITE_BY_GAP(points, thickness, length, gap, polarization)
+    return THICK_FINITE_BY_GAP(points, thickness, length, gap, polarization, skin)
 
 
 def _thick_finite_by_gap_prepare(parameters: Real) -> Real:
@@ -2745,7 +2778,7 @@ def _thick_finite_by_gap_anywhere(variables: Real, constants: Real) -> Real:
 
 THICK_FINITE_BY_GAP = Program(
     variables=[(3,)],
-    parameters=[(), (), (), ()],
+    parameters=[(), (), (), (), ()],
     results=[(3,)],
     operations=294,
     prepare=_thick_finite_by_gap_prepare,
@@ -2760,6 +2793,7 @@ def thick_finite_by_thickness(
     length: ArrayLike,
     gap: ArrayLike,
     polarization: ArrayLike,
+    skin: ArrayLike = 0.0,
 ) -> Array:
     """The derivative in thickness of the field of a flat shim. It is NaN where it is infinite.
 
@@ -2771,13 +2805,14 @@ def thick_finite_by_thickness(
         length [m]: the full length along y
         gap [m]: twice the height of the shim's end above z = 0
         polarization [T]: J = mu0 M, along z
+        skin [m]: a point this close to a face counts as on it
 
     Returns:
         slope [T/m]: dB/d(thickness) (3 components)
 
     Origin: Budker 1951, B1-1604. Operations for each point: 311.
     """
-    return THICK_FINITE_BY_THICKNESS(points, thickness, length, gap, polarization)
+    return THICK_FINITE_BY_THICKNESS(points, thickness, length, gap, polarization, skin)
 
 
 def _thick_finite_by_thickness_prepare(parameters: Real) -> Real:
@@ -2962,7 +2997,7 @@ def _thick_finite_by_thickness_anywhere(variables: Real, constants: Real) -> Rea
 
 THICK_FINITE_BY_THICKNESS = Program(
     variables=[(3,)],
-    parameters=[(), (), (), ()],
+    parameters=[(), (), (), (), ()],
     results=[(3,)],
     operations=311,
     prepare=_thick_finite_by_thickness_prepare,

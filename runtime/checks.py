@@ -29,6 +29,13 @@ def numeric(name: str, value: ArrayLike) -> NDArray[Any]:
     return array
 
 
+def points(value: ArrayLike) -> NDArray[Any]:
+    given = numeric("points", value)
+    if given.shape[-1:] != (3,):
+        raise InputError(f"points must have the shape (..., 3), not {given.shape}")
+    return given
+
+
 def array(
     name: str, value: ArrayLike, shape: tuple[int, ...] | None = None, infinite: bool = False
 ) -> Array:

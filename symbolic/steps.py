@@ -4,7 +4,7 @@ SymPy reorders and merges the terms of one expression, which can undo a rewrite 
 stability. It cannot see through a name, so a step is also a promise about rounding.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import sympy as sp
@@ -80,12 +80,19 @@ class Steps:
         return as_textbook(expression.xreplace(written))
 
     def diff(self, expression: sp.Expr, variable: sp.Symbol) -> sp.Expr:
-        """The exact derivative, as further steps. Its cost is a multiple of the expression's."""
+        """The exact derivative, as further steps. The variable may itself be a step."""
+        self._derivatives[variable, variable] = sp.S.One
         for step in self.needed([expression]):
             if (step, variable) not in self._derivatives:
                 slope = self._chain_rule(self.definitions[step], variable)
                 self._derivatives[step, variable] = self.hold(slope)
         return self.hold(self._chain_rule(expression, variable))
+
+    def direction(self, rates: Mapping[sp.Symbol, sp.Expr]) -> sp.Symbol:
+        """A variable for `diff`, along which the inputs change at these rates."""
+        variable = sp.Dummy()
+        self._derivatives |= {(symbol, variable): rate for symbol, rate in rates.items()}
+        return variable
 
     def jacobian(self, values: Iterable[sp.Expr], variables: Iterable[sp.Symbol]) -> sp.Matrix:
         """d values[i] / d variables[j]."""
@@ -94,8 +101,7 @@ class Steps:
 
     def _chain_rule(self, expression: sp.Expr, variable: sp.Symbol) -> sp.Expr:
         if expression.is_Atom or isinstance(expression, Node | sp.sign):
-            own = sp.S.One if expression == variable else sp.S.Zero
-            return self._derivatives.get((expression, variable), own)
+            return self._derivatives.get((expression, variable), sp.S.Zero)
         parts = expression.args
         if isinstance(expression, Where):
             return Where(parts[0], *(self._chain_rule(part, variable) for part in parts[1:]))

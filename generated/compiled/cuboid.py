@@ -712,7 +712,12 @@ FIELD = CompiledProgram(
 )
 
 
-def gradient(points: ArrayLike, size: ArrayLike, polarization: ArrayLike) -> Array:
+def gradient(
+    points: ArrayLike,
+    size: ArrayLike,
+    polarization: ArrayLike,
+    skin: ArrayLike = 0.0,
+) -> Array:
     """The gradient of the field of a cuboid: NaN on a charged edge.
 
         mu0 H = (1/4 pi) grad (J . grad U), where U is the integral of 1/R over the body
@@ -721,13 +726,14 @@ def gradient(points: ArrayLike, size: ArrayLike, polarization: ArrayLike) -> Arr
         points [m]: where to evaluate (3 components)
         size [m]: the lengths of the sides (3 components)
         polarization [T]: J = mu0 M (3 components)
+        skin [m]: a point this close to a face counts as on it
 
     Returns:
         gradient [T/m]: dB_i/dx_j (3 x 3 components)
 
     Origin: Budker 1951, B1-1604. Operations for each point: 2147 (far), 921 (faces).
     """
-    return GRADIENT(points, size, polarization)
+    return GRADIENT(points, size, polarization, skin)
 
 
 def _gradient_choose(work: Buffer, count: int, constants: Buffer) -> None:

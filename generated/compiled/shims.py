@@ -79,6 +79,7 @@ def rod_gradient(
     area: ArrayLike,
     gap: ArrayLike,
     polarization: ArrayLike,
+    skin: ArrayLike = 0.0,
 ) -> Array:
     """The gradient of the field of a thin rod on the z axis. It is NaN where it is infinite.
 
@@ -89,13 +90,14 @@ def rod_gradient(
         area [m**2]: the cross-section
         gap [m]: twice the height of the shim's end above z = 0
         polarization [T]: J = mu0 M, along z
+        skin [m]: a point this close to a face counts as on it
 
     Returns:
         gradient [T/m]: dB_i/dx_j (3 x 3 components)
 
     Origin: Budker 1951, B1-1604. Operations for each point: 51.
     """
-    return ROD_GRADIENT(points, area, gap, polarization)
+    return ROD_GRADIENT(points, area, gap, polarization, skin)
 
 
 def _rod_gradient_anywhere(work: Buffer, count: int, constants: Buffer) -> None:
@@ -150,6 +152,7 @@ def rod_by_gap(
     area: ArrayLike,
     gap: ArrayLike,
     polarization: ArrayLike,
+    skin: ArrayLike = 0.0,
 ) -> Array:
     """The derivative in gap of the field of a thin rod on the z axis. It is NaN where it is
     infinite.
@@ -161,13 +164,14 @@ def rod_by_gap(
         area [m**2]: the cross-section
         gap [m]: twice the height of the shim's end above z = 0
         polarization [T]: J = mu0 M, along z
+        skin [m]: a point this close to a face counts as on it
 
     Returns:
         slope [T/m]: dB/d(gap) (3 components)
 
     Origin: Budker 1951, B1-1604. Operations for each point: 30.
     """
-    return ROD_BY_GAP(points, area, gap, polarization)
+    return ROD_BY_GAP(points, area, gap, polarization, skin)
 
 
 def _rod_by_gap_anywhere(work: Buffer, count: int, constants: Buffer) -> None:
@@ -206,6 +210,7 @@ def rod_by_area(
     area: ArrayLike,
     gap: ArrayLike,
     polarization: ArrayLike,
+    skin: ArrayLike = 0.0,
 ) -> Array:
     """The derivative in area of the field of a thin rod on the z axis. It is NaN where it is
     infinite.
@@ -217,13 +222,14 @@ def rod_by_area(
         area [m**2]: the cross-section
         gap [m]: twice the height of the shim's end above z = 0
         polarization [T]: J = mu0 M, along z
+        skin [m]: a point this close to a face counts as on it
 
     Returns:
         slope [T/m**2]: dB/d(area) (3 components)
 
     Origin: Budker 1951, B1-1604. Operations for each point: 22.
     """
-    return ROD_BY_AREA(points, area, gap, polarization)
+    return ROD_BY_AREA(points, area, gap, polarization, skin)
 
 
 def _rod_by_area_anywhere(work: Buffer, count: int, constants: Buffer) -> None:
@@ -316,6 +322,7 @@ def thin_infinite_gradient(
     thickness: ArrayLike,
     gap: ArrayLike,
     polarization: ArrayLike,
+    skin: ArrayLike = 0.0,
 ) -> Array:
     """The gradient of the field of a thin, endless flat shim. It is NaN where it is infinite.
 
@@ -326,13 +333,14 @@ def thin_infinite_gradient(
         thickness [m]: the full width along x
         gap [m]: twice the height of the shim's end above z = 0
         polarization [T]: J = mu0 M, along z
+        skin [m]: a point this close to a face counts as on it
 
     Returns:
         gradient [T/m]: dB_i/dx_j (3 x 3 components)
 
     Origin: Budker 1951, B1-1604. Operations for each point: 24.
     """
-    return THIN_INFINITE_GRADIENT(points, thickness, gap, polarization)
+    return THIN_INFINITE_GRADIENT(points, thickness, gap, polarization, skin)
 
 
 def _thin_infinite_gradient_anywhere(work: Buffer, count: int, constants: Buffer) -> None:
@@ -378,6 +386,7 @@ def thin_infinite_by_gap(
     thickness: ArrayLike,
     gap: ArrayLike,
     polarization: ArrayLike,
+    skin: ArrayLike = 0.0,
 ) -> Array:
     """The derivative in gap of the field of a thin, endless flat shim. It is NaN where it is
     infinite.
@@ -389,13 +398,14 @@ def thin_infinite_by_gap(
         thickness [m]: the full width along x
         gap [m]: twice the height of the shim's end above z = 0
         polarization [T]: J = mu0 M, along z
+        skin [m]: a point this close to a face counts as on it
 
     Returns:
         slope [T/m]: dB/d(gap) (3 components)
 
     Origin: Budker 1951, B1-1604. Operations for each point: 18.
     """
-    return THIN_INFINITE_BY_GAP(points, thickness, gap, polarization)
+    return THIN_INFINITE_BY_GAP(points, thickness, gap, polarization, skin)
 
 
 def _thin_infinite_by_gap_anywhere(work: Buffer, count: int, constants: Buffer) -> None:
@@ -430,6 +440,7 @@ def thin_infinite_by_thickness(
     thickness: ArrayLike,
     gap: ArrayLike,
     polarization: ArrayLike,
+    skin: ArrayLike = 0.0,
 ) -> Array:
     """The derivative in thickness of the field of a thin, endless flat shim. It is NaN where it is
     infinite.
@@ -441,13 +452,14 @@ def thin_infinite_by_thickness(
         thickness [m]: the full width along x
         gap [m]: twice the height of the shim's end above z = 0
         polarization [T]: J = mu0 M, along z
+        skin [m]: a point this close to a face counts as on it
 
     Returns:
         slope [T/m]: dB/d(thickness) (3 components)
 
     Origin: Budker 1951, B1-1604. Operations for each point: 13.
     """
-    return THIN_INFINITE_BY_THICKNESS(points, thickness, gap, polarization)
+    return THIN_INFINITE_BY_THICKNESS(points, thickness, gap, polarization, skin)
 
 
 def _thin_infinite_by_thickness_anywhere(work: Buffer, count: int, constants: Buffer) -> None:
@@ -546,6 +558,7 @@ def thin_semi_infinite_gradient(
     thickness: ArrayLike,
     gap: ArrayLike,
     polarization: ArrayLike,
+    skin: ArrayLike = 0.0,
 ) -> Array:
     """The gradient of the field of a thin flat shim at y > 0. It is NaN where it is infinite.
 
@@ -556,13 +569,14 @@ def thin_semi_infinite_gradient(
         thickness [m]: the full width along x
         gap [m]: twice the height of the shim's end above z = 0
         polarization [T]: J = mu0 M, along z
+        skin [m]: a point this close to a face counts as on it
 
     Returns:
         gradient [T/m]: dB_i/dx_j (3 x 3 components)
 
     Origin: Budker 1951, B1-1604. Operations for each point: 93.
     """
-    return THIN_SEMI_INFINITE_GRADIENT(points, thickness, gap, polarization)
+    return THIN_SEMI_INFINITE_GRADIENT(points, thickness, gap, polarization, skin)
 
 
 def _thin_semi_infinite_gradient_anywhere(work: Buffer, count: int, constants: Buffer) -> None:
@@ -632,6 +646,7 @@ def thin_semi_infinite_by_gap(
     thickness: ArrayLike,
     gap: ArrayLike,
     polarization: ArrayLike,
+    skin: ArrayLike = 0.0,
 ) -> Array:
     """The derivative in gap of the field of a thin flat shim at y > 0. It is NaN where it is
     infinite.
@@ -643,13 +658,14 @@ def thin_semi_infinite_by_gap(
         thickness [m]: the full width along x
         gap [m]: twice the height of the shim's end above z = 0
         polarization [T]: J = mu0 M, along z
+        skin [m]: a point this close to a face counts as on it
 
     Returns:
         slope [T/m]: dB/d(gap) (3 components)
 
     Origin: Budker 1951, B1-1604. Operations for each point: 53.
     """
-    return THIN_SEMI_INFINITE_BY_GAP(points, thickness, gap, polarization)
+    return THIN_SEMI_INFINITE_BY_GAP(points, thickness, gap, polarization, skin)
 
 
 def _thin_semi_infinite_by_gap_anywhere(work: Buffer, count: int, constants: Buffer) -> None:
@@ -697,6 +713,7 @@ def thin_semi_infinite_by_thickness(
     thickness: ArrayLike,
     gap: ArrayLike,
     polarization: ArrayLike,
+    skin: ArrayLike = 0.0,
 ) -> Array:
     """The derivative in thickness of the field of a thin flat shim at y > 0. It is NaN where it is
     infinite.
@@ -708,13 +725,14 @@ def thin_semi_infinite_by_thickness(
         thickness [m]: the full width along x
         gap [m]: twice the height of the shim's end above z = 0
         polarization [T]: J = mu0 M, along z
+        skin [m]: a point this close to a face counts as on it
 
     Returns:
         slope [T/m]: dB/d(thickness) (3 components)
 
     Origin: Budker 1951, B1-1604. Operations for each point: 27.
     """
-    return THIN_SEMI_INFINITE_BY_THICKNESS(points, thickness, gap, polarization)
+    return THIN_SEMI_INFINITE_BY_THICKNESS(points, thickness, gap, polarization, skin)
 
 
 def _thin_semi_infinite_by_thickness_anywhere(work: Buffer, count: int, constants: Buffer) -> None:
@@ -834,6 +852,7 @@ def thin_finite_gradient(
     length: ArrayLike,
     gap: ArrayLike,
     polarization: ArrayLike,
+    skin: ArrayLike = 0.0,
 ) -> Array:
     """The gradient of the field of a thin flat shim. It is NaN where it is infinite.
 
@@ -845,13 +864,14 @@ def thin_finite_gradient(
         length [m]: the full length along y
         gap [m]: twice the height of the shim's end above z = 0
         polarization [T]: J = mu0 M, along z
+        skin [m]: a point this close to a face counts as on it
 
     Returns:
         gradient [T/m]: dB_i/dx_j (3 x 3 components)
 
     Origin: Budker 1951, B1-1604. Operations for each point: 148.
     """
-    return THIN_FINITE_GRADIENT(points, thickness, length, gap, polarization)
+    return THIN_FINITE_GRADIENT(points, thickness, length, gap, polarization, skin)
 
 
 def _thin_finite_gradient_anywhere(work: Buffer, count: int, constants: Buffer) -> None:
@@ -956,6 +976,7 @@ def thin_finite_by_gap(
     length: ArrayLike,
     gap: ArrayLike,
     polarization: ArrayLike,
+    skin: ArrayLike = 0.0,
 ) -> Array:
     """The derivative in gap of the field of a thin flat shim. It is NaN where it is infinite.
 
@@ -967,13 +988,14 @@ def thin_finite_by_gap(
         length [m]: the full length along y
         gap [m]: twice the height of the shim's end above z = 0
         polarization [T]: J = mu0 M, along z
+        skin [m]: a point this close to a face counts as on it
 
     Returns:
         slope [T/m]: dB/d(gap) (3 components)
 
     Origin: Budker 1951, B1-1604. Operations for each point: 79.
     """
-    return THIN_FINITE_BY_GAP(points, thickness, length, gap, polarization)
+    return THIN_FINITE_BY_GAP(points, thickness, length, gap, polarization, skin)
 
 
 def _thin_finite_by_gap_anywhere(work: Buffer, count: int, constants: Buffer) -> None:
@@ -1042,6 +1064,7 @@ def thin_finite_by_thickness(
     length: ArrayLike,
     gap: ArrayLike,
     polarization: ArrayLike,
+    skin: ArrayLike = 0.0,
 ) -> Array:
     """The derivative in thickness of the field of a thin flat shim. It is NaN where it is
     infinite.
@@ -1054,13 +1077,14 @@ def thin_finite_by_thickness(
         length [m]: the full length along y
         gap [m]: twice the height of the shim's end above z = 0
         polarization [T]: J = mu0 M, along z
+        skin [m]: a point this close to a face counts as on it
 
     Returns:
         slope [T/m]: dB/d(thickness) (3 components)
 
     Origin: Budker 1951, B1-1604. Operations for each point: 40.
     """
-    return THIN_FINITE_BY_THICKNESS(points, thickness, length, gap, polarization)
+    return THIN_FINITE_BY_THICKNESS(points, thickness, length, gap, polarization, skin)
 
 
 def _thin_finite_by_thickness_anywhere(work: Buffer, count: int, constants: Buffer) -> None:
@@ -1135,14 +1159,14 @@ def thick_infinite_field(
 
 
 def _thick_infinite_field_anywhere(work: Buffer, count: int, constants: Buffer) -> None:
-    thickness = constants[0]
-    skin = constants[1]
-    t0 = constants[2]
-    t1 = constants[3]
-    half_x = constants[4]
-    t2 = constants[5]
-    t3 = constants[6]
-    t4 = constants[7]
+    skin = constants[0]
+    t0 = constants[1]
+    t1 = constants[2]
+    half_x = constants[3]
+    t2 = constants[4]
+    t3 = constants[5]
+    t4 = constants[6]
+    t5 = constants[7]
     for i in range(count):
         x = work[i]
         z = work[2 * BLOCK + i]
@@ -1151,20 +1175,20 @@ def _thick_infinite_field_anywhere(work: Buffer, count: int, constants: Buffer) 
         abs_x = x * sign_x
         near_x = abs_x - half_x
         far_x = half_x + abs_x
-        t5 = height * height
-        t6 = log1p(t2 * abs_x / (t5 + near_x * near_x))
-        t7 = t1 * sign_x * t6
-        t8 = t3 * atan2(thickness * height, t5 + near_x * far_x)
-        t9 = abs(x) - half_x
-        t10 = -height
-        t11 = 0.25 * (1.0 - where(abs(t9) > skin, side(t9), 0.0))
-        inside = t11 * (1.0 - where(abs(t10) > skin, side(t10), 0.0))
-        t12 = t8 * abs(where(abs(height) > skin, side(height), 0.0))
-        t13 = t12 + t4 * inside
-        nan_if_singular = spoil(t7 + t13)
-        work[3 * BLOCK + i] = t7 + nan_if_singular
+        t6 = height * height
+        t7 = log1p(t2 * abs_x / (t6 + near_x * near_x))
+        t8 = t1 * sign_x * t7
+        t9 = t4 * atan2(t3 * height, t6 + near_x * far_x)
+        t10 = abs(x) - half_x
+        t11 = -height
+        t12 = 0.25 * (1.0 - where(abs(t10) > skin, side(t10), 0.0))
+        inside = t12 * (1.0 - where(abs(t11) > skin, side(t11), 0.0))
+        t13 = t9 * abs(where(abs(height) > skin, side(height), 0.0))
+        t14 = t13 + t5 * inside
+        nan_if_singular = spoil(t8 + t14)
+        work[3 * BLOCK + i] = t8 + nan_if_singular
         work[4 * BLOCK + i] = nan_if_singular
-        work[5 * BLOCK + i] = t13 + nan_if_singular
+        work[5 * BLOCK + i] = t14 + nan_if_singular
 
 
 THICK_INFINITE_FIELD = CompiledProgram(
@@ -1180,6 +1204,7 @@ def thick_infinite_gradient(
     thickness: ArrayLike,
     gap: ArrayLike,
     polarization: ArrayLike,
+    skin: ArrayLike = 0.0,
 ) -> Array:
     """The gradient of the field of an endless flat shim. It is NaN where it is infinite.
 
@@ -1190,25 +1215,26 @@ def thick_infinite_gradient(
         thickness [m]: the full width along x
         gap [m]: twice the height of the shim's end above z = 0
         polarization [T]: J = mu0 M, along z
+        skin [m]: a point this close to a face counts as on it
 
     Returns:
         gradient [T/m]: dB_i/dx_j (3 x 3 components)
 
     Origin: Budker 1951, B1-1604. Operations for each point: 46.
     """
-    return THICK_INFINITE_GRADIENT(points, thickness, gap, polarization)
+    return THICK_INFINITE_GRADIENT(points, thickness, gap, polarization, skin)
 
 
 def _thick_infinite_gradient_anywhere(work: Buffer, count: int, constants: Buffer) -> None:
-    thickness = constants[0]
-    t0 = constants[1]
-    t1 = constants[2]
-    half_x = constants[3]
-    t2 = constants[4]
-    t3 = constants[5]
-    t4 = constants[6]
-    t5 = constants[7]
-    t6 = constants[8]
+    t0 = constants[0]
+    t1 = constants[1]
+    half_x = constants[2]
+    t2 = constants[3]
+    t3 = constants[4]
+    t4 = constants[5]
+    t5 = constants[6]
+    t6 = constants[7]
+    t7 = constants[8]
     for i in range(count):
         x = work[i]
         z = work[2 * BLOCK + i]
@@ -1217,28 +1243,29 @@ def _thick_infinite_gradient_anywhere(work: Buffer, count: int, constants: Buffe
         abs_x = x * sign_x
         near_x = abs_x - half_x
         far_x = half_x + abs_x
-        t7 = height * height
-        t8 = t7 + near_x * far_x
-        t9 = t7 + near_x * near_x
-        t10 = 1.0 + t2 * abs_x / t9
-        t11 = t9 * t9
-        t12 = t3 * sign_x * abs_x * near_x / t11
-        t13 = t1 * sign_x * (t2 * sign_x / t9 - t12) / t10
-        t14 = t4 * height * sign_x * abs_x / (t10 * t11)
-        t15 = t8 * t8 + t5 * t7
-        t16 = thickness * height * (2.0 * height) / t15
-        t17 = t6 * (thickness * t8 / t15 - t16)
-        nan_if_singular = spoil(t13 + t14 + t17)
-        t18 = t14 + nan_if_singular
-        work[3 * BLOCK + i] = t13 + nan_if_singular
+        t8 = height * height
+        t9 = t8 + near_x * far_x
+        t10 = t8 + near_x * near_x
+        t11 = 1.0 + t2 * abs_x / t10
+        t12 = t10 * t10
+        t13 = t3 * sign_x * abs_x * near_x / t12
+        t14 = t1 * sign_x
+        t15 = t14 * ((t2 * sign_x / t10 - t13) / t11)
+        t16 = t14 * (t4 * height * abs_x / (t11 * t12))
+        t17 = t9 * t9 + t5 * t8
+        t18 = t6 * t9 / t17 - t6 * height * (2.0 * height) / t17
+        t19 = t7 * t18
+        nan_if_singular = spoil(t15 + t16 + t19)
+        t20 = t16 + nan_if_singular
+        work[3 * BLOCK + i] = t15 + nan_if_singular
         work[4 * BLOCK + i] = nan_if_singular
-        work[5 * BLOCK + i] = t18
+        work[5 * BLOCK + i] = t20
         work[6 * BLOCK + i] = nan_if_singular
         work[7 * BLOCK + i] = nan_if_singular
         work[8 * BLOCK + i] = nan_if_singular
-        work[9 * BLOCK + i] = t18
+        work[9 * BLOCK + i] = t20
         work[10 * BLOCK + i] = nan_if_singular
-        work[11 * BLOCK + i] = t17 + nan_if_singular
+        work[11 * BLOCK + i] = t19 + nan_if_singular
 
 
 THICK_INFINITE_GRADIENT = CompiledProgram(
@@ -1254,6 +1281,7 @@ def thick_infinite_by_gap(
     thickness: ArrayLike,
     gap: ArrayLike,
     polarization: ArrayLike,
+    skin: ArrayLike = 0.0,
 ) -> Array:
     """The derivative in gap of the field of an endless flat shim. It is NaN where it is infinite.
 
@@ -1264,23 +1292,24 @@ def thick_infinite_by_gap(
         thickness [m]: the full width along x
         gap [m]: twice the height of the shim's end above z = 0
         polarization [T]: J = mu0 M, along z
+        skin [m]: a point this close to a face counts as on it
 
     Returns:
         slope [T/m]: dB/d(gap) (3 components)
 
-    Origin: Budker 1951, B1-1604. Operations for each point: 35.
+    Origin: Budker 1951, B1-1604. Operations for each point: 36.
     """
-    return THICK_INFINITE_BY_GAP(points, thickness, gap, polarization)
+    return THICK_INFINITE_BY_GAP(points, thickness, gap, polarization, skin)
 
 
 def _thick_infinite_by_gap_anywhere(work: Buffer, count: int, constants: Buffer) -> None:
-    thickness = constants[0]
-    t0 = constants[1]
+    t0 = constants[0]
+    t1 = constants[1]
     half_x = constants[2]
-    t1 = constants[3]
-    t2 = constants[4]
-    t3 = constants[5]
-    t4 = constants[6]
+    t2 = constants[3]
+    t3 = constants[4]
+    t4 = constants[5]
+    t5 = constants[6]
     for i in range(count):
         x = work[i]
         z = work[2 * BLOCK + i]
@@ -1289,18 +1318,18 @@ def _thick_infinite_by_gap_anywhere(work: Buffer, count: int, constants: Buffer)
         abs_x = x * sign_x
         near_x = abs_x - half_x
         far_x = half_x + abs_x
-        t5 = height * height
-        t6 = t5 + near_x * far_x
-        t7 = t5 + near_x * near_x
-        t8 = (1.0 + t1 * abs_x / t7) * (t7 * t7)
-        t9 = t2 * height * sign_x * abs_x / t8
-        t10 = t6 * t6 + t3 * t5
-        t11 = thickness * height * (-height) / t10
-        t12 = t4 * (-(half_x * t6 / t10 + t11))
-        nan_if_singular = spoil(t9 + t12)
-        work[3 * BLOCK + i] = t9 + nan_if_singular
+        t6 = height * height
+        t7 = t6 + near_x * far_x
+        t8 = t6 + near_x * near_x
+        t9 = (1.0 + t2 * abs_x / t8) * (t8 * t8)
+        t10 = t1 * sign_x * (t2 * height * abs_x / t9)
+        t11 = t7 * t7 + t3 * t6
+        t12 = -(half_x * t7 / t11 + t4 * height * (-height) / t11)
+        t13 = t5 * t12
+        nan_if_singular = spoil(t10 + t13)
+        work[3 * BLOCK + i] = t10 + nan_if_singular
         work[4 * BLOCK + i] = nan_if_singular
-        work[5 * BLOCK + i] = t12 + nan_if_singular
+        work[5 * BLOCK + i] = t13 + nan_if_singular
 
 
 THICK_INFINITE_BY_GAP = CompiledProgram(
@@ -1316,6 +1345,7 @@ def thick_infinite_by_thickness(
     thickness: ArrayLike,
     gap: ArrayLike,
     polarization: ArrayLike,
+    skin: ArrayLike = 0.0,
 ) -> Array:
     """The derivative in thickness of the field of an endless flat shim. It is NaN where it is
     infinite.
@@ -1327,23 +1357,24 @@ def thick_infinite_by_thickness(
         thickness [m]: the full width along x
         gap [m]: twice the height of the shim's end above z = 0
         polarization [T]: J = mu0 M, along z
+        skin [m]: a point this close to a face counts as on it
 
     Returns:
         slope [T/m]: dB/d(thickness) (3 components)
 
     Origin: Budker 1951, B1-1604. Operations for each point: 39.
     """
-    return THICK_INFINITE_BY_THICKNESS(points, thickness, gap, polarization)
+    return THICK_INFINITE_BY_THICKNESS(points, thickness, gap, polarization, skin)
 
 
 def _thick_infinite_by_thickness_anywhere(work: Buffer, count: int, constants: Buffer) -> None:
-    thickness = constants[0]
-    t0 = constants[1]
-    t1 = constants[2]
-    half_x = constants[3]
-    t2 = constants[4]
-    t3 = constants[5]
-    t4 = constants[6]
+    t0 = constants[0]
+    t1 = constants[1]
+    half_x = constants[2]
+    t2 = constants[3]
+    t3 = constants[4]
+    t4 = constants[5]
+    t5 = constants[6]
     for i in range(count):
         x = work[i]
         z = work[2 * BLOCK + i]
@@ -1352,19 +1383,19 @@ def _thick_infinite_by_thickness_anywhere(work: Buffer, count: int, constants: B
         abs_x = x * sign_x
         near_x = abs_x - half_x
         far_x = half_x + abs_x
-        t5 = height * height
-        t6 = t5 + near_x * far_x
-        t7 = t5 + near_x * near_x
-        t8 = t2 * abs_x
-        t9 = 2.0 * abs_x / t7 + t8 * near_x / (t7 * t7)
-        t10 = t1 * sign_x * t9 / (1.0 + t8 / t7)
-        t11 = t6 * t6 + t3 * t5
-        t12 = thickness * height * (0.5 * near_x - 0.5 * far_x) / t11
-        t13 = t4 * (height * t6 / t11 - t12)
-        nan_if_singular = spoil(t10 + t13)
-        work[3 * BLOCK + i] = t10 + nan_if_singular
+        t6 = height * height
+        t7 = t6 + near_x * far_x
+        t8 = t6 + near_x * near_x
+        t9 = t2 * abs_x
+        t10 = 2.0 * abs_x / t8 + t9 * near_x / (t8 * t8)
+        t11 = t1 * sign_x * (t10 / (1.0 + t9 / t8))
+        t12 = t7 * t7 + t3 * t6
+        t13 = t4 * height * (0.5 * near_x - 0.5 * far_x) / t12
+        t14 = t5 * (height * t7 / t12 - t13)
+        nan_if_singular = spoil(t11 + t14)
+        work[3 * BLOCK + i] = t11 + nan_if_singular
         work[4 * BLOCK + i] = nan_if_singular
-        work[5 * BLOCK + i] = t13 + nan_if_singular
+        work[5 * BLOCK + i] = t14 + nan_if_singular
 
 
 THICK_INFINITE_BY_THICKNESS = CompiledProgram(
@@ -1469,6 +1500,7 @@ def thick_semi_infinite_gradient(
     thickness: ArrayLike,
     gap: ArrayLike,
     polarization: ArrayLike,
+    skin: ArrayLike = 0.0,
 ) -> Array:
     """The gradient of the field of a flat shim at y > 0. It is NaN where it is infinite.
 
@@ -1479,13 +1511,14 @@ def thick_semi_infinite_gradient(
         thickness [m]: the full width along x
         gap [m]: twice the height of the shim's end above z = 0
         polarization [T]: J = mu0 M, along z
+        skin [m]: a point this close to a face counts as on it
 
     Returns:
         gradient [T/m]: dB_i/dx_j (3 x 3 components)
 
     Origin: Budker 1951, B1-1604. Operations for each point: 193.
     """
-    return THICK_SEMI_INFINITE_GRADIENT(points, thickness, gap, polarization)
+    return THICK_SEMI_INFINITE_GRADIENT(points, thickness, gap, polarization, skin)
 
 
 def _thick_semi_infinite_gradient_anywhere(work: Buffer, count: int, constants: Buffer) -> None:
@@ -1604,6 +1637,7 @@ def thick_semi_infinite_by_gap(
     thickness: ArrayLike,
     gap: ArrayLike,
     polarization: ArrayLike,
+    skin: ArrayLike = 0.0,
 ) -> Array:
     """The derivative in gap of the field of a flat shim at y > 0. It is NaN where it is infinite.
 
@@ -1614,13 +1648,14 @@ def thick_semi_infinite_by_gap(
         thickness [m]: the full width along x
         gap [m]: twice the height of the shim's end above z = 0
         polarization [T]: J = mu0 M, along z
+        skin [m]: a point this close to a face counts as on it
 
     Returns:
         slope [T/m]: dB/d(gap) (3 components)
 
     Origin: Budker 1951, B1-1604. Operations for each point: 129.
     """
-    return THICK_SEMI_INFINITE_BY_GAP(points, thickness, gap, polarization)
+    return THICK_SEMI_INFINITE_BY_GAP(points, thickness, gap, polarization, skin)
 
 
 def _thick_semi_infinite_by_gap_anywhere(work: Buffer, count: int, constants: Buffer) -> None:
@@ -1707,6 +1742,7 @@ def thick_semi_infinite_by_thickness(
     thickness: ArrayLike,
     gap: ArrayLike,
     polarization: ArrayLike,
+    skin: ArrayLike = 0.0,
 ) -> Array:
     """The derivative in thickness of the field of a flat shim at y > 0. It is NaN where it is
     infinite.
@@ -1718,13 +1754,14 @@ def thick_semi_infinite_by_thickness(
         thickness [m]: the full width along x
         gap [m]: twice the height of the shim's end above z = 0
         polarization [T]: J = mu0 M, along z
+        skin [m]: a point this close to a face counts as on it
 
     Returns:
         slope [T/m]: dB/d(thickness) (3 components)
 
     Origin: Budker 1951, B1-1604. Operations for each point: 136.
     """
-    return THICK_SEMI_INFINITE_BY_THICKNESS(points, thickness, gap, polarization)
+    return THICK_SEMI_INFINITE_BY_THICKNESS(points, thickness, gap, polarization, skin)
 
 
 def _thick_semi_infinite_by_thickness_anywhere(work: Buffer, count: int, constants: Buffer) -> None:
@@ -1940,6 +1977,7 @@ def thick_finite_gradient(
     length: ArrayLike,
     gap: ArrayLike,
     polarization: ArrayLike,
+    skin: ArrayLike = 0.0,
 ) -> Array:
     """The gradient of the field of a flat shim. It is NaN where it is infinite.
 
@@ -1951,13 +1989,14 @@ def thick_finite_gradient(
         length [m]: the full length along y
         gap [m]: twice the height of the shim's end above z = 0
         polarization [T]: J = mu0 M, along z
+        skin [m]: a point this close to a face counts as on it
 
     Returns:
         gradient [T/m]: dB_i/dx_j (3 x 3 components)
 
     Origin: Budker 1951, B1-1604. Operations for each point: 436.
     """
-    return THICK_FINITE_GRADIENT(points, thickness, length, gap, polarization)
+    return THICK_FINITE_GRADIENT(points, thickness, length, gap, polarization, skin)
 
 
 def _thick_finite_gradient_anywhere(work: Buffer, count: int, constants: Buffer) -> None:
@@ -2194,6 +2233,7 @@ def thick_finite_by_gap(
     length: ArrayLike,
     gap: ArrayLike,
     polarization: ArrayLike,
+    skin: ArrayLike = 0.0,
 ) -> Array:
     """The derivative in gap of the field of a flat shim. It is NaN where it is infinite.
 
@@ -2205,13 +2245,14 @@ def thick_finite_by_gap(
         length [m]: the full length along y
         gap [m]: twice the height of the shim's end above z = 0
         polarization [T]: J = mu0 M, along z
+        skin [m]: a point this close to a face counts as on it
 
     Returns:
         slope [T/m]: dB/d(gap) (3 components)
 
     Origin: Budker 1951, B1-1604. Operations for each point: 294.
     """
-    return THICK_FINITE_BY_GAP(points, thickness, length, gap, polarization)
+    return THICK_FINITE_BY_GAP(points, thickness, length, gap, polarization, skin)
 
 
 def _thick_finite_by_gap_anywhere(work: Buffer, count: int, constants: Buffer) -> None:
@@ -2380,6 +2421,7 @@ def thick_finite_by_thickness(
     length: ArrayLike,
     gap: ArrayLike,
     polarization: ArrayLike,
+    skin: ArrayLike = 0.0,
 ) -> Array:
     """The derivative in thickness of the field of a flat shim. It is NaN where it is infinite.
 
@@ -2391,13 +2433,14 @@ def thick_finite_by_thickness(
         length [m]: the full length along y
         gap [m]: twice the height of the shim's end above z = 0
         polarization [T]: J = mu0 M, along z
+        skin [m]: a point this close to a face counts as on it
 
     Returns:
         slope [T/m]: dB/d(thickness) (3 components)
 
     Origin: Budker 1951, B1-1604. Operations for each point: 311.
     """
-    return THICK_FINITE_BY_THICKNESS(points, thickness, length, gap, polarization)
+    return THICK_FINITE_BY_THICKNESS(points, thickness, length, gap, polarization, skin)
 
 
 def _thick_finite_by_thickness_anywhere(work: Buffer, count: int, constants: Buffer) -> None:

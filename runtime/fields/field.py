@@ -3,8 +3,8 @@
 import copy
 import reprlib
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
-from typing import Any, Self
+from collections.abc import Callable, Iterable
+from typing import Any, Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,6 +16,7 @@ from ..errors import InputError
 from .pose import HOME, Pose
 from .terms import Batch, Term, batches
 
+_T = TypeVar("_T")
 CHUNK = 2**18  # points; bounds the memory that a call needs beyond its input and output
 
 
@@ -71,15 +72,26 @@ class Field(ABC):
         place = "" if self._pose is HOME else f" at {self._pose.offset.tolist()}"
         return f"<{type(self).__name__}({', '.join(shown)}){place}{', turned' * self._pose.turned}>"
 
+    def _cached(self, name: str, build: Callable[[], _T]) -> _T:
+        key = f"_cached_{name}"
+        if key not in self.__dict__:
+            self.__dict__[key] = build()
+        return self.__dict__[key]
+
+    def _outline(self) -> list[Array]:
+        """Lines that show the body in its own frame, each an (n, 3) array."""
+        return []
+
+    def _drawing(self) -> list[Array]:
+        return [self._pose.place(line) for line in self._outline()]
+
     def _placed(self, pose: Pose) -> Self:
         placed = copy.copy(self)
         placed.__dict__["_pose"] = self._pose.then(pose)
         return placed
 
     def _evaluate(self, quantity: str, points: ArrayLike, shape: tuple[int, ...]) -> Array:
-        given = checks.numeric("points", points)
-        if given.shape[-1:] != (3,):
-            raise InputError(f"points must have the shape (..., 3), not {given.shape}")
+        given = checks.points(points)
         out = np.zeros((given.size // 3, 9 if len(shape) == 2 else shape[0]))
         flat = given.reshape(-1, 3) if given.ndim <= 2 or given.flags.c_contiguous else None
         for start in range(0, len(out), self._chunk):
@@ -123,14 +135,8 @@ class Source(Field):
     def _terms(self, quantity: str) -> Iterable[Term]:
         """The kernel calls that add up to the quantity, placed in the user's frame."""
 
-    def _batches(self, quantity: str) -> list[Batch]:
-        key = f"_cached_{quantity}"
-        if key not in self.__dict__:
-            self.__dict__[key] = batches(self._terms(quantity))
-        return list(self.__dict__[key])
-
     def _add(self, quantity: str, points: Array, out: Array) -> None:
-        for batch in self._batches(quantity):
+        for batch in self._cached(quantity, lambda: batches(self._terms(quantity))):
             batch.add(points, out)
 
 
@@ -148,13 +154,14 @@ class Sum(Source):
     def _placed(self, pose: Pose) -> Self:
         return type(self)(part._placed(pose) for part in self.parts)
 
+    def _drawing(self) -> list[Array]:
+        return [line for part in self.parts for line in part._drawing()]
+
     def _terms(self, quantity: str) -> Iterable[Term]:
         sources = (part for part in self.parts if isinstance(part, Source))
         return (term for source in sources for term in source._terms(quantity))
 
     def _add(self, quantity: str, points: Array, out: Array) -> None:
         super()._add(quantity, points, out)
-        if "_cached_others" not in self.__dict__:
-            self._cached_others = [part for part in self.parts if not isinstance(part, Source)]
-        for part in self._cached_others:
+        for part in self._cached("others", lambda: [p for p in self.parts if not isinstance(p, Source)]):
             part._add(quantity, points, out)

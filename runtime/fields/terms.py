@@ -21,6 +21,11 @@ class Term(NamedTuple):
     pose: Pose
 
 
+def kernel_name(quantity: str) -> str:
+    """Where there is no magnetisation, B and mu0 H are the same kernel."""
+    return "gradient" if quantity == "gradient" else "field"
+
+
 class Batch:
     def __init__(self, terms: list[Term]) -> None:
         self._kernel = backend.kernel(terms[0].module, terms[0].name)
@@ -34,6 +39,11 @@ class Batch:
     def add(self, points: Array, out: Array) -> None:
         program = self._kernel.program(len(points) * len(self._constants))
         program.add(points, self._constants, self._poses, out)
+
+    def total(self, points: Array) -> Array:
+        out = np.zeros((len(points), self._kernel.arrays.width))
+        self.add(np.ascontiguousarray(points), out)
+        return out
 
 
 def batches(terms: Iterable[Term]) -> list[Batch]:

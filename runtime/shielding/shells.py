@@ -11,6 +11,8 @@ from ..checks import Array, Indices
 from ..constants import MAX_LAYERS, MAX_MULTIPOLE
 from ..errors import InputError
 from ..fields.field import LocalField
+from ..fields.terms import kernel_name
+from ..sources import outlines
 
 _DIMENSIONS = {"cylinder": 2, "sphere": 3}
 _TOUCHING = 8 * np.finfo(float).eps
@@ -98,6 +100,11 @@ class Shield(LocalField):
         gaps = np.append(np.inf, self._gaps)
         return float(share(self.inner_radii, self.thickness, self.mu, gaps, *self._orders).prod())
 
+    def _outline(self) -> list[Array]:
+        circles = [outlines.at_height(outlines.circle(radius), 0) for radius in self._starts]
+        turns = 3 if self.shape == "sphere" else 1
+        return [np.roll(circle, turn, axis=1) for circle in circles for turn in range(turns)]
+
     def _local(self, quantity: str, points: Array) -> Array:
         radius = np.linalg.norm(points[:, : _DIMENSIONS[self.shape]], axis=1)
         skin = self._pose.skin(0.0) + _TOUCHING * radius
@@ -120,7 +127,7 @@ class Shield(LocalField):
         cosine = np.divide(points @ axis, radius, out=np.ones(count), where=radius > 0)
         polynomial = (Chebyshev if self.shape == "cylinder" else Legendre).basis(self.multipole)
         angular = np.column_stack([polynomial.deriv(n)(cosine) for n in range(3)])
-        kernel = backend.kernel("shielding", "gradient" if quantity == "gradient" else "field")
+        kernel = backend.kernel("shielding", kernel_name(quantity))
         values = kernel(count, points, state, mu, angular, axis, *self._orders)
         values *= self.applied / self.factor
         return values / mu[:, None] if quantity == "mu0H" else values

@@ -2,12 +2,15 @@
 
 from collections.abc import Iterable, Sequence
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import checks
+from ..checks import Array
 from ..fields.field import Source
 from ..fields.pose import Pose
-from ..fields.terms import Term
+from ..fields.terms import Term, kernel_name
+from . import outlines
 
 
 def magnet_term(
@@ -21,7 +24,7 @@ def magnet_term(
     """The call of a magnet's kernel. B and H share one, and differ in what fills the body."""
     if quantity in ("B", "mu0H"):
         return Term(module, f"{prefix}field", [*parameters, quantity == "B", pose.skin(size)], pose)
-    return Term(module, f"{prefix}{quantity}", parameters, pose)
+    return Term(module, f"{prefix}{quantity}", [*parameters, pose.skin(size)], pose)
 
 
 class Cuboid(Source):
@@ -34,3 +37,35 @@ class Cuboid(Source):
     def _terms(self, quantity: str) -> Iterable[Term]:
         parameters = [*self.size, *self.polarization]
         yield magnet_term("cuboid", quantity, parameters, self._pose, self.size.max())
+
+    def _outline(self) -> list[Array]:
+        return outlines.prism(outlines.rectangle(*self.size[:2]), -self.size[2] / 2, self.size[2] / 2)
+
+
+class Cylinder(Source):
+    """A solid cylinder along z."""
+
+    def __init__(self, radius: float, length: float, polarization: ArrayLike) -> None:
+        self.radius = checks.positive("radius", radius)
+        self.length = checks.positive("length", length)
+        self.polarization = checks.array("polarization", polarization, (3,))
+
+    def _terms(self, quantity: str) -> Iterable[Term]:
+        parameters = [self.radius, self.length, *self.polarization]
+        yield magnet_term("cylinder", quantity, parameters, self._pose, max(self.radius, self.length))
+
+    def _outline(self) -> list[Array]:
+        return outlines.tube(self.radius, self.length)
+
+
+class Dipole(Source):
+    """A point dipole, with its `moment` in A m**2."""
+
+    def __init__(self, moment: ArrayLike) -> None:
+        self.moment = checks.array("moment", moment, (3,))
+
+    def _terms(self, quantity: str) -> Iterable[Term]:
+        yield Term("dipole", kernel_name(quantity), self.moment, self._pose)
+
+    def _outline(self) -> list[Array]:
+        return [np.zeros((1, 3))]

@@ -12,6 +12,7 @@ from ..errors import InputError
 from ..fields.field import Source
 from ..fields.pose import HOME, Pose
 from ..fields.terms import Term
+from . import outlines
 from .magnets import magnet_term
 
 _UPSIDE_DOWN = Pose(matrix=np.diag([-1.0, 1.0, -1.0]))
@@ -53,6 +54,9 @@ class RodShim(Shim):
         """dB/d(area) in T/m**2."""
         return self._evaluate("by_area", points, (3,))
 
+    def _outline(self) -> list[Array]:
+        return outlines.shim(outlines.circle(math.sqrt(self.area / math.pi)), self.gap, self.pair)
+
 
 class FlatShim(Shim):
     """A plate of `thickness` along x and `length` along y, with J = `polarization` along +z.
@@ -84,3 +88,8 @@ class FlatShim(Shim):
     def thickness_derivative(self, points: ArrayLike) -> Array:
         """dB/d(thickness) in T/m."""
         return self._evaluate("by_thickness", points, (3,))
+
+    def _outline(self) -> list[Array]:
+        length = min(self.length, 4 * self.gap)
+        end = outlines.rectangle(self.thickness, length) + np.array([0, length / 2 * self.semi_infinite])
+        return outlines.shim(end, self.gap, self.pair)

@@ -59,7 +59,7 @@ def faces(steps: Steps, folds: list[Fold], normal: int) -> list[Rectangle]:
     return [Rectangle(steps, others, offset) for offset in folds[normal].offsets]
 
 
-def _tensor(steps: Steps, folds: list[Fold]) -> sp.Matrix:
+def face_tensor(steps: Steps, folds: list[Fold]) -> sp.Matrix:
     """The second derivatives of U at the folded point."""
     tensor = sp.zeros(3, 3)
     for k in _AXES:
@@ -104,7 +104,7 @@ def _responses(steps: Steps, tensor: sp.Matrix) -> tuple[sp.Matrix, sp.Matrix]:
     return field, slopes
 
 
-def _unfolded(steps: Steps, folds: list[Fold], tensor: sp.Matrix) -> sp.Matrix:
+def unfolded(steps: Steps, folds: list[Fold], tensor: sp.Matrix) -> sp.Matrix:
     def entry(i: int, j: int) -> sp.Expr:
         return tensor[i, j] if i == j else steps.hold(tensor[i, j] * folds[i].sign * folds[j].sign)
 
@@ -115,8 +115,8 @@ def kernels() -> list[Kernel]:
     """A uniformly magnetised cuboid, centred on the origin."""
     steps, point = Steps(), POINTS.symbols
     folds = [fold(steps, c, size) for c, size in zip(point, SIZE.symbols, strict=True)]
-    by_faces, face_slopes = _responses(steps, _unfolded(steps, folds, _tensor(steps, folds)))
-    by_corners, _ = _responses(steps, _unfolded(steps, folds, corner_tensor(steps, folds)))
+    by_faces, face_slopes = _responses(steps, unfolded(steps, folds, face_tensor(steps, folds)))
+    by_corners, _ = _responses(steps, unfolded(steps, folds, corner_tensor(steps, folds)))
 
     halves = [axis.half for axis in folds]
     potential = far_box.far_potential(steps, point, halves)

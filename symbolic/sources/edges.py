@@ -5,8 +5,12 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from ..primitives import Log1p, Side, Where
+from ..kernel import POINTS, vector
+from ..primitives import DifferenceError, ExactDot, Log1p, Side, Where
 from ..steps import Steps
+
+START = vector("start", "m", "where the segment starts")
+END = vector("end", "m", "where it ends")
 
 
 @dataclass(frozen=True)
@@ -121,3 +125,40 @@ class Rectangle:
         real, imaginary = self.half_angle()
         inplane = [self.folds[k].sign * Log1p(self.growth(k)) for k in (0, 1)]
         return sp.Matrix([*inplane, 2 * sp.atan2(imaginary, real)])
+
+
+def strip_field(steps: Steps, across: Fold, height: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+    """Of an endless strip of unit charge density: along the folded axis, and along the normal."""
+    near, far = across.offsets
+    spread = Log1p(4 * across.half * across.centre / (near**2 + height**2))
+    angle = sp.atan2(2 * across.half * height, steps.hold(near * far + height**2))
+    return steps.hold(spread), 2 * steps.hold(angle)
+
+
+class Sighting:
+    """The segment from START to END, in any direction, as seen from the field point.
+
+    Close to the segment's line, r1 x r2 is a small difference of products. The `exact` form keeps
+    the rounding errors of its factors, and adds the products in twice the precision.
+    """
+
+    def __init__(self, steps: Steps, exact: bool) -> None:
+        point, start, end = POINTS.value, START.value, END.value
+        self.direction = steps.vector("along", end - start)
+        self.first, self.second = steps.vector("r1", point - start), steps.vector("r2", point - end)
+        cross = exact_cross(steps, start, end, point) if exact else self.direction.cross(self.first)
+        self.cross = steps.vector("cross", cross)
+        squares = [steps.hold(r.dot(r)) for r in (self.first, self.second, self.direction, self.cross)]
+        *self.distances, length = (steps.hold(sp.sqrt(square)) for square in squares[:3])
+        self.edge = edge(steps, length, self.distances, self.first.dot(self.second), squares[3])
+        self.in_line = squares[3] < steps.hold(squares[2] / 10**4) * squares[0]
+
+
+def exact_cross(steps: Steps, origin: sp.Matrix, first: sp.Matrix, second: sp.Matrix) -> sp.Matrix:
+    """(first - origin) x (second - origin), with every digit, however small it is."""
+    a, b = (steps.vector("", end - origin) for end in (first, second))
+    da, db = (steps.vector("", map(DifferenceError, end, origin)) for end in (first, second))
+    rest = a.cross(db) + da.cross(b)
+    return sp.Matrix(
+        [ExactDot(a[k - 2], b[k - 1], -a[k - 1], b[k - 2], 1, steps.hold(rest[k])) for k in range(3)]
+    )

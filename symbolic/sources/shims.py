@@ -14,7 +14,7 @@ from ..kernel import FIELD, GRADIENT, POINTS, Case, Kernel, Quantity, scalar
 from ..primitives import Log1p, Where
 from ..proof import require_close
 from ..steps import Steps
-from .edges import Rectangle, corner_distance, fold, folded_edge
+from .edges import Rectangle, corner_distance, fold, folded_edge, strip_field
 from .magnet import FILL, SKIN, all_or_nan, outside, share_inside
 from .newton import COULOMB, R, line, strip, u, v, w
 
@@ -86,10 +86,8 @@ def _thin_finite(steps: Steps, height: sp.Expr) -> sp.Matrix:
 
 def _thick_infinite(steps: Steps, height: sp.Expr) -> sp.Matrix:
     side = fold(steps, x, thickness)
-    near, far = side.offsets
-    spread = Log1p(2 * thickness * side.centre / (near**2 + height**2))
-    angle = sp.atan2(thickness * height, steps.hold(near * far + height**2))
-    return sp.Matrix([side.sign * spread, 0, 2 * angle])
+    spread, angle = strip_field(steps, side, height)
+    return sp.Matrix([side.sign * spread, 0, angle])
 
 
 def _thick_semi_infinite(steps: Steps, height: sp.Expr) -> sp.Matrix:
@@ -166,7 +164,7 @@ def _kernels(name: str, shape: _Shape) -> list[Kernel]:
             formula="mu0 H = (J/4 pi) grad of the integral of 1/R over the end face, at z = gap/2",
             origin=BUDKER,
             variables=[POINTS],
-            parameters=[*shape.sizes, GAP, SATURATION, *([FILL, SKIN] if result is FIELD else [])],
+            parameters=[*shape.sizes, GAP, SATURATION, *([FILL] if result is FIELD else []), SKIN],
             results=[result],
             steps=steps,
             cases=[Case("anywhere", all_or_nan(steps, values))],

@@ -1,0 +1,87 @@
+"""Conductors with a closed form, and the uniform field. `current` is in ampere-turns."""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import checks
+from ..checks import Array
+from ..errors import InputError
+from ..fields.field import LocalField, Source
+from ..fields.terms import Term, kernel_name
+from . import outlines
+
+
+class Loop(Source):
+    """A circle round the z axis. A positive current gives +Bz at its centre."""
+
+    def __init__(self, radius: float, current: float) -> None:
+        self.radius = checks.positive("radius", radius)
+        self.current = checks.number("current", current)
+
+    def _terms(self, quantity: str) -> Iterable[Term]:
+        yield Term("loop", kernel_name(quantity), [self.radius, self.current], self._pose)
+
+    def _outline(self) -> list[Array]:
+        return [outlines.at_height(outlines.circle(self.radius), 0)]
+
+
+class Solenoid(Source):
+    """A thin sheet of current round the z axis."""
+
+    def __init__(self, radius: float, length: float, current: float) -> None:
+        self.radius = checks.positive("radius", radius)
+        self.length = checks.positive("length", length)
+        self.current = checks.number("current", current)
+
+    def _terms(self, quantity: str) -> Iterable[Term]:
+        skin = self._pose.skin(max(self.radius, self.length))
+        parameters = [self.radius, self.length, self.current, skin]
+        yield Term("solenoid", kernel_name(quantity), parameters, self._pose)
+
+    def _outline(self) -> list[Array]:
+        return outlines.tube(self.radius, self.length)
+
+
+class Wire(Source):
+    """An endless filament on the z axis, with its current along +z."""
+
+    def __init__(self, current: float) -> None:
+        self.current = checks.number("current", current)
+
+    def _terms(self, quantity: str) -> Iterable[Term]:
+        yield Term("wire", kernel_name(quantity), [self.current], self._pose)
+
+    def _outline(self) -> list[Array]:
+        return [np.zeros((1, 3))]
+
+
+class Bar(Source):
+    """A block with a uniform current along +z. `size[2]` may be inf."""
+
+    def __init__(self, size: ArrayLike, current: float) -> None:
+        self.size = checks.positives("size", size, (3,), infinite=True)
+        if np.isinf(self.size[:2]).any():
+            raise InputError("only the length of a bar, size[2], may be infinite")
+        self.current = checks.number("current", current)
+
+    def _terms(self, quantity: str) -> Iterable[Term]:
+        sides = self.size[np.isfinite(self.size)]
+        name = ("endless_" if len(sides) == 2 else "") + kernel_name(quantity)
+        yield Term("bar", name, [*sides, self.current, self._pose.skin(sides.max())], self._pose)
+
+    def _outline(self) -> list[Array]:
+        half = self.size[2] / 2 if math.isfinite(self.size[2]) else 2 * self.size[:2].max()
+        return outlines.prism(outlines.rectangle(*self.size[:2]), -half, half)
+
+
+class UniformField(LocalField):
+    """An applied field: the same `flux_density`, a vector in tesla, everywhere."""
+
+    def __init__(self, flux_density: ArrayLike) -> None:
+        self.flux_density = checks.array("flux_density", flux_density, (3,))
+
+    def _local(self, quantity: str, points: Array) -> Array:
+        return np.tile(np.zeros(9) if quantity == "gradient" else self.flux_density, (len(points), 1))

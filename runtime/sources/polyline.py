@@ -1,0 +1,45 @@
+"""A current along straight segments."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import checks
+from ..checks import Array
+from ..errors import InputError
+from ..fields.pose import HOME
+from ..fields.terms import Batch, Term, kernel_name
+from .zoned import Zoned, bounding_sphere, circuit_moments, unit_gauss
+
+
+class Polyline(Zoned):
+    """A filament through `vertices`, in order. Repeat the first one to close it."""
+
+    def __init__(self, vertices: ArrayLike, current: float) -> None:
+        self.vertices = checks.array("vertices", vertices, (-1, 3))
+        self.current = checks.number("current", current)
+        ends = np.hstack([self.vertices[:-1], self.vertices[1:]])
+        self._ends = ends[(ends[:, :3] != ends[:, 3:]).any(axis=1)]
+        if not len(self._ends):
+            raise InputError("a polyline needs at least two different vertices")
+        self._centre, radius = bounding_sphere(self.vertices)
+        # A circle made with sines and cosines closes only to within rounding.
+        gap = np.abs(self.vertices[0] - self.vertices[-1]).max()
+        closed = gap <= HOME.skin(2 * np.abs(self.vertices).max())
+        self._radius = 1.5 * radius if closed else math.inf
+
+    def _near(self, quantity: str, points: Array) -> Array:
+        def segments() -> Batch:
+            rows = np.column_stack([self._ends, np.full(len(self._ends), self.current)])
+            return Batch([Term("segment", kernel_name(quantity), rows, HOME)])
+
+        return self._cached(kernel_name(quantity), segments).total(points)
+
+    def _moments(self) -> Array:
+        nodes, weights = (column[:, None, None] for column in unit_gauss(6))
+        starts, steps = self._ends[:, :3] - self._centre, self._ends[:, 3:] - self._ends[:, :3]
+        return circuit_moments(starts + nodes * steps, self.current * weights * steps)
+
+    def _outline(self) -> list[Array]:
+        return [self.vertices]

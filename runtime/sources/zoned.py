@@ -1,0 +1,73 @@
+"""Sources whose parts cancel far away, where a multipole series takes over."""
+
+from abc import abstractmethod
+
+import numpy as np
+
+from .. import backend
+from ..checks import Array
+from ..fields.field import LocalField
+from ..fields.pose import HOME
+from ..fields.terms import Batch, Term, kernel_name
+
+REACH = 16  # radii; the series is then good to 1e-13
+_BLOCK = 4096
+
+
+class Zoned(LocalField):
+    """`_centre` and `_radius` describe a sphere round the source; an infinite one has no far zone."""
+
+    _centre: Array
+    _radius: float
+
+    @abstractmethod
+    def _near(self, quantity: str, points: Array) -> Array: ...
+
+    @abstractmethod
+    def _moments(self) -> Array:
+        """About `_centre`."""
+
+    def _local(self, quantity: str, points: Array) -> Array:
+        offsets = points - self._centre
+        far = np.einsum("ij,ij->i", offsets, offsets) > (REACH * self._radius) ** 2
+        if not far.any():
+            return self._near(quantity, points)
+        name = kernel_name(quantity)
+        moments = self._cached("moments", self._moments)
+        series = self._cached(f"far_{name}", lambda: Batch([Term("multipole", name, moments, HOME)]))
+        distant = series.total(offsets[far])
+        values = np.empty((len(points), distant.shape[1]))
+        values[far] = distant
+        if not far.all():
+            values[~far] = self._near(quantity, points[~far]).reshape(-1, distant.shape[1])
+        return values
+
+
+def bounding_sphere(points: Array) -> tuple[Array, float]:
+    centre = (points.min(axis=0) + points.max(axis=0)) / 2
+    return centre, float(np.linalg.norm(points - centre, axis=1).max())
+
+
+def unit_gauss(count: int) -> tuple[Array, Array]:
+    """Nodes and weights on [0, 1]."""
+    nodes, weights = np.polynomial.legendre.leggauss(count)
+    return (nodes + 1) / 2, weights / 2
+
+
+def dipole_moments(places: Array, dipoles: Array, shift: int) -> Array:
+    """The moments of dipoles, with those of degree l divided by l + shift.
+
+    A harmonic of degree l is homogeneous, so this spreads each dipole over the cone that joins it
+    to the origin: a surface for shift = 1, and a volume for shift = 2.
+    """
+    kernel = backend.kernel("multipole", "moments").arrays
+    places, dipoles = places.reshape(-1, 3), dipoles.reshape(-1, 3)
+    blocks = [slice(start, start + _BLOCK) for start in range(0, len(places), _BLOCK)]
+    total = sum(kernel(places[block], dipoles[block]).sum(axis=0) for block in blocks)
+    degrees = np.floor(np.sqrt(np.arange(1, kernel.width + 1)))
+    return total / (degrees + shift)
+
+
+def circuit_moments(places: Array, elements: Array) -> Array:
+    """The moments of a closed current, from its elements I dl."""
+    return dipole_moments(places, np.cross(places, elements), shift=1)

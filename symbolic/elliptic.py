@@ -1,0 +1,141 @@
+"""Complete elliptic integrals, by a fixed number of Gauss's transformations.
+
+Each is an integral of a rational function against dt/sqrt((t**2 + m**2)(t**2 + n**2)), from 0 to
+infinity. The substitution u = (t - m n/t)/2 keeps that form and replaces m and n by their
+arithmetic and geometric means. A fixed number of steps leaves the code without branches.
+"""
+
+from collections.abc import Callable, Sequence
+from functools import cache
+from itertools import pairwise
+
+import sympy as sp
+
+from .derivation import Derivation
+from .proof import require_zero
+from .steps import Steps
+
+# Enough steps to reach full precision from n/m = NARROW, and from n/m = 1e-30.
+NARROW = sp.Rational(1, 250)
+FEW_STEPS, MANY_STEPS = 5, 9
+
+Means = Sequence[tuple[sp.Expr, sp.Expr]]
+_Hold = Callable[[sp.Expr], sp.Expr]
+_State = Sequence[sp.Expr]
+
+
+def means(steps: Steps, m: sp.Expr, n: sp.Expr, count: int) -> Means:
+    """(m, n), and the next `count` pairs of means."""
+    pairs = [(m, n)]
+    for _ in range(count):
+        m, n = steps.hold(steps.hold(m + n) / 2), steps.hold(sp.sqrt(steps.hold(m * n)))
+        pairs.append((m, n))
+    return pairs
+
+
+def limit(steps: Steps, pairs: Means) -> sp.Expr:
+    """The arithmetic-geometric mean M. The integral of 1 is pi/(2 M)."""
+    return steps.let("agm", steps.hold(sp.Add(*pairs[-1])) / 2)
+
+
+def _next_pole(hold: _Hold, m: sp.Expr, n: sp.Expr, g: sp.Expr) -> tuple[sp.Expr, sp.Expr, sp.Expr]:
+    inverse = hold(1 / g)
+    ratio = hold(hold(m * n) * inverse)
+    return inverse, ratio, hold(hold(g + ratio) / 2)
+
+
+def _one_pole_step(hold: _Hold, m: sp.Expr, n: sp.Expr, g: sp.Expr, state: _State) -> _State:
+    """Twice the next coefficients; the halving is left to the end."""
+    (a, b), (inverse, ratio, _) = state, _next_pole(hold, m, n, g)
+    return hold(a + b * inverse), hold(b + a * ratio)
+
+
+def _two_pole_step(hold: _Hold, m: sp.Expr, n: sp.Expr, g: sp.Expr, state: _State) -> _State:
+    (c2, c1, c0), (inverse, _, after) = state, _next_pole(hold, m, n, g)
+    k, g2, n2, over_m = hold(m * n), hold(g**2), hold(n**2), hold(1 / m)
+    scaled, over_g2 = hold(c0 * over_m**2), hold(inverse**2 / 2)
+    top = hold(c2 * g2 + scaled)
+    middle = hold(hold(c2 * n2 + scaled) * hold(m**2 + g2) + c1 * hold(g2 + n2))
+    bottom = hold(hold(c2 * k + c1) * k + c0) * hold(m + n) * after * inverse * over_m / 8
+    return hold(top * over_g2), hold(hold(k * top + middle / 4) * over_g2), hold(bottom)
+
+
+@cache
+def transformation() -> Derivation:
+    page = Derivation("Gauss's transformation of complete elliptic integrals", "Gauss 1818")
+    t, m, n, g, mean = sp.symbols("t m n g M", positive=True)
+    u, after = (t - m * n / t) / 2, (g + m * n / g) / 2
+    page.prove(
+        "The measure keeps its form, but u covers the whole line once.",
+        sp.Derivative(u, t) ** 2 * (t**2 + m**2) * (t**2 + n**2),
+        4 * (u**2 + ((m + n) / 2) ** 2) * (u**2 + m * n),
+    )
+
+    def one_pole(t: sp.Expr, g: sp.Expr, state: _State) -> sp.Expr:
+        return (state[0] * t**2 + state[1] * g) / (t**2 + g**2)
+
+    def two_poles(t: sp.Expr, m: sp.Expr, g: sp.Expr, state: _State) -> sp.Expr:
+        return (state[0] * t**4 + state[1] * t**2 + state[2]) / ((t**2 + m**2) * (t**2 + g**2))
+
+    def even(function: sp.Expr) -> sp.Expr:
+        return (function + function.subs(t, m * n / t)) / 2
+
+    c = sp.symbols("c2 c1 c0", positive=True)
+    one, two = one_pole(t, g, c), two_poles(t, m, g, c)
+    text = "So only the part that is even in u counts. It keeps {} form, with positive terms."
+    page.prove(text.format("this"), even(one), one_pole(u, after, _one_pole_step(sp.S, m, n, g, c[:2])) / 2)
+    page.prove(text.format("that"), even(two), two_poles(u, (m + n) / 2, after, _two_pole_step(sp.S, m, n, g, c)))
+    for integrand, value, poles in [
+        (one, _one_pole_end(g, mean, c), [g, mean]),
+        (two, _two_pole_end(m, g, mean, c), [m, g, mean]),
+    ]:
+        whole = integrand / (t**2 + mean**2)
+        residues = [sp.cancel(whole * (t**2 + p**2)).subs(t**2, -(p**2)) / p for p in poles]
+        require_zero("the sum of residues", sp.pi / 2 * sum(residues) - value)
+        page.state("Once m = n = M, residues give the integral.", sp.Integral(whole, (t, 0, sp.oo)), value)
+    return page
+
+
+def _one_pole_end(g: sp.Expr, mean: sp.Expr, state: _State) -> sp.Expr:
+    return sp.pi / 2 * (state[0] * mean + state[1]) / (mean * (mean + g))
+
+
+def _two_pole_end(m: sp.Expr, g: sp.Expr, mean: sp.Expr, state: _State) -> sp.Expr:
+    top = state[0] * (m * g + mean * (m + g)) + state[1] + state[2] * (m + g + mean) / (m * g * mean)
+    return sp.pi / 2 * top / ((m + g) * (m + mean) * (g + mean))
+
+
+def _carried(steps: Steps, pairs: Means, g: sp.Expr, state: _State, step: Callable[..., _State]) -> tuple[sp.Expr, _State]:
+    transformation()
+    for (m, n), _ in pairwise(pairs):
+        g, state = _next_pole(steps.hold, m, n, g)[2], step(steps.hold, m, n, g, state)
+    return g, state
+
+
+def one_pole(steps: Steps, pairs: Means, g: sp.Expr, a: sp.Expr, b: sp.Expr) -> sp.Expr:
+    """The integral of (a t**2 + b g)/(t**2 + g**2), for g > 0."""
+    g, state = _carried(steps, pairs, g, (a, b), _one_pole_step)
+    return steps.hold(_one_pole_end(g, limit(steps, pairs), state) / 2 ** (len(pairs) - 1))
+
+
+def two_poles(steps: Steps, pairs: Means, g: sp.Expr) -> sp.Expr:
+    """The integral of t**2/((t**2 + m**2)(t**2 + g**2)). Partial fractions would cancel at g = m."""
+    g, state = _carried(steps, pairs, g, (sp.S.Zero, sp.S.One, sp.S.Zero), _two_pole_step)
+    return steps.hold(_two_pole_end(pairs[-1][0], g, limit(steps, pairs), state))
+
+
+def written_out(steps: Steps, expression: sp.Expr) -> sp.Expr:
+    """Replace SymPy's complete K, E and Pi by steps. They are NaN for m > 1 or n > 1."""
+
+    def integral(node: sp.Function) -> sp.Expr:
+        complement = steps.hold(1 - node.args[-1])
+        pairs = means(steps, sp.S.One, steps.hold(sp.sqrt(complement)), MANY_STEPS + 3)
+        if isinstance(node, sp.elliptic_k):
+            return sp.pi / (2 * limit(steps, pairs))
+        if isinstance(node, sp.elliptic_e):
+            return one_pole(steps, pairs, sp.S.One, sp.S.One, complement)
+        g = steps.hold(sp.sqrt(1 - node.args[0]))
+        return one_pole(steps, pairs, g, sp.S.One, steps.hold(1 / g))
+
+    complete = {(sp.elliptic_k, 1), (sp.elliptic_e, 1), (sp.elliptic_pi, 2)}
+    return expression.replace(lambda node: (type(node), len(node.args)) in complete, integral)

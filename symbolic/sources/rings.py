@@ -1,0 +1,120 @@
+"""Integrals round a circle, reduced to Legendre's K, E and Pi, and evaluated without cancellation."""
+
+from collections.abc import Sequence
+from functools import cache
+
+import sympy as sp
+
+from .. import elliptic
+from ..derivation import DZYUBA, Derivation
+from ..kernel import POINTS, scalar
+from ..primitives import ExactDot
+from ..proof import require_zero
+from ..steps import Steps
+
+RADIUS = scalar("radius", "m", "the radius")
+
+a, r = sp.symbols("a r", positive=True)
+zeta, phi = sp.symbols("zeta phi", real=True)
+ACROSS = a**2 + r**2 - 2 * a * r * sp.cos(phi)  # the squared distance, seen along the axis
+DISTANCE = sp.sqrt(ACROSS + zeta**2)
+
+
+def round_the_ring(page: Derivation, name: str, text: str, integrand: sp.Expr) -> sp.Expr:
+    """Integrate a rational function of cos(phi), over an odd power of DISTANCE, round the circle.
+
+    With s = cos(phi/2)**2, it is written as the integrands of K, E and Pi plus the derivative of a
+    periodic function. That identity is solved for, and then proved.
+    """
+    s, m, n, outer = sp.symbols("s m n P", positive=True)
+    far = (a + r) ** 2 + zeta**2
+    rational = (integrand * DISTANCE).subs(sp.sin(phi) ** 2, 1 - sp.cos(phi) ** 2)
+    rational = sp.cancel(rational.subs(sp.cos(phi), 2 * s - 1))
+    square = 1 - m * s
+    # d/dtheta of sin cos/sqrt(square), times sqrt(square), where s = sin(theta)**2.
+    periodic = 1 - 2 * s + m * s * (1 - s) / square
+    values = {m: 4 * a * r / far, n: 4 * a * r / (a + r) ** 2}
+    basis = sp.Matrix([[1, square, 1 / (1 - n * s), periodic]]).subs(values)
+    field = sp.QQ.frac_field(a, r, zeta)
+    samples = sp.Matrix.vstack(*(basis.row_join(sp.Matrix([rational])).subs(s, k) for k in range(4)))
+    weights = samples.to_DM(field).rref()[0].to_Matrix()[:, -1].applyfunc(sp.factor)
+    require_zero(text, (basis * weights)[0] - rational)
+    legendre = [sp.elliptic_k(m), sp.elliptic_e(m), sp.elliptic_pi(n, m)]
+    total = 4 / outer * sum(w * f for w, f in zip(weights, legendre, strict=False))
+    page.results[name] = total.subs(values).subs(outer, sp.sqrt(far))
+    return page.state(text, sp.Integral(integrand, (phi, 0, 2 * sp.pi)), page[name])
+
+
+@cache
+def loop() -> Derivation:
+    page = Derivation("The field of a circular loop, in units of mu0 I/(4 pi)", DZYUBA)
+    element = a * sp.Matrix([-sp.sin(phi), sp.cos(phi), 0])
+    towards = sp.Matrix([r - a * sp.cos(phi), -a * sp.sin(phi), zeta])
+    law = sp.simplify(element.cross(towards)) / DISTANCE**3
+    page.state("Biot and Savart's law, for a point at phi = 0:", "integrand", law)
+    round_the_ring(page, "radial", "The radial component:", law[0])
+    round_the_ring(page, "axial", "The axial component:", law[2])
+    round_the_ring(page, "potential", "The vector potential:", a * sp.cos(phi) / DISTANCE)
+    return page
+
+
+@cache
+def cylinder() -> Derivation:
+    page = Derivation("The end terms of a cylinder and of a thin solenoid", DZYUBA)
+    along = page.integrate("Loops add up along the axis.", 1 / DISTANCE**3, zeta, ansatz=[zeta / (ACROSS * DISTANCE)])
+    round_the_ring(page, "axial", "For Bz of the solenoid:", a * (a - r * sp.cos(phi)) * along)
+    radial = page.integrate("Across the axis:", zeta / DISTANCE**3, zeta, ansatz=[1 / DISTANCE])
+    round_the_ring(page, "radial", "For Br of the solenoid:", a * sp.cos(phi) * radial)
+    page.prove(
+        "U is the integral of 1/R over the body. By parts, cos(phi)/R on the side becomes:",
+        sp.Derivative(sp.sin(phi) / DISTANCE, phi),
+        sp.cos(phi) / DISTANCE - a * r * sp.sin(phi) ** 2 / DISTANCE**3,
+    )
+    round_the_ring(page, "transverse", "So for (dU/dr)/r:", -(a**2) * sp.sin(phi) ** 2 * along)
+    return page
+
+
+def at_points(expression: sp.Expr, height: sp.Expr) -> sp.Expr:
+    """A result above, in a kernel's own symbols."""
+    x, y, _ = POINTS.symbols
+    return expression.xreplace({a: RADIUS.value, r: sp.sqrt(x**2 + y**2), zeta: height})
+
+
+def radial_excess(steps: Steps, exact: bool) -> tuple[sp.Expr, sp.Expr]:
+    """r**2, and r**2 - radius**2. Next to the circle the difference needs twice the precision."""
+    (x, y, _), radius = POINTS.symbols, RADIUS.value
+    square = steps.let("r2", x**2 + y**2)
+    excess = ExactDot(x, x, y, y, radius, -radius) if exact else square - radius**2
+    return square, steps.let("r2_excess", excess)
+
+
+def spread(steps: Steps, arithmetic: Sequence[sp.Expr], square: sp.Expr, radius: sp.Expr) -> sp.Expr:
+    """((2 - m) K - 2 E) P**2/(2 K r**2), as Gauss's sum of positive terms.
+
+    `arithmetic` lists the arithmetic means that follow from the distances P and Q to the far and
+    the near side of the circle.
+    """
+    term = steps.hold(radius**2 / steps.hold(arithmetic[0] ** 2))
+    terms, scaled = [term], steps.hold(square / 8)
+    for n, mean in enumerate(arithmetic[1:]):
+        term = steps.hold(steps.hold(term / mean) ** 2 * scaled / 2**n)
+        terms.append(term)
+    return steps.let("spread", sp.Add(*terms))
+
+
+def ring_field(
+    steps: Steps, square: sp.Expr, excess: sp.Expr, height: sp.Expr, radius: sp.Expr, count: int
+) -> tuple[sp.Expr, sp.Expr, sp.Expr]:
+    """Br/r, Bz and A/r of a loop, in units of mu0 I/(4 pi). They depend on r only through r**2."""
+    z2, a2 = steps.hold(height**2), steps.hold(radius**2)
+    beyond = steps.hold(excess + z2)
+    product2 = steps.let("pq2", beyond**2 + steps.hold(4 * a2) * z2)
+    mean_square, product = steps.hold(beyond + steps.hold(2 * a2)), steps.hold(sp.sqrt(product2))
+    first = steps.hold(sp.sqrt(steps.hold(mean_square + product) / 2))
+    pairs = elliptic.means(steps, first, steps.hold(sp.sqrt(product)), count - 1)
+    mean = elliptic.limit(steps, pairs)
+    total = spread(steps, [*(m for m, _ in pairs), mean], square, radius)
+    scale = steps.hold(1 / (mean * product2))
+    radial = steps.hold(height * steps.hold(4 * a2 - mean_square * total)) * scale
+    axial = steps.hold(steps.hold(2 * a2) * steps.hold(z2 - excess) + beyond * square * total) * scale
+    return sp.pi * radial, sp.pi * axial, sp.pi * total / mean
