@@ -39,8 +39,16 @@ def fastest_peers() -> dict[str, tuple[str, partial, float]]:
     segments = tuple(HELIX[:-1].T.copy()), tuple(np.diff(HELIX, axis=0).T.copy()), np.ones(200)
     few = tuple(column[:10_000] for column in columns)
     return {
-        "loop": ("cfsem", partial(ring, one, one, 0 * one, columns, par=False), 1.2),
-        "polyline": ("cfsem", partial(cfsem.flux_density_linear_filament, few, *segments, par=False), 1.0),
+        "loop": (
+            "cfsem",
+            partial(ring, one, one, (0 * one,) * 3, (0 * one, 0 * one, one), columns, par=False),
+            1.2,
+        ),
+        "polyline": (
+            "cfsem",
+            partial(cfsem.flux_density_linear_filament, few, *segments, par=False),
+            1.0,
+        ),
         "cuboid": ("choclo", partial(choclo_cuboid, POINTS, J / mf.MU0), 10),
     }
 
@@ -51,10 +59,22 @@ def shapes() -> dict[str, tuple[mf.Field, object, float]]:
     return {
         "loop": (mf.Loop(1, 1), current.Circle(diameter=2, current=1), 5),
         "polyline": (mf.Polyline(HELIX, 1), current.Polyline(vertices=HELIX, current=1), 3),
-        "cuboid": (mf.Cuboid([1, 1.5, 2], J), magnet.Cuboid(dimension=[1, 1.5, 2], polarization=J), 2),
+        "cuboid": (
+            mf.Cuboid([1, 1.5, 2], J),
+            magnet.Cuboid(dimension=[1, 1.5, 2], polarization=J),
+            2,
+        ),
         "cylinder": (mf.Cylinder(1, 2, J), magnet.Cylinder(dimension=[2, 2], polarization=J), 1),
-        "axial cylinder": (mf.Cylinder(1, 2, [0, 0, 1]), magnet.Cylinder(dimension=[2, 2], polarization=[0, 0, 1]), 1),
-        "tetrahedron": (mf.Polyhedron(CORNERS, FACES, J), magnet.Tetrahedron(vertices=CORNERS, polarization=J), 1),
+        "axial cylinder": (
+            mf.Cylinder(1, 2, [0, 0, 1]),
+            magnet.Cylinder(dimension=[2, 2], polarization=[0, 0, 1]),
+            1,
+        ),
+        "tetrahedron": (
+            mf.Polyhedron(CORNERS, FACES, J),
+            magnet.Tetrahedron(vertices=CORNERS, polarization=J),
+            1,
+        ),
         "dipole": (mf.Dipole(J), magpylib.misc.Dipole(moment=J), 1),
     }
 
@@ -63,7 +83,9 @@ def against_peers(report: Report) -> None:
     fastest = fastest_peers()
     for name, (ours, theirs, numpy_ratio) in shapes().items():
         points = POINTS[:10_000] if name == "polyline" else POINTS
-        np.testing.assert_allclose(ours.B(points[:99]), theirs.getB(points[:99]), rtol=1e-6, atol=1e-16)
+        np.testing.assert_allclose(
+            ours.B(points[:99]), theirs.getB(points[:99]), rtol=1e-6, atol=1e-16
+        )
         job, usual = partial(ours.B, points), partial(theirs.getB, points)
         peer, rival, ratio = fastest.get(name, ("magpylib", usual, 10))
         arrays, baseline = paired(on("numpy", job), usual, rounds=3)
@@ -75,7 +97,11 @@ def against_peers(report: Report) -> None:
 
 def one_point(report: Report) -> None:
     sources = {name: row[0] for name, row in shapes().items()}
-    sources |= {"solenoid": mf.Solenoid(1, 2, 1), "bar": mf.Bar([1, 1, 2], 1), "arc": mf.Arc((1, 2), 1, 1)}
+    sources |= {
+        "solenoid": mf.Solenoid(1, 2, 1),
+        "bar": mf.Bar([1, 1, 2], 1),
+        "arc": mf.Arc((1, 2), 1, 1),
+    }
     for name, source in sources.items():
 
         def calls(source: mf.Field = source) -> None:
@@ -89,7 +115,9 @@ def one_point(report: Report) -> None:
 
 def measure(script: str, **environment: str) -> float:
     """A number that a new process prints."""
-    preamble = f"import os, time; os.environ.update({environment}); import numpy as np, magforge as mf\n"
+    preamble = (
+        f"import os, time; os.environ.update({environment}); import numpy as np, magforge as mf\n"
+    )
     return float(subprocess.check_output([sys.executable, "-c", preamble + script]))
 
 
@@ -111,17 +139,27 @@ start = time.perf_counter(); mf.Cylinder(1, 2, [1, 0, 1]).B(np.random.rand(1000,
 
 
 def in_new_processes(report: Report) -> None:
-    sources = {"loop": "mf.Loop(1, 1)", "cuboid": "mf.Cuboid([1, 1, 2], [1, 0, 1])", "cylinder": "mf.Cylinder(1, 2, [1, 0, 1])"}
+    sources = {
+        "loop": "mf.Loop(1, 1)",
+        "cuboid": "mf.Cuboid([1, 1, 2], [1, 0, 1])",
+        "cylinder": "mf.Cylinder(1, 2, [1, 0, 1])",
+    }
     for name, source in sources.items():
-        gain = measure(THREADS.format(source=source), NUMBA_NUM_THREADS="2", MAGFORGE_BACKEND="numba")
+        gain = measure(
+            THREADS.format(source=source), NUMBA_NUM_THREADS="2", MAGFORGE_BACKEND="numba"
+        )
         report.figure(f"{name}, two threads over one", gain, "x")
     prism = "mf.ExtrudedPolygon([[0, 0], [1, 0], [0, 1]], 1, [1, 0, 1])"
     for name, source in {**sources, "prism": prism, "arc": "mf.Arc((2, 3), 1, 1)"}.items():
         for backend in ("numpy", "numba")[name == "arc" :]:
             extra = measure(MEMORY.format(source=source), MAGFORGE_BACKEND=backend)
-            report.figure(f"{name}, {backend}, memory beyond 1e7 points and results", extra, "MiB", at_most=64)
+            report.figure(
+                f"{name}, {backend}, memory beyond 1e7 points and results", extra, "MiB", at_most=64
+            )
     with tempfile.TemporaryDirectory() as empty:
-        report.figure("first job of 1000 points, empty cache", measure(FIRST_JOB, NUMBA_CACHE_DIR=empty), "s")
+        report.figure(
+            "first job of 1000 points, empty cache", measure(FIRST_JOB, NUMBA_CACHE_DIR=empty), "s"
+        )
 
 
 if __name__ == "__main__":

@@ -6,7 +6,18 @@ from functools import partial
 from ..symbolic.kernel import Kernel
 from ..symbolic.series import generic
 from ..symbolic.shielding import kernels as shielding
-from ..symbolic.sources import arc, bar, cuboid, curved_shim, cylinder, loop, multipole, polyhedron, shims, straight
+from ..symbolic.sources import (
+    arc,
+    bar,
+    cuboid,
+    curved_shim,
+    cylinder,
+    loop,
+    multipole,
+    polyhedron,
+    shims,
+    straight,
+)
 from .render import Module
 
 ORDER = 11

@@ -145,7 +145,7 @@ class Graph:
 
     def _product(self, factors: Sequence[sp.Expr]) -> int:
         coefficient = sp.Mul(*(factor for factor in factors if factor.is_number))
-        above = [] if abs(coefficient) == 1 else [self._number(_real(coefficient))]
+        above = [] if coefficient in (1, -1) else [self._number(_real(coefficient))]
         below: list[int] = []
         for factor in factors:
             if not factor.is_number:

@@ -9,15 +9,15 @@ from typing import ClassVar
 from .graph import FUNCTIONS, Operation
 
 CALLS = {*FUNCTIONS.values(), "sqrt", "power", "maximum", "minimum"}
-_OWN_NAMES = "nan constants variables parameters work count i l I O BLOCK node range np"
-_COMPARISON, _LOGIC, _SUM, _PRODUCT, _SIGN, _ATOM = range(6)
+_OWN_NAMES = "nan constants variables parameters work count i l I O BLOCK node nodes range np"
+_COMPARISON, _LOGIC, _SUM, _PRODUCT, _SIGN, ATOM = range(6)
 _PRECEDENCE = {"+": _SUM, "-": _SUM, "*": _PRODUCT, "/": _PRODUCT, "&": _LOGIC, "|": _LOGIC}
 
 
 @dataclass(frozen=True)
 class Text:
     source: str
-    precedence: int = _ATOM
+    precedence: int = ATOM
 
     def above(self, precedence: int) -> str:
         """The source, in brackets unless it binds more tightly than `precedence`."""
@@ -38,10 +38,28 @@ class Printer:
     def identifier(self, name: str) -> str:
         """A name that is safe in this language, and clear of the generator's own."""
         name = re.sub(r"[^A-Za-z0-9_]", lambda match: f"u{ord(match[0]):x}", name)
+        name = name[:40]
         if not name[0].isalpha():
             name = f"v{name}"
         clash = self.spelling(name) in self.reserved or re.fullmatch(r"t\d+", self.spelling(name))
         return f"{name}_" if clash else name
+
+    def unique(self, wanted: str, taken: set[str]) -> str:
+        """An identifier that is not yet in `taken`, and is then added to it."""
+        name = stem = self.identifier(wanted)
+        copy = 1
+        while self.spelling(name) in taken:
+            copy += 1
+            name = f"{stem}_{copy}"
+        taken.add(self.spelling(name))
+        return name
+
+    def local(self, name: str) -> str:
+        """How an identifier is written."""
+        return name
+
+    def temporary(self, number: int) -> str:
+        return f"t{number}"
 
     def spelling(self, name: str) -> str:
         """What the language compares when it tells two names apart."""
@@ -54,7 +72,7 @@ class Printer:
         kind = operation.kind
         spelt = self.spellings.get(kind, kind)
         if kind == "number":
-            return Text(self.number(operation.data[0]), _SIGN if operation.data[0] < 0 else _ATOM)
+            return Text(self.number(operation.data[0]), _SIGN if operation.data[0] < 0 else ATOM)
         if kind == "nan":
             return Text(spelt)
         if kind == "negate":
@@ -68,7 +86,7 @@ class Printer:
         # Brackets on the right keep the order of rounding; those round a sign suit Fortran.
         signed = right.source.startswith("-")
         return Text(
-            f"{left.above(level - 1)} {spelt} {right.above(_ATOM if signed else level)}", level
+            f"{left.above(level - 1)} {spelt} {right.above(ATOM if signed else level)}", level
         )
 
     def call(self, name: str, operands: Sequence[Text]) -> Text:

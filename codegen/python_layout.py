@@ -39,7 +39,7 @@ def imports(module: str, names: Sequence[str]) -> str:
 
 def calls(plans: Iterable[Plan], prepare: bool = False) -> list[str]:
     """The functions that the formulas need from their support module."""
-    kinds = {k for plan in plans for k in plan.kinds | (plan.source_kinds if prepare else set())}
+    kinds = {k for plan in plans for k in (plan.all_kinds if prepare else plan.kinds)}
     return sorted(kinds & (CALLS | {"nan"}) - {"abs"})
 
 

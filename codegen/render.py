@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
 
@@ -12,8 +12,18 @@ from ..symbolic.approximations import odd_polynomials
 from ..symbolic.kernel import Kernel
 from . import python_layout
 from .describe import describe, inert
+from .languages import CPrinter, FortranPrinter, LatexPrinter, continued, latex_text
 from .printers import NumPyPrinter, Printer
 from .routine import Plan
+
+_TARGETS = {
+    "numpy": ("standalone.py", NumPyPrinter()),
+    "numba": ("standalone.py", Printer()),
+    "c": ("c", CPrinter()),
+    "fortran": ("fortran", FortranPrinter()),
+    "latex": ("latex", LatexPrinter()),
+}
+_SUFFIXES = {"c": ".c", "fortran": ".f90", "latex": ".tex"}
 
 
 @dataclass(frozen=True)
@@ -23,6 +33,7 @@ class Module:
     name: str
     summary: str
     kernels: Sequence[Kernel]
+    equations: Sequence[tuple[str, str]] = ()  # in LaTeX, which alone shows them
 
 
 def package(modules: Sequence[Module]) -> dict[str, str]:
@@ -55,19 +66,28 @@ def numba_module(module: Module, twin_import: str, root: str, compiled_root: str
     return _kernels("numba.py", module, Printer(), digest=digest, **paths)
 
 
-def standalone(module: Module, target: str) -> str:
-    """One file that needs nothing of magforge."""
-    if target == "numpy":
-        return _kernels("standalone.py", module, NumPyPrinter(), compiled=False)
-    if target == "numba":
-        return _kernels("standalone.py", module, Printer(), compiled=True)
-    raise ValueError(f"there is no target {target!r}")
+def standalone(module: Module, target: str, prefix: str = "") -> str:
+    """One file that needs nothing of magforge. In C and Fortran, names start with `prefix`."""
+    template, printer = _TARGETS[target]
+    return _kernels(template, module, printer, compiled=target == "numba", prefix=prefix)
+
+
+def library(modules: Sequence[Module], target: str) -> dict[str, str]:
+    """A file for each module, in C, Fortran or LaTeX."""
+    return {m.name + _SUFFIXES[target]: standalone(m, target, f"{m.name}_") for m in modules}
 
 
 def _kernels(template: str, module: Module, printer: Printer, **values: Any) -> str:
     plans = [Plan(kernel, printer) for kernel in module.kernels]
-    safe = Module(module.name, inert(module.summary), module.kernels)
+    safe = replace(module, summary=inert(module.summary))
     return _render(template, module=safe, plans=plans, printer=printer, **values)
+
+
+def _local_names(printer: Printer, kernel: Kernel, function: str) -> list[str]:
+    """Names for a function's arguments that hide neither it nor the routines that it calls."""
+    routines = ["prepare", "choose", *(case.name for case in kernel.cases)]
+    taken = {printer.spelling(name) for name in [function, *(f"{function}_{r}" for r in routines)]}
+    return [printer.unique(argument.name, taken) for argument in kernel.arguments]
 
 
 def _elementary() -> str:
@@ -88,11 +108,14 @@ def _environment() -> jinja2.Environment:
         keep_trailing_newline=True,
     )
     environment.filters |= {
+        "continued": continued,
+        "text": latex_text,
         "number": Printer().number,
         "prefixed": lambda name, prefix: f"{prefix}_{name}",
     }
     environment.globals |= {
         "describe": describe,
+        "local_names": _local_names,
         "math_names": python_layout.MATH_NAMES,
         "numpy_names": python_layout.NUMPY_NAMES,
         "listing": python_layout.listing,

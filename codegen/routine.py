@@ -35,6 +35,12 @@ class Routine:
     names: list[str] = field(default_factory=list)
 
     @property
+    def conditions(self) -> list[str]:
+        """The names that hold truth values."""
+        blocks = [self.loop.before, self.loop.body, self.body] if self.loop else [self.body]
+        return [s.target for block in blocks for s in block.statements if s.logical]
+
+    @property
     def operations(self) -> int:
         if not self.loop:
             return self.body.operations
@@ -78,10 +84,10 @@ class Plan:
         return self._kinds([self._graph.choice, *(n for case in self._graph.cases for n in case)])
 
     @property
-    def source_kinds(self) -> set[str]:
-        """The kinds of operation that `prepare` runs."""
+    def all_kinds(self) -> set[str]:
+        """Those, and the kinds that `prepare` runs."""
         used = reachable(self._graph, self._constants, lambda _: False)
-        return {self._graph.operations[number].kind for number in used}
+        return self.kinds | {self._graph.operations[number].kind for number in used}
 
     def _kinds(self, results: Sequence[int]) -> set[str]:
         used = reachable(self._graph, results, self._is_constant)

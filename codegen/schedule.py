@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 
-from .graph import LITERALS, Graph
+from .graph import CONDITIONS, LITERALS, Graph
 from .printers import Printer, Text
 
 _WIDTH = 84  # of a statement, before its indentation
@@ -15,6 +15,7 @@ _WIDTH = 84  # of a statement, before its indentation
 class Statement:
     target: str
     value: str
+    logical: bool
 
 
 @dataclass(frozen=True)
@@ -43,18 +44,13 @@ class Scope:
         if number in self.names:
             return self.names[number]
         if number in self.graph.names:
-            wanted = self.printer.identifier(self.graph.names[number])
-            name, copy = wanted, 1
-            while self.printer.spelling(name) in self._taken:
-                copy += 1
-                name = f"{wanted}_{copy}"
-            self._taken.add(self.printer.spelling(name))
+            name = self.printer.local(self.printer.unique(self.graph.names[number], self._taken))
         else:
             if not self._spare:
                 self._spare.append(self._count)
                 self._count += 1
             self._temporaries[number] = heapq.heappop(self._spare)
-            name = f"t{self._temporaries[number]}"
+            name = self.printer.temporary(self._temporaries[number])
         self.names[number] = name
         return name
 
@@ -84,7 +80,8 @@ class Scope:
                     uses[leaf] -= 1
                     if not uses[leaf] and leaf in stored:
                         self._release(leaf)
-                statements.append(Statement(self.name(number), texts[number].source))
+                logical = operations[number].kind in CONDITIONS
+                statements.append(Statement(self.name(number), texts[number].source, logical))
                 texts[number] = Text(self.names[number])
         count = sum(operations[number].kind not in LITERALS for number in order)
         return Block(statements, [texts[number].source for number in results], count)

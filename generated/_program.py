@@ -18,8 +18,9 @@ Array: TypeAlias = NDArray[np.float64]
 Shapes: TypeAlias = Sequence[tuple[int, ...]]
 Formula: TypeAlias = Callable[..., Any]
 
-_BLOCK = 8192
+_BLOCK = 12288
 _FEW = 12  # up to this many evaluations, plain floats are faster than arrays
+_NONE = np.empty(0, dtype=np.intp)
 UNPLACED = np.empty((0, 0))
 
 
@@ -85,21 +86,39 @@ class Program:
             except (ArithmeticError, ValueError):
                 pass  # floats raise where arrays give inf or NaN
         with np.errstate(all="ignore"):
+            if len(constants) == 1:
+                return self._add_one(inputs, list(constants[0]), list(poses.ravel()), out)
             for start in range(0, len(inputs), _BLOCK):
                 rows = slice(start, start + _BLOCK)
-                out[rows] += self._sum(inputs[rows].T.copy(), constants, poses).T
+                _accumulate(out[rows], self._sum(inputs[rows].T.copy(), constants, poses))
         return None
+
+    def _add_one(self, inputs: Array, constants: Any, pose: Any, out: Array) -> None:
+        """Each block runs its commonest case. The remaining points are done together."""
+        postponed = []
+        for start in range(0, len(inputs), _BLOCK):
+            variables = _local(inputs[start : start + _BLOCK].T.copy(), pose)
+            commonest, others = self._choose(variables, constants)
+            values = _turned(self.cases[commonest](variables, constants), pose)
+            block = out[start : start + _BLOCK]
+            earlier = block[others]
+            _accumulate(block, values)
+            block[others] = earlier
+            postponed.append(start + others)
+        if len(rows := np.concatenate([_NONE, *postponed])):
+            mended = out[rows]
+            self._add_one(inputs[rows], constants, pose, mended)
+            out[rows] = mended
 
     def add_paired(self, inputs: Array, constants: Array, out: Array) -> None:
         """Like `add`, but each row of `inputs` meets only its own row of `constants`."""
         with np.errstate(all="ignore"):
             own = _Columns(constants, np.arange(len(inputs)))
-            for column, values in enumerate(self._evaluate(inputs.T, own)):
-                out[:, column] += values
+            _accumulate(out, self._evaluate(inputs.T, own))
 
-    def _sum(self, variables: Array, constants: Array, poses: Array) -> Array:
+    def _sum(self, variables: Array, constants: Array, poses: Array) -> Sequence[Real]:
         count = variables.shape[1]
-        total = np.zeros((self.width, count))
+        total: Sequence[Real] = []
         # With few points, several sources share a block.
         group = max(1, _BLOCK // count)
         for first in range(0, len(constants), group):
@@ -113,28 +132,33 @@ class Program:
                 points, rows = np.tile(variables, len(sources)), sources.repeat(count)
                 own, pose = _Columns(constants, rows), poses[rows].T if poses.size else []
             values = _turned(self._evaluate(_local(points, pose), own), pose)
-            for row, value in zip(total, values, strict=True):
-                if len(sources) > 1:
-                    value = np.broadcast_to(value, points.shape[1]).reshape(-1, count).sum(axis=0)
-                row += value
+            if len(sources) > 1:
+                full = (np.broadcast_to(value, points.shape[1]) for value in values)
+                values = [value.reshape(-1, count).sum(axis=0) for value in full]
+            total = [a + b for a, b in zip(total, values, strict=True)] if total else values
         return total
+
+    def _choose(self, variables: Any, constants: Any) -> tuple[int, NDArray[np.intp]]:
+        """The commonest case, and the points that need another."""
+        choice = np.asarray(self.choose(variables, constants) if self.choose else 0)
+        commonest = int(choice.flat[0])
+        others = np.flatnonzero(choice != commonest)
+        if 2 * len(others) > choice.size:
+            commonest = int(np.bincount(choice.astype(np.intp)).argmax())
+            others = np.flatnonzero(choice != commonest)
+        return commonest, others
 
     def _evaluate(self, variables: Any, constants: Any) -> Sequence[Real]:
         """Run the commonest case on the whole block, then mend the points that need another."""
-        choice = np.asarray(self.choose(variables, constants) if self.choose else 0)
-        counts = [np.count_nonzero(choice == number) for number in range(len(self.cases))]
-        commonest = counts.index(max(counts))
+        commonest, others = self._choose(variables, constants)
         values = self.cases[commonest](variables, constants)
-        if counts[commonest] == choice.size:
+        if not len(others):
             return values
-        mended = np.array(np.broadcast_arrays(choice, *values)[1:], dtype=float)
-        for number, case in enumerate(self.cases):
-            if counts[number] and number != commonest:
-                (rows,) = np.nonzero(choice == number)
-                own = constants.select(rows) if isinstance(constants, _Columns) else constants
-                values = case([variable[rows] for variable in variables], own)
-                for target, value in zip(mended, values, strict=True):
-                    target[rows] = value
+        mended = np.array(np.broadcast_arrays(variables[0], *values)[1:], dtype=float)
+        own = constants.select(others) if isinstance(constants, _Columns) else constants
+        rest = self._evaluate([variable[others] for variable in variables], own)
+        for row, value in zip(mended, rest, strict=True):
+            row[others] = value
         return list(mended)
 
     @cached_property
@@ -170,6 +194,11 @@ class _Columns:
 
     def select(self, rows: NDArray[np.intp]) -> "_Columns":
         return _Columns(self._table, self._rows[rows])
+
+
+def _accumulate(out: Array, columns: Sequence[Real]) -> None:
+    for column, values in zip(out.T, columns, strict=False):
+        column += values
 
 
 def _local(point: Any, pose: Any) -> Any:

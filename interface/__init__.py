@@ -4,8 +4,10 @@ Units are SI, angles are radians, and the median plane is z = 0.
 """
 
 from .model import load_model
+from .plots.field import plot_field
 from .runtime.constants import MU0
 from .runtime.errors import AccuracyWarning, InputError
+from .runtime.expressions import generate_function, generate_source
 from .runtime.fields.field import Field, Sum
 from .runtime.fields.parallel import evaluate
 from .runtime.files.table import read_points
@@ -48,7 +50,10 @@ __all__ = [
     "UniformField",
     "Wire",
     "evaluate",
+    "generate_function",
+    "generate_source",
     "load_model",
+    "plot_field",
     "read_points",
     "shielding_factor",
 ]

@@ -5,6 +5,8 @@ import math
 # The same value as in the generated kernels. Today's measured one is 1.3e-10 smaller.
 MU0 = 4e-7 * math.pi
 
+TARGETS = ("numpy", "numba", "c", "fortran", "latex")
+
 MAX_LAW_ORDER = 61
 MAX_MAP_ORDER = 21
 MAX_GENERATED_ORDER = 41
@@ -14,4 +16,4 @@ MAX_MULTIPOLE = 50
 MAX_GRID_SIDE = 4000
 MAX_FILE_BYTES = 2**28
 MAX_FACES = 200_000
-MAX_GRID_POINTS = 100_000_000
+MAX_GRID_POINTS = 50_000_000

@@ -12,4 +12,6 @@ def require(module: str, extra: str) -> Any:
         return importlib.import_module(module)
     except ImportError:
         package = module.partition(".")[0]
-        raise InputError(f'this needs {package}; install it with pip install "magforge[{extra}]"') from None
+        raise InputError(
+            f'this needs {package}; install it with pip install "magforge[{extra}]"'
+        ) from None

@@ -10,7 +10,8 @@ from typing import Any
 
 import platformdirs
 
-from ..codegen.render import Module, numba_module, numpy_module
+from ..codegen.render import Module, numba_module, numpy_module, standalone
+from ..symbolic.expression import expression_kernel
 from ..symbolic.parser import FormulaError
 from ..symbolic.series.generic import chart_kernels
 from ..symbolic.series.law import (
@@ -57,6 +58,18 @@ def _law_kernels(law: Any, order: int) -> tuple[dict[str, Kernel], list[str], bo
 @lru_cache(maxsize=16)
 def series_kernels(chart: Any, order: int) -> dict[str, Kernel]:
     return _load(chart_kernels(chart, order))
+
+
+def expression_source(name: str, target: str, *recipe: Any) -> str:
+    with refusing_formulas():
+        return standalone(
+            Module(name, "A user's expression.", [expression_kernel(name, *recipe)]), target
+        )
+
+
+def expression_function(*recipe: Any) -> Kernel:
+    with refusing_formulas():
+        return _load([expression_kernel("formula", *recipe)])["formula"]
 
 
 def _load(kernels: Sequence[Any]) -> dict[str, Kernel]:

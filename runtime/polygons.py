@@ -24,5 +24,7 @@ def simple_polygon(name: str, corners: ArrayLike) -> Array:
     if not polygon.is_valid:
         numbers = re.findall(r"[-+\d.e]*\d", shapely.is_valid_reason(polygon).partition("[")[2])
         place = ", ".join(f"{float(number):.6g}" for number in numbers)
-        raise InputError(f"{name} crosses or touches itself at ({place}); list its corners in order")
+        raise InputError(
+            f"{name} crosses or touches itself at ({place}); list its corners in order"
+        )
     return checks.array(name, points if polygon.exterior.is_ccw else points[::-1])

@@ -38,6 +38,24 @@ def limit(steps: Steps, pairs: Means) -> sp.Expr:
     return steps.let("agm", steps.hold(sp.Add(*pairs[-1])) / 2)
 
 
+def last_steps(steps: Steps, parameter: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+    """2 K/pi and 2 (1 - E/K)/m by their series, for a parameter m below 2e-4."""
+    m = sp.Symbol("m")
+    first, second = (
+        sp.series(2 * f(m) / sp.pi, m, 0, 5).removeO() for f in (sp.elliptic_k, sp.elliptic_e)
+    )
+    series = [
+        sp.series(f, m, 0, 4).removeO() for f in (first, sp.cancel(2 * (1 - second / first) / m))
+    ]
+    values = []
+    for polynomial in series:
+        value = sp.S.Zero
+        for coefficient in sp.Poly(polynomial, m).all_coeffs():
+            value = steps.hold(value * parameter + coefficient)
+        values.append(value)
+    return values[0], values[1]
+
+
 def _next_pole(hold: _Hold, m: sp.Expr, n: sp.Expr, g: sp.Expr) -> tuple[sp.Expr, sp.Expr, sp.Expr]:
     inverse = hold(1 / g)
     ratio = hold(hold(m * n) * inverse)
@@ -83,8 +101,14 @@ def transformation() -> Derivation:
     c = sp.symbols("c2 c1 c0", positive=True)
     one, two = one_pole(t, g, c), two_poles(t, m, g, c)
     text = "So only the part that is even in u counts. It keeps {} form, with positive terms."
-    page.prove(text.format("this"), even(one), one_pole(u, after, _one_pole_step(sp.S, m, n, g, c[:2])) / 2)
-    page.prove(text.format("that"), even(two), two_poles(u, (m + n) / 2, after, _two_pole_step(sp.S, m, n, g, c)))
+    page.prove(
+        text.format("this"), even(one), one_pole(u, after, _one_pole_step(sp.S, m, n, g, c[:2])) / 2
+    )
+    page.prove(
+        text.format("that"),
+        even(two),
+        two_poles(u, (m + n) / 2, after, _two_pole_step(sp.S, m, n, g, c)),
+    )
     for integrand, value, poles in [
         (one, _one_pole_end(g, mean, c), [g, mean]),
         (two, _two_pole_end(m, g, mean, c), [m, g, mean]),
@@ -92,7 +116,9 @@ def transformation() -> Derivation:
         whole = integrand / (t**2 + mean**2)
         residues = [sp.cancel(whole * (t**2 + p**2)).subs(t**2, -(p**2)) / p for p in poles]
         require_zero("the sum of residues", sp.pi / 2 * sum(residues) - value)
-        page.state("Once m = n = M, residues give the integral.", sp.Integral(whole, (t, 0, sp.oo)), value)
+        page.state(
+            "Once m = n = M, residues give the integral.", sp.Integral(whole, (t, 0, sp.oo)), value
+        )
     return page
 
 
@@ -101,11 +127,15 @@ def _one_pole_end(g: sp.Expr, mean: sp.Expr, state: _State) -> sp.Expr:
 
 
 def _two_pole_end(m: sp.Expr, g: sp.Expr, mean: sp.Expr, state: _State) -> sp.Expr:
-    top = state[0] * (m * g + mean * (m + g)) + state[1] + state[2] * (m + g + mean) / (m * g * mean)
+    top = (
+        state[0] * (m * g + mean * (m + g)) + state[1] + state[2] * (m + g + mean) / (m * g * mean)
+    )
     return sp.pi / 2 * top / ((m + g) * (m + mean) * (g + mean))
 
 
-def _carried(steps: Steps, pairs: Means, g: sp.Expr, state: _State, step: Callable[..., _State]) -> tuple[sp.Expr, _State]:
+def _carried(
+    steps: Steps, pairs: Means, g: sp.Expr, state: _State, step: Callable[..., _State]
+) -> tuple[sp.Expr, _State]:
     transformation()
     for (m, n), _ in pairwise(pairs):
         g, state = _next_pole(steps.hold, m, n, g)[2], step(steps.hold, m, n, g, state)

@@ -119,6 +119,32 @@ def _turn(rows: Array, a: int, b: int, c: int, count: int, m: Array, back: bool)
 
 
 @_helper
+def _load(block: Array, rows: Array) -> None:
+    if block.shape[1] == 3:  # a stride that the compiler knows is several times faster
+        flat = block.ravel()
+        for i in range(len(block)):
+            rows[0, i], rows[1, i], rows[2, i] = flat[3 * i], flat[3 * i + 1], flat[3 * i + 2]
+    else:
+        for i in range(len(block)):
+            for row in range(block.shape[1]):
+                rows[row, i] = block[i, row]
+
+
+@_helper
+def _store(rows: Array, block: Array) -> None:
+    if block.shape[1] == 3:
+        flat = block.ravel()
+        for i in range(len(block)):
+            flat[3 * i] += rows[0, i]
+            flat[3 * i + 1] += rows[1, i]
+            flat[3 * i + 2] += rows[2, i]
+    else:
+        for i in range(len(block)):
+            for row in range(block.shape[1]):
+                block[i, row] += rows[row, i]
+
+
+@_helper
 def _evaluate(
     work: Array, spare: Array, inputs: int, width: int, count: int, own: int, addresses: Any
 ) -> int:
@@ -185,10 +211,7 @@ def _sweep(
     step = 1 if paired else BLOCK
     for start in range(first, len(points), step):
         count = min(step, len(points) - start)
-        block, sums_out = points[start:], out[start:]
-        for row in range(inputs):
-            for i in range(count):
-                loaded[row, i] = block[i, row]
+        _load(points[start : start + count], loaded)
         for row in range(width):
             for i in range(count):
                 total[row, i] = 0.0
@@ -212,7 +235,5 @@ def _sweep(
             for row in range(width):
                 for i in range(count):
                     total[row, i] += work[inputs + row, i]
-        for row in range(width):
-            for i in range(count):
-                sums_out[i, row] += total[row, i]
+        _store(total, out[start : start + count])
     return len(points), _DONE

@@ -1,5 +1,7 @@
 """`magforge field`."""
 
+import math
+import sys
 from pathlib import Path
 from typing import Any
 
@@ -7,20 +9,26 @@ import click
 import numpy as np
 
 from ..model import load_model
+from ..plots import canvas
+from ..plots.field import PLANES, STYLES, plot_field
+from ..runtime import checks
+from ..runtime.checks import Array
+from ..runtime.constants import MAX_GRID_POINTS
 from ..runtime.errors import InputError, blaming
 from ..runtime.fields.field import Field
+from ..runtime.fields.parallel import evaluate
 from ..runtime.files import units
 from ..runtime.files.table import read_points
 from ..runtime.median_plane.plane import MedianPlane
+from . import options
 from .output import check_suffix, emit_columns
-
-_FILE = click.Path(path_type=Path)
 
 
 @click.command()
-@click.argument("model", type=_FILE)
-@click.option("--points", type=_FILE, required=True, help="A table of x, y and z.")
+@options.model
+@click.option("--points", type=options.FILE, help="A table of x, y and z.")
 @click.option("--columns", help='The columns of that table, like "x [mm], y [mm], z [mm]".')
+@click.option("--grid", help='In place of --points: x, y and z, like "-5cm:5cm:101, 0, 0:1cm:11".')
 @click.option("--order", type=int, help="For a map: the highest power of z in the potential.")
 @click.option(
     "--smoothing", metavar="LENGTH", help='For a map: the shortest wave to keep, like "4 cm".'
@@ -28,52 +36,99 @@ _FILE = click.Path(path_type=Path)
 @click.option("--strength", is_flag=True, help="Add H.")
 @click.option("--gradient", is_flag=True, help="Add dB_i/dx_j.")
 @click.option("--residuals", is_flag=True, help="Add div B and |curl B|.")
-@click.option("--out", type=_FILE, help="Write to a .csv, .json or .npz file.")
-@click.option("--json", "as_json", is_flag=True, help="Print JSON in place of CSV.")
+@click.option("--out", type=options.FILE, help="Write to a .csv, .json or .npz file.")
+@options.as_json
+@options.plot
+@click.option(
+    "--plane", type=click.Choice(PLANES), default="xz", show_default=True, help="The plane to draw."
+)
+@click.option(
+    "--style", type=click.Choice(STYLES), default="lines", show_default=True, help="What to draw."
+)
+@click.option(
+    "--extent", help='The figure\'s left, right, bottom and top, like "-1m, 1m, 0, 50cm".'
+)
+@options.parallel
 def field(
     model: Path,
-    points: Path,
-    columns: str | None,
-    order: int | None,
-    smoothing: str | None,
-    strength: bool,
-    gradient: bool,
-    residuals: bool,
+    points: Path | None,
+    grid: str | None,
     out: Path | None,
-    as_json: bool,
+    plot: Path | None,
+    **flags: Any,
 ) -> None:
-    """Evaluate a field at points.
+    """Evaluate a field at points, or draw it.
 
     MODEL is a .toml model file, or a map of a median plane.
     """
+    if (points and grid) or not (points or grid or (plot and not out)):
+        raise InputError("give either --points or --grid, or else only --plot")
     check_suffix(out)
-    places = read_points(points, columns)
-    source = open_field(model, order, smoothing)
-    table = _named(places, "{} [m]") | _named(source.B(places), "B{} [T]")
-    if strength:
-        table |= _named(source.H(places), "H{} [A/m]")
-    if gradient or residuals:
-        slopes = source.gradient(places)
-        for row, axis in enumerate("xyz" if gradient else ""):
-            table |= _named(slopes[:, row], f"dB{axis}/d{{}} [T/m]")
-        if residuals:
-            twist = slopes - slopes.transpose(0, 2, 1)
-            table["divB [T/m]"] = np.trace(slopes, axis1=1, axis2=2)
-            table["curlB [T/m]"] = np.linalg.norm(twist[:, [2, 0, 1], [1, 2, 0]], axis=1)
-    emit_columns(table, out, as_json)
+    canvas.check_name(plot)
+    with blaming("--extent"):
+        extent = flags["extent"] and [
+            units.quantity(word, "m") for word in flags["extent"].split(",")
+        ]
+    places = read_points(points, flags["columns"]) if points else _grid(grid) if grid else None
+    source = _open(model, flags["order"], flags["smoothing"])
+    if places is not None:
+        emit_columns(_table(source, places, flags), out, flags["as_json"])
+    if plot:
+        canvas.save(plot_field(source, flags["plane"], flags["style"], extent), plot)
 
 
-def open_field(model: Path, order: int | None, smoothing: str | None) -> Field:
-    options: dict[str, Any] = {} if order is None else {"order": order}
+def _open(model: Path, order: int | None, smoothing: str | None) -> Field:
+    settings: dict[str, Any] = {} if order is None else {"order": order}
     if smoothing is not None:
         with blaming("--smoothing"):
-            options["smoothing"] = units.quantity(smoothing, "m")
+            settings["smoothing"] = units.quantity(smoothing, "m")
     if model.suffix.lower() != ".toml":
-        return MedianPlane.read(model, **options)
-    if options:
-        raise InputError(f"--{next(iter(options))} is for a bare map; set it in {model} instead")
+        return MedianPlane.read(model, **settings)
+    if settings:
+        raise InputError(f"--{next(iter(settings))} is for a bare map; set it in {model} instead")
     return load_model(model)
 
 
-def _named(vectors: Any, pattern: str) -> dict[str, Any]:
+def _grid(text: str) -> Array:
+    """Three axes, each one length or start:stop:count. z varies fastest."""
+    ranges = [axis.split(":") for axis in text.split(",")]
+    with blaming("--grid"):
+        if len(ranges) != 3 or any(len(words) not in (1, 3) for words in ranges):
+            raise InputError(
+                'write three axes, each a length or start:stop:count, like "0:1m:11, 0, 0"'
+            )
+        counts = [
+            checks.whole("a count", units.quantity(w[2], ""), 2, MAX_GRID_POINTS) if w[1:] else 1
+            for w in ranges
+        ]
+        checks.whole("the number of points", math.prod(counts), 1, MAX_GRID_POINTS)
+        ends = [[units.quantity(word, "m") for word in (words * 2)[:2]] for words in ranges]
+    axes = [
+        np.linspace(start, stop, count) for (start, stop), count in zip(ends, counts, strict=True)
+    ]
+    return np.stack(np.meshgrid(*axes, indexing="ij", copy=False), axis=-1).reshape(-1, 3)
+
+
+def _table(source: Field, places: Array, flags: dict[str, Any]) -> dict[str, Array]:
+    with options.executor(flags["workers"], flags["scheduler"]) as executor:
+
+        def compute(quantity: str) -> Array:
+            show = sys.stderr.isatty() and len(places) > 10_000
+            return evaluate(source, places, quantity, executor, chunk=2**16, progress=show)
+
+        table = _named(places, "{} [m]") | _named(compute("B"), "B{} [T]")
+        if flags["strength"]:
+            table |= _named(compute("H"), "H{} [A/m]")
+        if flags["gradient"] or flags["residuals"]:
+            slopes = compute("gradient")
+    for row, axis in enumerate("xyz" if flags["gradient"] else ""):
+        table |= _named(slopes[:, row], f"dB{axis}/d{{}} [T/m]")
+    if flags["residuals"]:
+        twist = slopes - slopes.transpose(0, 2, 1)
+        table["divB [T/m]"] = np.trace(slopes, axis1=1, axis2=2)
+        table["curlB [T/m]"] = np.linalg.norm(twist[:, [2, 0, 1], [1, 2, 0]], axis=1)
+    return table
+
+
+def _named(vectors: Array, pattern: str) -> dict[str, Array]:
     return {pattern.format(axis): vectors[:, k] for k, axis in enumerate("xyz")}

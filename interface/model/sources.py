@@ -11,7 +11,12 @@ from ..runtime.errors import InputError
 from ..runtime.fields.field import Field, Sum
 from ..runtime.median_plane.plane import MedianPlane
 from ..runtime.shielding.shells import Shield
-from ..runtime.sources.magnets import Cuboid
+from ..runtime.sources.coils import Arc, ConicalCoil, Racetrack, ThickSolenoid
+from ..runtime.sources.conductors import Bar, Loop, Solenoid, UniformField, Wire
+from ..runtime.sources.curved_shim import CurvedShim
+from ..runtime.sources.magnets import Cuboid, Cylinder, Dipole
+from ..runtime.sources.polyhedron import ExtrudedPolygon, Polyhedron
+from ..runtime.sources.polyline import Polyline
 from ..runtime.sources.shims import FlatShim, RodShim
 from . import schema
 from .schema import (
@@ -72,7 +77,37 @@ def _law(formula: str, order: int = 11, parameters: dict[str, float] | None = No
 
 
 _SHIM = {"gap": LENGTH, "polarization": TESLA}
+_CURRENT, _MAGNET = {"current": schema.quantity("A")}, {"polarization": TESLAS}
+_ROUND, _TOLERANCE = {"radius": LENGTH, "length": LENGTH}, {"tolerance": schema.NUMBER}
+_RING = {"radii": LENGTHS, **_CURRENT}
 KINDS = {
+    "loop": _source(Loop, {"radius": LENGTH, **_CURRENT}),
+    "polyline": _source(Polyline, {"vertices": LENGTHS, **_CURRENT}),
+    "wire": _source(Wire, _CURRENT),
+    "bar": _source(Bar, {"size": LENGTHS, **_CURRENT}),
+    "solenoid": _source(Solenoid, _ROUND | _CURRENT),
+    "arc": _source(
+        Arc, {"height": LENGTH, **_RING}, {"angles": schema.quantities("rad"), **_TOLERANCE}
+    ),
+    "thick_solenoid": _source(ThickSolenoid, {"length": LENGTH, **_RING}, _TOLERANCE),
+    "conical_coil": _source(
+        ConicalCoil,
+        {"inner_radii": LENGTHS, "thickness": LENGTH, "length": LENGTH, **_CURRENT},
+        _TOLERANCE,
+    ),
+    "racetrack": _source(Racetrack, {"straight": LENGTH, "height": LENGTH, **_RING}, _TOLERANCE),
+    "uniform_field": _source(UniformField, {"flux_density": TESLAS}),
+    "dipole": _source(Dipole, {"moment": schema.quantities("A m^2")}),
+    "cylinder": _source(Cylinder, _ROUND | _MAGNET),
+    "polyhedron": _source(
+        Polyhedron, {"vertices": LENGTHS, "faces": schema.each(schema.each(integer)), **_MAGNET}
+    ),
+    "extruded_polygon": _source(ExtrudedPolygon, {"outline": LENGTHS, "height": LENGTH, **_MAGNET}),
+    "curved_shim": _source(
+        CurvedShim,
+        {"thickness": LENGTH, **_ROUND, **_SHIM},
+        {"thin": flag, "first_order": flag, "pair": flag, **_TOLERANCE},
+    ),
     "law": _source(
         _law,
         {"formula": text},
@@ -83,7 +118,7 @@ KINDS = {
         {"path": schema.path},
         {"order": integer, "smoothing": LENGTH, "columns": text},
     ),
-    "cuboid": _source(Cuboid, {"size": LENGTHS, "polarization": TESLAS}),
+    "cuboid": _source(Cuboid, {"size": LENGTHS, **_MAGNET}),
     "rod_shim": _source(RodShim, {"area": schema.quantity("m^2"), **_SHIM}, {"pair": flag}),
     "flat_shim": _source(
         FlatShim,

@@ -14,7 +14,7 @@ from ..checks import Array
 from ..constants import MU0
 from ..errors import InputError
 from .pose import HOME, Pose
-from .terms import Batch, Term, batches
+from .terms import Term, batches
 
 _T = TypeVar("_T")
 CHUNK = 2**18  # points; bounds the memory that a call needs beyond its input and output
@@ -163,5 +163,7 @@ class Sum(Source):
 
     def _add(self, quantity: str, points: Array, out: Array) -> None:
         super()._add(quantity, points, out)
-        for part in self._cached("others", lambda: [p for p in self.parts if not isinstance(p, Source)]):
+        for part in self._cached(
+            "others", lambda: [p for p in self.parts if not isinstance(p, Source)]
+        ):
             part._add(quantity, points, out)

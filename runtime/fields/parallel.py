@@ -53,7 +53,11 @@ def evaluate(
     """
     from tqdm import tqdm
 
-    shape = (3, 3) if checks.choice("quantity", quantity, ("B", "H", "gradient")) == "gradient" else (3,)
+    shape = (
+        (3, 3)
+        if checks.choice("quantity", quantity, ("B", "H", "gradient")) == "gradient"
+        else (3,)
+    )
     chunk, given = checks.whole("chunk", chunk, 1, 2**40), checks.points(points)
     rows = given.reshape(-1, 3)
     out, starts = np.empty((len(rows), *shape)), range(0, len(rows), chunk)

@@ -25,7 +25,9 @@ class Span:
 
     def __init__(self, start: Array, extent: float) -> None:
         self.full = extent >= math.tau * (1 - 1e-15)
-        self.start, self.stop = (a - math.tau * np.round(a / math.tau) for a in (start, start + extent))
+        self.start, self.stop = (
+            a - math.tau * np.round(a / math.tau) for a in (start, start + extent)
+        )
 
     def covers(self, theta: ArrayLike) -> Mask:
         after, before = np.greater_equal(theta, self.start), np.less_equal(theta, self.stop)
@@ -36,7 +38,12 @@ class Span:
 
 
 def integrate(
-    kernel: Kernel, place: Array, span: Span, width: Array, parameters: Sequence[ArrayLike], tolerance: float
+    kernel: Kernel,
+    place: Array,
+    span: Span,
+    width: Array,
+    parameters: Sequence[ArrayLike],
+    tolerance: float,
 ) -> Array:
     """The integral at each point, along r, phi and z. `width` is that of the peak, in radians."""
     owner, panels = _graded(span, np.clip(np.nan_to_num(width / 4), _NARROWEST, 0.5))
@@ -81,7 +88,9 @@ def _graded(span: Span, width: Array) -> tuple[Indices, Array]:
     counts = np.ceil(np.log1p((upper - lower) / unit) / math.log(_GROWTH)).astype(int)
     row = np.arange(len(counts)).repeat(counts)
     growth = _GROWTH ** (np.arange(len(row)) - (counts.cumsum() - counts)[row])
-    starts, stops = (np.minimum(lower[row] + unit[row] * (g - 1), upper[row]) for g in (growth, growth * _GROWTH))
+    starts, stops = (
+        np.minimum(lower[row] + unit[row] * (g - 1), upper[row]) for g in (growth, growth * _GROWTH)
+    )
     weights = [(ahead + sign * behind)[stretch, owner][row] for sign in (1, -1)]
     return owner[row], np.column_stack([starts, stops, *weights])
 

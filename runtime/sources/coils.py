@@ -23,7 +23,9 @@ class _Winding(Zoned):
 
     _chunk = azimuth.BLOCK
 
-    def __init__(self, middle: float, sides: ArrayLike, current: float, angles: ArrayLike, tolerance: float) -> None:
+    def __init__(
+        self, middle: float, sides: ArrayLike, current: float, angles: ArrayLike, tolerance: float
+    ) -> None:
         self.current = checks.number("current", current)
         self.tolerance = checks.positive("tolerance", tolerance)
         self._start, stop = checks.array("angles", angles, (2,))
@@ -34,7 +36,9 @@ class _Winding(Zoned):
                 "give them in radians, the smaller first"
             )
         self._middle = middle
-        self._long, self._short = sorted(np.array(sides, dtype=float), key=lambda side: -math.hypot(*side))
+        self._long, self._short = sorted(
+            np.array(sides, dtype=float), key=lambda side: -math.hypot(*side)
+        )
         signs = outlines.rectangle(1, 1)
         self._corners = [middle, 0] + signs @ np.array([self._long, self._short])
         self._size = float(np.hypot(*self._corners.T).max())
@@ -77,11 +81,15 @@ class _Winding(Zoned):
         at_end = span.ends_at_point(skin / self._size)
         on_edge = (faces + at_end > 1) & (faces > 0) & (span.covers(0) | at_end | on_axis)
         shift = sum(side / math.hypot(*side) for side in (self._long, self._short))
-        shift = np.outer((faces > 0) & ~on_axis, shift * max(_STEP_ASIDE * math.hypot(*self._short), 4 * skin))
+        shift = np.outer(
+            (faces > 0) & ~on_axis, shift * max(_STEP_ASIDE * math.hypot(*self._short), 4 * skin)
+        )
         values = np.full((len(place), 9), np.nan)
         values[~on_edge] = self._integral("gradient", (place + shift)[~on_edge], angle[~on_edge])
         if (face := shift.any(axis=1) & ~on_edge).any():
-            values[face] = (values[face] + self._integral("gradient", (place - shift)[face], angle[face])) / 2
+            values[face] = (
+                values[face] + self._integral("gradient", (place - shift)[face], angle[face])
+            ) / 2
         return values
 
     def _elements(self) -> tuple[Array, Array]:
@@ -91,9 +99,13 @@ class _Winding(Zoned):
         r, z = ([self._middle, 0] + np.outer(a, self._long) + np.outer(b, self._short)).T[..., None]
         turns, arcs = unit_gauss(48)
         angle = self._start + self._extent * turns
-        strength = self.current * np.outer(weights, weights).reshape(-1, 1) * r * self._extent * arcs
+        strength = (
+            self.current * np.outer(weights, weights).reshape(-1, 1) * r * self._extent * arcs
+        )
         places = np.stack(np.broadcast_arrays(r * np.cos(angle), r * np.sin(angle), z), axis=-1)
-        return places, strength[..., None] * np.column_stack([-np.sin(angle), np.cos(angle), 0 * angle])
+        return places, strength[..., None] * np.column_stack(
+            [-np.sin(angle), np.cos(angle), 0 * angle]
+        )
 
     def _moments(self) -> Array:
         moments = circuit_moments(*self._elements())
@@ -107,7 +119,9 @@ class _Winding(Zoned):
 def _walls(radii: ArrayLike) -> Array:
     walls = checks.array("radii", radii, (2,))
     if not 0 <= walls[0] < walls[1]:
-        raise InputError(f"radii must be (inner, outer) with 0 <= inner < outer, not {walls.tolist()}")
+        raise InputError(
+            f"radii must be (inner, outer) with 0 <= inner < outer, not {walls.tolist()}"
+        )
     return walls
 
 
@@ -118,7 +132,12 @@ class Arc(_Winding):
     """
 
     def __init__(
-        self, radii: ArrayLike, height: float, current: float, angles: ArrayLike = (0, math.tau), tolerance: float = 1e-12
+        self,
+        radii: ArrayLike,
+        height: float,
+        current: float,
+        angles: ArrayLike = (0, math.tau),
+        tolerance: float = 1e-12,
     ) -> None:
         self.radii, self.height = _walls(radii), checks.positive("height", height)
         self.angles = checks.array("angles", angles, (2,))
@@ -129,7 +148,9 @@ class Arc(_Winding):
 class ThickSolenoid(Arc):
     """A full ring of rectangular section."""
 
-    def __init__(self, radii: ArrayLike, length: float, current: float, tolerance: float = 1e-12) -> None:
+    def __init__(
+        self, radii: ArrayLike, length: float, current: float, tolerance: float = 1e-12
+    ) -> None:
         self.length = checks.positive("length", length)
         super().__init__(radii, length, current, tolerance=tolerance)
 
@@ -138,24 +159,44 @@ class ConicalCoil(_Winding):
     """A winding of radial `thickness`, with `inner_radii` at z = -length/2 and at z = +length/2."""
 
     def __init__(
-        self, inner_radii: ArrayLike, thickness: float, length: float, current: float, tolerance: float = 1e-12
+        self,
+        inner_radii: ArrayLike,
+        thickness: float,
+        length: float,
+        current: float,
+        tolerance: float = 1e-12,
     ) -> None:
         self.inner_radii = checks.array("inner_radii", inner_radii, (2,))
         bottom, top = (checks.non_negative("inner_radii", radius) for radius in self.inner_radii)
         self.thickness = checks.positive("thickness", thickness)
         self.length = checks.positive("length", length)
         sides = [[self.thickness, 0], [top - bottom, self.length]]
-        super().__init__((bottom + top + self.thickness) / 2, sides, current, (0, math.tau), tolerance)
+        super().__init__(
+            (bottom + top + self.thickness) / 2, sides, current, (0, math.tau), tolerance
+        )
 
 
 class Racetrack(Zoned):
     """Two half rings between `radii`, joined by bars of length `straight` along y."""
 
-    def __init__(self, radii: ArrayLike, straight: float, height: float, current: float, tolerance: float = 1e-12) -> None:
+    def __init__(
+        self,
+        radii: ArrayLike,
+        straight: float,
+        height: float,
+        current: float,
+        tolerance: float = 1e-12,
+    ) -> None:
         self._bend = Arc(radii, height, current, (0, math.pi), tolerance)
-        self.radii, self.height, self.current = self._bend.radii, self._bend.height, self._bend.current
+        self.radii, self.height, self.current = (
+            self._bend.radii,
+            self._bend.height,
+            self._bend.current,
+        )
         self.straight = checks.positive("straight", straight)
-        z_to_y = Pose(np.array([self.radii.mean(), 0, 0]), np.array([[1.0, 0, 0], [0, 0, 1], [0, -1, 0]]))
+        z_to_y = Pose(
+            np.array([self.radii.mean(), 0, 0]), np.array([[1.0, 0, 0], [0, 0, 1], [0, -1, 0]])
+        )
         bar = Bar([np.ptp(self.radii), self.height, self.straight], current)._placed(z_to_y)
         half = bar + self._bend.moved([0, self.straight / 2, 0])
         self._parts = Sum([half, half._placed(Pose(matrix=np.diag([-1.0, -1, 1])))])
@@ -176,9 +217,16 @@ class Racetrack(Zoned):
         nodes, weights = unit_gauss(7)
         size = [np.ptp(self.radii), self.straight, self.height]
         block = (np.stack(np.meshgrid(nodes, nodes, nodes), axis=-1).reshape(-1, 3) - 0.5) * size
-        along = np.outer(np.einsum("i,j,k", weights, weights, weights), [0, self.current * self.straight, 0])
+        along = np.outer(
+            np.einsum("i,j,k", weights, weights, weights), [0, self.current * self.straight, 0]
+        )
         bend, around = (part.reshape(-1, 3) for part in self._bend._elements())
-        places = np.vstack([block + np.array([self.radii.mean(), 0, 0]), bend + np.array([0, self.straight / 2, 0])])
+        places = np.vstack(
+            [
+                block + np.array([self.radii.mean(), 0, 0]),
+                bend + np.array([0, self.straight / 2, 0]),
+            ]
+        )
         half = places, np.vstack([along, around])
         return circuit_moments(*(np.vstack([part, part * [-1, -1, 1]]) for part in half))
 

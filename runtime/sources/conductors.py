@@ -84,4 +84,6 @@ class UniformField(LocalField):
         self.flux_density = checks.array("flux_density", flux_density, (3,))
 
     def _local(self, quantity: str, points: Array) -> Array:
-        return np.tile(np.zeros(9) if quantity == "gradient" else self.flux_density, (len(points), 1))
+        return np.tile(
+            np.zeros(9) if quantity == "gradient" else self.flux_density, (len(points), 1)
+        )

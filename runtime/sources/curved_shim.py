@@ -42,15 +42,24 @@ class CurvedShim(LocalField):
         self.polarization = checks.number("polarization", polarization)
         self.length = checks.positive("length", length)
         self.radius = checks.positive("radius", radius)
-        self.thin, self.first_order, self.pair = bool(thin or first_order), bool(first_order), bool(pair)
+        self.thin, self.first_order, self.pair = (
+            bool(thin or first_order),
+            bool(first_order),
+            bool(pair),
+        )
         self.tolerance = checks.positive("tolerance", tolerance)
         if self.length > math.tau * self.radius * (1 + 1e-12) or self.thickness >= 2 * self.radius:
-            raise InputError("the shim overlaps itself; enlarge its radius, or make it shorter or thinner")
+            raise InputError(
+                "the shim overlaps itself; enlarge its radius, or make it shorter or thinner"
+            )
 
     def curvature_error(self, points: ArrayLike) -> Array:
         """The size in T of what the first-order form leaves out."""
         sizes = self.thickness, self.gap, self.polarization, self.length, self.radius
-        forms = (CurvedShim(*sizes, True, first, self.pair)._placed(self._pose) for first in (True, False))
+        forms = (
+            CurvedShim(*sizes, True, first, self.pair)._placed(self._pose)
+            for first in (True, False)
+        )
         return np.linalg.norm(np.subtract(*(form.B(points) for form in forms)), axis=-1)
 
     def _local(self, quantity: str, points: Array) -> Array:
@@ -62,12 +71,16 @@ class CurvedShim(LocalField):
 
     def _upper(self, quantity: str, points: Array) -> Array:
         width, skin = self.thickness * (not self.thin), self._pose.skin(self.gap)
-        place = backend.kernel("curved_shim", "place")(len(points), points, width, self.radius, self.gap)
+        place = backend.kernel("curved_shim", "place")(
+            len(points), points, width, self.radius, self.gap
+        )
         r, inner, outer, height = place.T
         angle = np.arctan2(points[:, 1], self.radius - points[:, 0])
         beyond_end = (np.abs(angle) - self.length / (2 * self.radius)) * r
         span = azimuth.Span(angle - self.length / (2 * self.radius), self.length / self.radius)
-        offsets = np.array([np.maximum(-inner, outer), beyond_end - span.full * self.length, -height])
+        offsets = np.array(
+            [np.maximum(-inner, outer), beyond_end - span.full * self.length, -height]
+        )
         on_faces, touching = np.abs(offsets) <= skin, (offsets <= skin).all(axis=0)
         infinite = touching & on_faces[2] & on_faces[:2].any(axis=0)
         if self.thin and quantity == "B":
@@ -78,11 +91,15 @@ class CurvedShim(LocalField):
         if self.first_order:
             kernel = backend.kernel("curved_shim", f"first_order_{name}")
             sizes = self.thickness, self.length, self.radius, self.gap, self.polarization
-            values[regular] = kernel(len(points), points[regular], *sizes).reshape(-1, values.shape[1])
+            values[regular] = kernel(len(points), points[regular], *sizes).reshape(
+                -1, values.shape[1]
+            )
             return values
 
         height[on_faces[2]] = 0
-        if quantity == "gradient":  # it is continuous through the end face, but its integrand is not
+        if (
+            quantity == "gradient"
+        ):  # it is continuous through the end face, but its integrand is not
             lift = _LIFT * np.maximum(-offsets[:2].max(axis=0), 0)
             place[:, 3] = np.where(np.abs(height) < lift, lift, height)
         with np.errstate(divide="ignore", invalid="ignore"):
@@ -91,7 +108,9 @@ class CurvedShim(LocalField):
         polar = azimuth.integrate(
             backend.kernel("curved_shim", f"{'thin' if self.thin else 'thick'}_{name}"),
             place[regular],
-            azimuth.Span((angle - self.length / (2 * self.radius))[regular], self.length / self.radius),
+            azimuth.Span(
+                (angle - self.length / (2 * self.radius))[regular], self.length / self.radius
+            ),
             peak[regular],
             [self.thickness, self.radius, self.polarization],
             self.tolerance,
@@ -104,7 +123,8 @@ class CurvedShim(LocalField):
     def _outline(self) -> list[Array]:
         half = self.length / (2 * self.radius)
         inner, outer = (
-            outlines.circle(self.radius + sign * self.thickness / 2, math.pi - half, math.pi + half) for sign in (-1, 1)
+            outlines.circle(self.radius + sign * self.thickness / 2, math.pi - half, math.pi + half)
+            for sign in (-1, 1)
         )
         end = np.vstack([inner, outer[::-1], inner[:1]]) + np.array([self.radius, 0])
         return outlines.shim(end, self.gap, self.pair)

@@ -39,7 +39,9 @@ class Cuboid(Source):
         yield magnet_term("cuboid", quantity, parameters, self._pose, self.size.max())
 
     def _outline(self) -> list[Array]:
-        return outlines.prism(outlines.rectangle(*self.size[:2]), -self.size[2] / 2, self.size[2] / 2)
+        return outlines.prism(
+            outlines.rectangle(*self.size[:2]), -self.size[2] / 2, self.size[2] / 2
+        )
 
 
 class Cylinder(Source):
@@ -52,7 +54,9 @@ class Cylinder(Source):
 
     def _terms(self, quantity: str) -> Iterable[Term]:
         parameters = [self.radius, self.length, *self.polarization]
-        yield magnet_term("cylinder", quantity, parameters, self._pose, max(self.radius, self.length))
+        yield magnet_term(
+            "cylinder", quantity, parameters, self._pose, max(self.radius, self.length)
+        )
 
     def _outline(self) -> list[Array]:
         return outlines.tube(self.radius, self.length)

@@ -39,4 +39,8 @@ def revolved(section: Array, start: float, stop: float) -> list[Array]:
 def shim(end: Array, gap: float, pair: bool) -> list[Array]:
     """A shim has no far end, so it is drawn half a gap long."""
     every = 1 if len(end) < 10 else 24
-    return [line for sign in (1, -1)[: 1 + pair] for line in prism(end, sign * gap / 2, sign * gap, every)]
+    return [
+        line
+        for sign in (1, -1)[: 1 + pair]
+        for line in prism(end, sign * gap / 2, sign * gap, every)
+    ]

@@ -23,7 +23,9 @@ class Polyhedron(Zoned):
     Each of the `faces` lists the numbers of its `vertices` in order round it, in either sense.
     """
 
-    def __init__(self, vertices: ArrayLike, faces: Sequence[Sequence[int]], polarization: ArrayLike) -> None:
+    def __init__(
+        self, vertices: ArrayLike, faces: Sequence[Sequence[int]], polarization: ArrayLike
+    ) -> None:
         self.vertices = checks.array("vertices", vertices, (-1, 3))
         self.polarization = checks.array("polarization", polarization, (3,))
         self._surface = Surface(self.vertices, faces)
@@ -35,7 +37,10 @@ class Polyhedron(Zoned):
         self._girth = np.linalg.norm(np.cross(offsets, self._axis), axis=1).max()
 
     def _near(self, quantity: str, points: Array) -> Array:
-        if _SLENDER * self._girth >= REACH * self._radius or not (clear := self._clear_of_needle(points)).any():
+        if (
+            _SLENDER * self._girth >= REACH * self._radius
+            or not (clear := self._clear_of_needle(points)).any()
+        ):
             return self._by_edges(quantity, points)
         name = f"ray_{kernel_name(quantity)}"
         rays = self._cached(name, lambda: Batch([Term("polyhedron", name, self._rays(), HOME)]))
@@ -47,7 +52,9 @@ class Polyhedron(Zoned):
     def _clear_of_needle(self, points: Array) -> Mask:
         offsets = points - self._centre
         along = np.clip(offsets @ self._axis, -self._radius, self._radius)
-        return np.linalg.norm(offsets - np.outer(along, self._axis), axis=1) > _SLENDER * self._girth
+        return (
+            np.linalg.norm(offsets - np.outer(along, self._axis), axis=1) > _SLENDER * self._girth
+        )
 
     def _by_edges(self, quantity: str, points: Array) -> Array:
         name = f"edge_{kernel_name(quantity)}"
@@ -57,7 +64,9 @@ class Polyhedron(Zoned):
         field, share = values[:, :3], values[:, 3:]
         if quantity == "B":  # the share is a whole number of halves, except on an uncharged edge
             halves = np.rint(2 * share) / 2
-            field = field + np.where(np.abs(share - halves) < 1e-6, halves, share) * self.polarization
+            field = (
+                field + np.where(np.abs(share - halves) < 1e-6, halves, share) * self.polarization
+            )
         if not np.isfinite(field).all():
             field[~np.isfinite(field).all(axis=1)] = np.nan
         return field
@@ -76,7 +85,9 @@ class Polyhedron(Zoned):
         triangles, charges = self._surface.triangles, self._surface.areas @ self.polarization
         lengths = np.linalg.norm(np.roll(triangles, -1, axis=1) - triangles, axis=2)
         order = (lengths.argmax(axis=1)[:, None] + np.arange(3)) % 3
-        first, second, apex = np.take_along_axis(triangles, order[..., None], axis=1).transpose(1, 0, 2)
+        first, second, apex = np.take_along_axis(triangles, order[..., None], axis=1).transpose(
+            1, 0, 2
+        )
         share = np.sum((apex - first) * (second - first), axis=1) / lengths.max(axis=1) ** 2
         foot = first + share[:, None] * (second - first)
         rows = np.vstack(
@@ -87,7 +98,11 @@ class Polyhedron(Zoned):
             ]
         )
         used = (rows[:, 6] != 0) & (rows[:, :3] != rows[:, 3:6]).any(axis=1)
-        return rows[used] if used.any() else rows[np.abs(rows[:, :3] - rows[:, 3:6]).sum(axis=1).argmax(), None]
+        return (
+            rows[used]
+            if used.any()
+            else rows[np.abs(rows[:, :3] - rows[:, 3:6]).sum(axis=1).argmax(), None]
+        )
 
     def _moments(self) -> Array:
         nodes, weights = unit_gauss(6)
@@ -95,7 +110,9 @@ class Polyhedron(Zoned):
         a, b, c = (self._surface.triangles - self._centre).transpose(1, 0, 2)
         cones = np.sum(a * self._surface.areas, axis=1, keepdims=True)
         volumes = 2 * s * np.outer(weights, weights).reshape(-1, 1, 1) * cones
-        return dipole_moments(a + s * (b - a + t * (c - b)), volumes * self.polarization / MU0, shift=2)
+        return dipole_moments(
+            a + s * (b - a + t * (c - b)), volumes * self.polarization / MU0, shift=2
+        )
 
     def _outline(self) -> list[Array]:
         edges = [edge for facet in self._surface.facets for edge in facet.edges]
@@ -109,6 +126,11 @@ class ExtrudedPolygon(Polyhedron):
         self.outline = simple_polygon("outline", outline)
         self.height = checks.positive("height", height)
         count = len(self.outline)
-        ends = [np.column_stack([self.outline, np.full(count, sign * self.height / 2)]) for sign in (-1, 1)]
+        ends = [
+            np.column_stack([self.outline, np.full(count, sign * self.height / 2)])
+            for sign in (-1, 1)
+        ]
         sides = [[k, (k + 1) % count, count + (k + 1) % count, count + k] for k in range(count)]
-        super().__init__(np.vstack(ends), [range(count), range(count, 2 * count), *sides], polarization)
+        super().__init__(
+            np.vstack(ends), [range(count), range(count, 2 * count), *sides], polarization
+        )

@@ -91,5 +91,7 @@ class FlatShim(Shim):
 
     def _outline(self) -> list[Array]:
         length = min(self.length, 4 * self.gap)
-        end = outlines.rectangle(self.thickness, length) + np.array([0, length / 2 * self.semi_infinite])
+        end = outlines.rectangle(self.thickness, length) + np.array(
+            [0, length / 2 * self.semi_infinite]
+        )
         return outlines.shim(end, self.gap, self.pair)

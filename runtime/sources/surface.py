@@ -42,7 +42,11 @@ class Surface:
         self.facets = self._merge()
 
     def _triangulate(self) -> None:
-        fans = [(n, f[0], f[k], f[k + 1]) for n, f in enumerate(self._faces) for k in range(1, len(f) - 1)]
+        fans = [
+            (n, f[0], f[k], f[k + 1])
+            for n, f in enumerate(self._faces)
+            for k in range(1, len(f) - 1)
+        ]
         self._owner, corners = np.array(fans)[:, 0], np.array(fans)[:, 1:]
         self.triangles = self.vertices[corners]
         self.areas = backend.kernel("polyhedron", "area").arrays(*self.triangles.transpose(1, 0, 2))
@@ -57,17 +61,26 @@ class Surface:
                 continue
             normal, anchor = areas[seed] / sizes[seed], self.vertices[self._faces[seed][0]]
             if (bulge := self._bulge(seed, normal, anchor)) > 100 * self._tolerance:
-                raise InputError(f"face {seed} is {bulge:.1e} m out of flat; split it into triangles")
+                raise InputError(
+                    f"face {seed} is {bulge:.1e} m out of flat; split it into triangles"
+                )
             group = [seed]
             done.add(seed)
             for face in group:
                 for other in self._neighbours[face] - done:
-                    if areas[other] @ normal >= 0 and self._bulge(other, normal, anchor) <= self._tolerance:
+                    if (
+                        areas[other] @ normal >= 0
+                        and self._bulge(other, normal, anchor) <= self._tolerance
+                    ):
                         group.append(other)
                         done.add(other)
             edges = {edge for face in group for edge in _edges(self._faces[face])}
             total = areas[group].sum(axis=0)
-            facets.append(Facet(total / np.linalg.norm(total), sorted(e for e in edges if e[::-1] not in edges)))
+            facets.append(
+                Facet(
+                    total / np.linalg.norm(total), sorted(e for e in edges if e[::-1] not in edges)
+                )
+            )
         return facets
 
     def _bulge(self, face: int, normal: Array, anchor: Array) -> float:
@@ -86,7 +99,10 @@ def _read_faces(faces: Any, merged: list[int]) -> list[Face]:
     checks.whole("the number of faces", len(listed), 4, MAX_FACES)
     result = []
     for number, face in enumerate(listed):
-        corners = [merged[checks.whole(f"a vertex number of face {number}", k, 0, len(merged) - 1)] for k in face]
+        corners = [
+            merged[checks.whole(f"a vertex number of face {number}", k, 0, len(merged) - 1)]
+            for k in face
+        ]
         corners = [a for a, b in _edges(corners) if a != b] if corners else []
         if len(corners) < 3:
             raise InputError(f"face {number} has fewer than three different vertices; remove it")
@@ -115,7 +131,9 @@ def _orient(faces: list[Face]) -> list[set[int]]:
             neighbours[number].add(other)
             if other != number and edge in directed[other]:
                 if other in settled:
-                    raise InputError(f"the surface has no outside near face {other}; check the faces")
+                    raise InputError(
+                        f"the surface has no outside near face {other}; check the faces"
+                    )
                 faces[other].reverse()
                 directed[other] = set(_edges(faces[other]))
             if other not in settled:

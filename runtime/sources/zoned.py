@@ -1,5 +1,6 @@
 """Sources whose parts cancel far away, where a multipole series takes over."""
 
+import math
 from abc import abstractmethod
 
 import numpy as np
@@ -28,13 +29,17 @@ class Zoned(LocalField):
         """About `_centre`."""
 
     def _local(self, quantity: str, points: Array) -> Array:
+        if self._radius == math.inf:
+            return self._near(quantity, points)
         offsets = points - self._centre
         far = np.einsum("ij,ij->i", offsets, offsets) > (REACH * self._radius) ** 2
         if not far.any():
             return self._near(quantity, points)
         name = kernel_name(quantity)
         moments = self._cached("moments", self._moments)
-        series = self._cached(f"far_{name}", lambda: Batch([Term("multipole", name, moments, HOME)]))
+        series = self._cached(
+            f"far_{name}", lambda: Batch([Term("multipole", name, moments, HOME)])
+        )
         distant = series.total(offsets[far])
         values = np.empty((len(points), distant.shape[1]))
         values[far] = distant

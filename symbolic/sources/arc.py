@@ -20,7 +20,9 @@ from .panel import Panel
 from .polyhedron import polygon
 from .tapered import TaperedLine, tapered
 
-PLACE = vector("place", "m", "r and z of the point, and its distance from the section", "r z clearance")
+PLACE = vector(
+    "place", "m", "r and z of the point, and its distance from the section", "r z clearance"
+)
 MIDDLE = scalar("radius", "m", "of the middle of the section")
 LONG = vector("long_side", "m", "one side of the section, in r and z", "long_r long_z")
 SHORT = vector("short_side", "m", "the other, shorter side", "short_r short_z")
@@ -32,9 +34,17 @@ _FORMULA = "B = (mu0 j/4 pi) times the integral over theta of e_theta x F,\nF = 
 def arc() -> Derivation:
     page = Derivation("The integrand of an arc, in units of mu0 j/(4 pi)", DZYUBA)
     foot = sp.Symbol("rho_0", real=True)
-    rho = page.state("(u, v) lies in the section, along (r, z), and w is across it.", "rho", foot - u)
-    page.prove("The axial part of F is a sum over the edges.", -sp.Derivative(rho / R, v), rho * COULOMB[1])
-    page.prove("The radial part is too, less the section's potential.", -sp.Derivative(rho / R, u) - 1 / R, rho * COULOMB[0])
+    rho = page.state(
+        "(u, v) lies in the section, along (r, z), and w is across it.", "rho", foot - u
+    )
+    page.prove(
+        "The axial part of F is a sum over the edges.", -sp.Derivative(rho / R, v), rho * COULOMB[1]
+    )
+    page.prove(
+        "The radial part is too, less the section's potential.",
+        -sp.Derivative(rho / R, u) - 1 / R,
+        rho * COULOMB[0],
+    )
     page.prove(
         "That potential is a sum over the edges, less w times the solid angle.",
         sp.Derivative(u / R, u) + sp.Derivative(v / R, v) - w * COULOMB[2],
@@ -64,9 +74,19 @@ class _Section:
         ]
         left = hold(unit[0] * ends[0][1] - unit[1] * ends[0][0])
         distances = [hold(sp.sqrt(end.dot(end) + height2)) for end in ends]
-        seen = edge(self.steps, length, distances, ends[0].dot(ends[1]) + height2, length**2 * hold(left**2 + height2))
+        seen = edge(
+            self.steps,
+            length,
+            distances,
+            ends[0].dot(ends[1]) + height2,
+            length**2 * hold(left**2 + height2),
+        )
         along = hold(unit.dot(ends[0]) - length / 2)
-        return TaperedLine(self.steps, seen, along, hold(start[0] + side[0] / 2), unit[0]), unit, left
+        return (
+            TaperedLine(self.steps, seen, along, hold(start[0] + side[0] / 2), unit[0]),
+            unit,
+            left,
+        )
 
     def by_edges(self) -> sp.Matrix:
         """F, for a section whose sides are listed anticlockwise, and -F otherwise."""
@@ -78,7 +98,9 @@ class _Section:
             angle = 2 * sp.atan2(left * seen.length, hold(seen.excess + self.height * seen.span))
             flat = hold(left * hold(seen.potential) - self.height * angle)
             # Only a point on the axis can lie on an edge, where all that it multiplies is zero.
-            weighted, flat = (hold(Where(seen.excess > 0, value, 0)) for value in (line.potential(), flat))
+            weighted, flat = (
+                hold(Where(seen.excess > 0, value, 0)) for value in (line.potential(), flat)
+            )
             total += sp.Matrix([unit[1] * weighted - flat, -unit[0] * weighted])
             corner = (corner + side).expand()
         return total
@@ -95,7 +117,9 @@ class _Section:
         return total
 
     def integrands(self, scale: sp.Expr, section_field: sp.Matrix) -> tuple[sp.Matrix, sp.Matrix]:
-        radial, axial = (self.steps.hold(self.steps.hold(scale) * self.steps.hold(f)) for f in section_field)
+        radial, axial = (
+            self.steps.hold(self.steps.hold(scale) * self.steps.hold(f)) for f in section_field
+        )
         field = sp.Matrix([axial, 0, -radial])
         # The point lies `shift` inwards and `height` backwards of the section's frame.
         slopes = self.steps.jacobian(field, [self.shift, self.height, self.z]) * sp.diag(-1, -1, 1)
@@ -113,4 +137,6 @@ def kernels() -> list[Kernel]:
         ("lines", *section.integrands(strength, section.by_lines()), thin),
         ("edges", *section.integrands(strength / signed_area, section.by_edges()), sp.true),
     ]
-    return panel.kernels("", "an arc", _FORMULA, DZYUBA, PLACE, [MIDDLE, LONG, SHORT, CURRENT], regimes)
+    return panel.kernels(
+        "", "an arc", _FORMULA, DZYUBA, PLACE, [MIDDLE, LONG, SHORT, CURRENT], regimes
+    )

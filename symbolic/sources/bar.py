@@ -31,18 +31,29 @@ def bar() -> Derivation:
     page = Derivation("The field of a bar, in units of mu0 j/(4 pi)", DZYUBA)
     page.lines += box().lines
     face = box()["face"]
-    by_u, by_v = (face.xreplace(dict(zip((u, v, w), turn, strict=True))) for turn in [(v, w, u), (w, u, v)])
+    by_u, by_v = (
+        face.xreplace(dict(zip((u, v, w), turn, strict=True))) for turn in [(v, w, u), (w, u, v)]
+    )
     law = curl(sp.Matrix([0, 0, 1 / sp.sqrt(u**2 + v**2 + w**2)]), (u, v, w))
-    corner = page.state("B is the curl of U along z, so between the corners:", "corner", sp.Matrix([by_v, -by_u, 0]))
+    corner = page.state(
+        "B is the curl of U along z, so between the corners:", "corner", sp.Matrix([by_v, -by_u, 0])
+    )
     for k in range(2):
-        page.prove("That differentiates back to Biot and Savart's law.", sp.Derivative(corner[k], u, v, w), law[k])
+        page.prove(
+            "That differentiates back to Biot and Savart's law.",
+            sp.Derivative(corner[k], u, v, w),
+            law[k],
+        )
 
     wire = line()["endless"].xreplace({w: v})
     log, results = sp.log(u**2 + v**2), []
     for k, integrand, a, b in [(0, -wire[2], u, v), (1, wire[0], v, u)]:
         text = f"For an endless bar, component {'xy'[k]} of a wire's field is integrated over the section."
         results.append(page.integrate(text, integrand, u, v, ansatz=[a * log, b * sp.atan(a / b)]))
-    limits = [(t, c - s / 2, c + s / 2) for t, c, s in zip((u, v, w), POINTS.symbols, SIZE.symbols, strict=True)]
+    limits = [
+        (t, c - s / 2, c + s / 2)
+        for t, c, s in zip((u, v, w), POINTS.symbols, SIZE.symbols, strict=True)
+    ]
     page.results["endless corner"] = sp.Matrix([*results, 0])
     page.results["finite"] = between(corner, *limits)
     page.results["endless"] = between(page["endless corner"], *limits[:2])
@@ -58,9 +69,14 @@ def _face_potential(steps: Steps, face: Rectangle) -> sp.Expr:
     """Each edge's potential times its distance, less the height times the solid angle."""
     terms = []
     for k, axis in enumerate(face.folds):
-        terms += [2 * axis.half * face.edges[1 - k][1].potential, -_times(axis.offsets[0], Log1p(face.growth(k)))]
+        terms += [
+            2 * axis.half * face.edges[1 - k][1].potential,
+            -_times(axis.offsets[0], Log1p(face.growth(k))),
+        ]
     real, imaginary = face.half_angle()
-    return steps.hold(sp.Add(*map(steps.hold, terms)) - 2 * _times(face.height, sp.atan2(imaginary, real)))
+    return steps.hold(
+        sp.Add(*map(steps.hold, terms)) - 2 * _times(face.height, sp.atan2(imaginary, real))
+    )
 
 
 def _field(steps: Steps, slopes: list[sp.Expr]) -> list[sp.Expr]:
@@ -74,7 +90,12 @@ def _gradient(steps: Steps, tensor: sp.Matrix) -> list[sp.Expr]:
 
 
 def _cases(
-    steps: Steps, name: str, near: list[sp.Expr], tensor: sp.Matrix, far: list[sp.Expr], is_far: sp.Basic
+    steps: Steps,
+    name: str,
+    near: list[sp.Expr],
+    tensor: sp.Matrix,
+    far: list[sp.Expr],
+    is_far: sp.Basic,
 ) -> tuple[list[Case], list[Case]]:
     near, far, plain = _field(steps, near), _field(steps, far), _DENSITY * bar()[name]
     require_close(name, steps, near, plain, _RANGES | dict.fromkeys(POINTS.symbols, (-1.2, 1.2)))
@@ -97,7 +118,9 @@ def _finite() -> list[Kernel]:
     series = far_box.far_potential(steps, POINTS.symbols, halves)
     tensor = unfolded(steps, folds, face_tensor(steps, folds))
     far_slopes = [steps.diff(series, c) for c in (x, y)]
-    cases = _cases(steps, "finite", slopes, tensor, far_slopes, far_box.is_far(POINTS.symbols, halves))
+    cases = _cases(
+        steps, "finite", slopes, tensor, far_slopes, far_box.is_far(POINTS.symbols, halves)
+    )
     formula = "B = (mu0 j/4 pi) (dU/dy, -dU/dx, 0), where U is the integral of 1/R over the bar"
     return conductor_kernels("a bar", formula, steps, [SIZE, CURRENT, SKIN], *cases)
 
@@ -107,10 +130,15 @@ def _endless() -> list[Kernel]:
     folds = [fold(steps, c, size) for c, size in zip((x, y), SECTION.symbols, strict=True)]
     for k, (axis, other) in enumerate([folds, folds[::-1]]):
         near, far = axis.offsets
-        (near_log, near_angle), (far_log, far_angle) = (strip_field(steps, other, h) for h in (near, far))
+        (near_log, near_angle), (far_log, far_angle) = (
+            strip_field(steps, other, h) for h in (near, far)
+        )
         logs = Log1p(4 * axis.half * axis.centre / (other.offsets[1] ** 2 + near**2))
         edges = _times(other.offsets[0], near_log - far_log)
-        slopes.append(axis.sign * steps.hold(edges - 2 * other.half * logs + near * near_angle - far * far_angle))
+        slopes.append(
+            axis.sign
+            * steps.hold(edges - 2 * other.half * logs + near * near_angle - far * far_angle)
+        )
         tensor[k, k] = abs(outside(steps, near)) * near_angle - far_angle
         tensor[0, 1] = tensor[1, 0] = axis.sign * other.sign * steps.hold(near_log - far_log)
 
@@ -125,9 +153,13 @@ def _endless() -> list[Kernel]:
     inverted = {p: steps.hold(x * inverse2), q: steps.hold(y * inverse2)}
     real, imaginary = (part.xreplace(inverted) for part in sp.expand(total).as_real_imag())
     is_far = far_box.is_far((x, y), [axis.half for axis in folds])
-    cases = _cases(steps, "endless", slopes, tensor, [steps.hold(real), -steps.hold(imaginary)], is_far)
+    cases = _cases(
+        steps, "endless", slopes, tensor, [steps.hold(real), -steps.hold(imaginary)], is_far
+    )
     formula = "B is the integral of mu0 j (-y, x, 0)/(2 pi r**2) over the section"
-    return conductor_kernels("an endless bar", formula, steps, [SECTION, CURRENT, SKIN], *cases, prefix="endless_")
+    return conductor_kernels(
+        "an endless bar", formula, steps, [SECTION, CURRENT, SKIN], *cases, prefix="endless_"
+    )
 
 
 def kernels() -> list[Kernel]:

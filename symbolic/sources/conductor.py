@@ -24,7 +24,11 @@ def conductor_kernels(
 ) -> list[Kernel]:
     """`field` and `gradient`. Unless it is given, the gradient is differentiated from the field."""
     gradients = gradients or [
-        Case(case.name, all_or_nan(steps, steps.jacobian(case.values, POINTS.symbols)), case.condition)
+        Case(
+            case.name,
+            all_or_nan(steps, steps.jacobian(case.values, POINTS.symbols)),
+            case.condition,
+        )
         for case in fields
     ]
     shared = formula, origin, [POINTS], parameters
@@ -38,4 +42,6 @@ def conductor_kernels(
 
 def curl(potential: sp.Matrix, variables: Sequence[sp.Symbol]) -> sp.Matrix:
     slopes = potential.jacobian(variables)
-    return sp.Matrix([slopes[(k + 2) % 3, (k + 1) % 3] - slopes[(k + 1) % 3, (k + 2) % 3] for k in range(3)])
+    return sp.Matrix(
+        [slopes[(k + 2) % 3, (k + 1) % 3] - slopes[(k + 1) % 3, (k + 2) % 3] for k in range(3)]
+    )

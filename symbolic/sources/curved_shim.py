@@ -5,7 +5,7 @@ from functools import cache
 import sympy as sp
 
 from ..derivation import BUDKER, Derivation, between
-from ..kernel import FIELD, POINTS, Case, Kernel, Quantity, scalar, vector
+from ..kernel import POINTS, Case, Kernel, Quantity, scalar, vector
 from ..primitives import DifferenceError, ExactDot
 from ..proof import require_close
 from ..steps import Steps
@@ -19,7 +19,10 @@ from .tapered import TaperedLine, tapered
 
 BEND = scalar("radius", "m", "the radius of curvature of the shim's middle")
 PLACE = vector(
-    "place", "m", "r, then r less the inner and the outer radius, then z less gap/2", "r inner outer height"
+    "place",
+    "m",
+    "r, then r less the inner and the outer radius, then z less gap/2",
+    "r inner outer height",
 )
 x, y, z = POINTS.symbols
 _STRENGTH = -SATURATION.value / (4 * sp.pi)
@@ -36,9 +39,15 @@ def curved() -> Derivation:
         u**2 + w**2 + 2 * (1 - k * u) * (1 - sp.cos(k * v)) / k**2,
     )
     expanded = sp.series(chord, k, 0, 2).removeO()
-    first = page.state("The term of 1/R that is linear in the curvature:", "first", (1 / sp.sqrt(expanded)).diff(k).subs(k, 0))
+    first = page.state(
+        "The term of 1/R that is linear in the curvature:",
+        "first",
+        (1 / sp.sqrt(expanded)).diff(k).subs(k, 0),
+    )
     page.results["straight"] = page.integrate("A straight shim:", 1 / R, v, ansatz=[sp.log(v + R)])
-    page.results["correction"] = page.integrate("The correction:", first, v, ansatz=[u * sp.log(v + R), u * v / R])
+    page.results["correction"] = page.integrate(
+        "The correction:", first, v, ansatz=[u * sp.log(v + R), u * v / R]
+    )
     return page
 
 
@@ -55,7 +64,10 @@ def _beyond(steps: Steps, wall: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
 
 def _first_order() -> list[Kernel]:
     steps, radius, length = Steps(), BEND.value, LENGTH.value
-    inward, height = steps.let("inward", -_beyond(steps, sp.S.Zero)[1]), steps.let("height", z - GAP.value / 2)
+    inward, height = (
+        steps.let("inward", -_beyond(steps, sp.S.Zero)[1]),
+        steps.let("height", z - GAP.value / 2),
+    )
     along = steps.let("along", radius * sp.atan2(y, radius - x))
     across = steps.hold(inward**2 + height**2)
     ends = [steps.hold(along + sign * length / 2) for sign in (-1, 1)]
@@ -65,14 +77,28 @@ def _first_order() -> list[Kernel]:
     second_moment = TaperedLine(steps, seen, along, along, -sp.S.One).field()[1]
     potential = steps.hold(seen.potential) + inward / (2 * radius) * second_moment
 
-    plain = between(curved()["straight"] + curved()["correction"] / radius, (v, *ends)).xreplace({u: inward, w: height})
-    ranges = dict.fromkeys([x, y, z], (-1, 1)) | dict.fromkeys([length, GAP.value], (1, 2)) | {radius: (5, 9)}
+    plain = between(curved()["straight"] + curved()["correction"] / radius, (v, *ends)).xreplace(
+        {u: inward, w: height}
+    )
+    ranges = (
+        dict.fromkeys([x, y, z], (-1, 1))
+        | dict.fromkeys([length, GAP.value], (1, 2))
+        | {radius: (5, 9)}
+    )
     require_close("curved shim", steps, [potential], [plain], ranges, 1e-16)
     scaled = steps.hold(-_STRENGTH * THICKNESS.value) * potential
     values = all_or_nan(steps, [steps.diff(scaled, c) for c in POINTS.symbols])
     parameters = [THICKNESS, LENGTH, BEND, GAP, SATURATION]
     body = "a thin curved shim, to first order in curvature, as mu0 H"
-    return conductor_kernels(body, _FORMULA, steps, parameters, [Case("anywhere", values)], prefix="first_order_", origin=BUDKER)
+    return conductor_kernels(
+        body,
+        _FORMULA,
+        steps,
+        parameters,
+        [Case("anywhere", values)],
+        prefix="first_order_",
+        origin=BUDKER,
+    )
 
 
 def _exact(thin: bool) -> list[Kernel]:
@@ -89,21 +115,36 @@ def _exact(thin: bool) -> list[Kernel]:
     else:
         tapered()
         seen = edge(steps, thickness, distances, ends[0] * ends[1] + across, thickness**2 * across)
-        spread, radial = TaperedLine(steps, seen, steps.hold(sum(ends) / 2), density, steps.hold(_STRENGTH)).field()
+        spread, radial = TaperedLine(
+            steps, seen, steps.hold(sum(ends) / 2), density, steps.hold(_STRENGTH)
+        ).field()
     field = steps.vector("", [radial, -spread * behind, spread * height])
     slopes = steps.jacobian(field, [shift, behind, height]) * sp.diag(-1, -1, 1)
     kind = "thin" if thin else "thick"
     regimes = [("anywhere", field, slopes, sp.true)]
-    return panel.kernels(f"{kind}_", f"a {kind} curved shim", _FORMULA, BUDKER, PLACE, [THICKNESS, BEND, SATURATION], regimes)
+    return panel.kernels(
+        f"{kind}_",
+        f"a {kind} curved shim",
+        _FORMULA,
+        BUDKER,
+        PLACE,
+        [THICKNESS, BEND, SATURATION],
+        regimes,
+    )
 
 
 def _place() -> Kernel:
     steps = Steps()
     (r, inner), (_, outer) = (_beyond(steps, sign * THICKNESS.value / 2) for sign in (1, -1))
     result = Quantity(PLACE.name, PLACE.unit, PLACE.meaning, PLACE.shape)
-    summary, formula = "A point's place relative to the end face.", "r - rho = (r**2 - rho**2)/(r + rho)"
+    summary, formula = (
+        "A point's place relative to the end face.",
+        "r - rho = (r**2 - rho**2)/(r + rho)",
+    )
     cases = [Case("anywhere", [r, inner, outer, z - GAP.value / 2])]
-    return Kernel("place", summary, formula, BUDKER, [POINTS], [THICKNESS, BEND, GAP], [result], steps, cases)
+    return Kernel(
+        "place", summary, formula, BUDKER, [POINTS], [THICKNESS, BEND, GAP], [result], steps, cases
+    )
 
 
 def kernels() -> list[Kernel]:

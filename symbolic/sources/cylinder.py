@@ -51,25 +51,48 @@ class _Cylinder:
     def __init__(self) -> None:
         self.steps = steps = Steps()
         self.half = steps.let("half_length", LENGTH.value / 2)
-        self.heights = [steps.let("above_top", z - self.half), steps.let("above_bottom", z + self.half)]
+        self.heights = [
+            steps.let("above_top", z - self.half),
+            steps.let("above_bottom", z + self.half),
+        ]
         self.square, self.excess = rings.radial_excess(steps, exact=False)
         self.r = steps.let("r", sp.sqrt(self.square))
         self.beyond_end = steps.hold(abs(z) - self.half)
 
     def regimes(self) -> list[_Potential]:
         steps = self.steps
-        to_end, to_rim = self.square + self.beyond_end**2, (self.r - radius) ** 2 + self.beyond_end**2
+        to_end, to_rim = (
+            self.square + self.beyond_end**2,
+            (self.r - radius) ** 2 + self.beyond_end**2,
+        )
         far = self.square + z**2 > steps.hold(_REACH**2 * (radius**2 + self.half**2))
         slender = to_end > steps.hold(_REACH**2 * radius**2)
         rim = to_rim < steps.hold((2 * elliptic.NARROW * radius) ** 2)
-        found = [self._far(far), self._slender(slender), self._closed("rim", rim), self._closed("near", sp.true)]
+        found = [
+            self._far(far),
+            self._slender(slender),
+            self._closed("rim", rim),
+            self._closed("near", sp.true),
+        ]
         self._check(found)
         return found
 
     def _far(self, condition: sp.Basic) -> _Potential:
-        moments = {n: self.steps.hold(cylinder_moment(n, radius, self.half)) for n in range(0, _ORDER + 1, 2)}
+        moments = {
+            n: self.steps.hold(cylinder_moment(n, radius, self.half))
+            for n in range(0, _ORDER + 1, 2)
+        }
         slope = Zonal(self.steps, moments, self.square, z).slope
-        return _Potential("far", condition, sp.S.Zero, slope(1, 0), slope(1, 1), slope(0, 2), slope(1, 2), slope(0, 3))
+        return _Potential(
+            "far",
+            condition,
+            sp.S.Zero,
+            slope(1, 0),
+            slope(1, 1),
+            slope(0, 2),
+            slope(1, 2),
+            slope(0, 3),
+        )
 
     def _slender(self, condition: sp.Basic) -> _Potential:
         """Far from both end faces, each is a short series: this serves needles, also inside."""
@@ -87,9 +110,21 @@ class _Cylinder:
 
         between = steps.hold(Side(self.heights[1]) - Side(self.heights[0]))
         endless = -sp.pi * between * radius**2 / sp.Max(self.square, radius**2)
-        r = steps.hold(slope(1, 0) + line_beyond(self.heights[1]) - line_beyond(self.heights[0])) + endless
+        r = (
+            steps.hold(slope(1, 0) + line_beyond(self.heights[1]) - line_beyond(self.heights[0]))
+            + endless
+        )
         inside = share_inside(steps, [steps.hold(self.r - radius), self.beyond_end])
-        return _Potential("slender", condition, inside, steps.hold(r), slope(1, 1), slope(0, 2), slope(1, 2), slope(0, 3))
+        return _Potential(
+            "slender",
+            condition,
+            inside,
+            steps.hold(r),
+            slope(1, 1),
+            slope(0, 2),
+            slope(1, 2),
+            slope(0, 3),
+        )
 
     def _closed(self, name: str, condition: sp.Basic) -> _Potential:
         steps, close = self.steps, name == "rim"
@@ -105,31 +140,65 @@ class _Cylinder:
         def end(height: sp.Expr) -> sp.Matrix:
             far, near = corner_distance(steps, wide, height), corner_distance(steps, narrow, height)
             pairs = elliptic.means(steps, far, near, count)
-            mean, pole = elliptic.limit(steps, pairs), steps.hold(far * ratio)
+            over_mean, spread = rings.spread(steps, pairs[1:-2], self.square, radius)
+            pole = steps.hold(far * ratio)
             third_kind = elliptic.one_pole(steps, pairs, pole, sp.S.Zero, sp.S.One)
             jump = side * steps.hold(2 * self.r * over_wide) * far * third_kind
-            axial = 4 * radius * over_wide * height * steps.hold(sp.pi / 2 / mean - jump)
-            spread = rings.spread(steps, [*(m for m, _ in pairs[1:]), mean], self.square, radius)
-            across = -16 * radius**2 * (far * over_wide) ** 2 * height * elliptic.two_poles(steps, pairs, pole)
+            axial = 4 * radius * over_wide * height * steps.hold(sp.pi / 2 * over_mean - jump)
+            across = (
+                -16
+                * radius**2
+                * (far * over_wide) ** 2
+                * height
+                * elliptic.two_poles(steps, pairs, pole)
+            )
             outward, along, _ = rings.ring_field(steps, self.square, excess, height, radius, count)
             singular = Spoil(1 / near) if close else 0
-            return sp.Matrix([across, -sp.pi * spread / mean + singular, axial, outward, along]).applyfunc(steps.hold)
+            return sp.Matrix(
+                [across, -sp.pi * spread * over_mean + singular, axial, outward, along]
+            ).applyfunc(steps.hold)
 
         r, rz, axial, rzz, zzz = (end(self.heights[1]) - end(self.heights[0])).applyfunc(steps.hold)
         inside = share_inside(steps, [narrow, self.beyond_end])
-        return _Potential(name, condition, inside, r, rz, steps.hold(axial - 4 * sp.pi * inside), rzz, zzz)
+        return _Potential(
+            name, condition, inside, r, rz, steps.hold(axial - 4 * sp.pi * inside), rzz, zzz
+        )
 
     def _check(self, regimes: list[_Potential]) -> None:
         def ends(expression: sp.Expr) -> sp.Expr:
-            return rings.at_points(expression, z + LENGTH.value / 2) - rings.at_points(expression, z - LENGTH.value / 2)
+            return rings.at_points(expression, z + LENGTH.value / 2) - rings.at_points(
+                expression, z - LENGTH.value / 2
+            )
 
         body, loop = rings.cylinder(), rings.loop()
-        parts = [body["transverse"], body["radial"] / rings.r, body["axial"], loop["radial"] / rings.r, loop["axial"]]
+        parts = [
+            body["transverse"],
+            body["radial"] / rings.r,
+            body["axial"],
+            loop["radial"] / rings.r,
+            loop["axial"],
+        ]
         plain = [ends(part) for part in parts]
-        for regime, length, height in zip(regimes, [2, 20, 1, 1], [(9, 12), (-4, 4), (-1, 1), (-1, 1)], strict=True):
+        for regime, length, height in zip(
+            regimes, [2, 20, 1, 1], [(9, 12), (-4, 4), (-1, 1), (-1, 1)], strict=True
+        ):
             ranges = {x: (-1, 1), y: (-1, 1), z: height, radius: (0.8, 1), SKIN.value: (0, 0)}
-            ours = [regime.r, regime.rz, regime.zz + 4 * sp.pi * regime.inside, regime.rzz, regime.zzz]
-            require_close(regime.name, self.steps, ours, plain, ranges | {LENGTH.value: (length, length)}, 1e-13, 4)
+            ours = [
+                regime.r,
+                regime.rz,
+                regime.zz + 4 * sp.pi * regime.inside,
+                regime.rzz,
+                regime.zzz,
+            ]
+            require_close(
+                regime.name,
+                self.steps,
+                ours,
+                plain,
+                ranges | {LENGTH.value: (length, length)},
+                1e-13,
+                4,
+            )
 
     def _unit(self) -> list[sp.Expr]:
         over_r = self.steps.hold(Where(self.r > 0, 1 / self.r, 0))
@@ -146,8 +215,16 @@ class _Cylinder:
     def gradient(self, u: _Potential, polarization: sp.Matrix) -> list[sp.Expr]:
         steps, n = self.steps, self._unit()
         # Near the axis `stretch` is all rounding, and Laplace's equation gives its leading term.
-        central = self.square < 1e-7 * (radius**2 + (0 if u.name in ("rim", "near") else self.beyond_end**2))
-        bend = steps.hold(Where(central & (self.r < radius) | sp.Eq(self.r, 0), -self.r * u.rzz / 4, u.stretch / self.r))
+        central = self.square < 1e-7 * (
+            radius**2 + (0 if u.name in ("rim", "near") else self.beyond_end**2)
+        )
+        bend = steps.hold(
+            Where(
+                central & (self.r < radius) | sp.Eq(self.r, 0),
+                -self.r * u.rzz / 4,
+                u.stretch / self.r,
+            )
+        )
 
         def third(*indices: int) -> sp.Expr:
             across = [index for index in indices if index < 2]
@@ -171,7 +248,9 @@ def kernels() -> list[Kernel]:
     """A uniformly magnetised cylinder, centred on the origin, with its axis along z."""
     body, (jx, jy, jz) = _Cylinder(), POLARIZATION.symbols
     regimes = body.regimes()
-    fields = [Case(u.name, body.field(u, POLARIZATION.value, FILL.value), u.condition) for u in regimes]
+    fields = [
+        Case(u.name, body.field(u, POLARIZATION.value, FILL.value), u.condition) for u in regimes
+    ]
     axial = body.field(regimes[-1], sp.Matrix([0, 0, jz]), FILL.value)
     fields.insert(-1, Case("axial", axial, sp.Eq(jx, 0) & sp.Eq(jy, 0)))
     gradients = [Case(u.name, body.gradient(u, POLARIZATION.value), u.condition) for u in regimes]

@@ -148,7 +148,9 @@ class Sighting:
         self.first, self.second = steps.vector("r1", point - start), steps.vector("r2", point - end)
         cross = exact_cross(steps, start, end, point) if exact else self.direction.cross(self.first)
         self.cross = steps.vector("cross", cross)
-        squares = [steps.hold(r.dot(r)) for r in (self.first, self.second, self.direction, self.cross)]
+        squares = [
+            steps.hold(r.dot(r)) for r in (self.first, self.second, self.direction, self.cross)
+        ]
         *self.distances, length = (steps.hold(sp.sqrt(square)) for square in squares[:3])
         self.edge = edge(steps, length, self.distances, self.first.dot(self.second), squares[3])
         self.in_line = squares[3] < steps.hold(squares[2] / 10**4) * squares[0]
@@ -160,5 +162,8 @@ def exact_cross(steps: Steps, origin: sp.Matrix, first: sp.Matrix, second: sp.Ma
     da, db = (steps.vector("", map(DifferenceError, end, origin)) for end in (first, second))
     rest = a.cross(db) + da.cross(b)
     return sp.Matrix(
-        [ExactDot(a[k - 2], b[k - 1], -a[k - 1], b[k - 2], 1, steps.hold(rest[k])) for k in range(3)]
+        [
+            ExactDot(a[k - 2], b[k - 1], -a[k - 1], b[k - 2], 1, steps.hold(rest[k]))
+            for k in range(3)
+        ]
     )

@@ -51,5 +51,7 @@ def magnet_kernels(
     slope = f"The gradient of the field of {body}: NaN on a charged edge."
     return [
         Kernel("field", field, *shared, [*sizes, POLARIZATION, FILL, SKIN], [FIELD], steps, fields),
-        Kernel("gradient", slope, *shared, [*sizes, POLARIZATION, SKIN], [GRADIENT], steps, gradients),
+        Kernel(
+            "gradient", slope, *shared, [*sizes, POLARIZATION, SKIN], [GRADIENT], steps, gradients
+        ),
     ]

@@ -23,7 +23,12 @@ _FORMULA = "B = -(mu0/4 pi) grad of the sum of moments times irregular solid har
 
 
 def _keys(degree: int) -> list[_Key]:
-    return [(n, m, part) for n in range(1, degree + 1) for m in range(n + 1) for part in range(1 + bool(m))]
+    return [
+        (n, m, part)
+        for n in range(1, degree + 1)
+        for m in range(n + 1)
+        for part in range(1 + bool(m))
+    ]
 
 
 def _harmonics(steps: Steps, point: sp.Matrix, degree: int, regular: bool) -> _Series:
@@ -75,30 +80,64 @@ def _moments(steps: Steps, place: sp.Matrix) -> list[sp.Expr]:
 
 def _far_field(steps: Steps, moments: list[sp.Expr]) -> tuple[list[sp.Expr], list[sp.Expr]]:
     irregular = _harmonics(steps, POINTS.value, DEGREE + 2, regular=False)
-    potential = {key: steps.hold(-MU0 / (4 * sp.pi) * c) for key, c in zip(_keys(DEGREE), moments, strict=True)}
+    potential = {
+        key: steps.hold(-MU0 / (4 * sp.pi) * c)
+        for key, c in zip(_keys(DEGREE), moments, strict=True)
+    }
 
     def value(series: _Series) -> sp.Expr:
         return steps.hold(sp.Add(*(c * irregular[key] for key, c in series.items())))
 
     first = [_derivative(steps, potential, axis) for axis in range(3)]
-    second = {(i, j): value(_derivative(steps, first[j], i)) for j in range(3) for i in range(min(j + 1, 2))}
+    second = {
+        (i, j): value(_derivative(steps, first[j], i))
+        for j in range(3)
+        for i in range(min(j + 1, 2))
+    }
     second[2, 2] = -second[0, 0] - second[1, 1]
-    return [value(series) for series in first], [second[min(i, j), max(i, j)] for i in range(3) for j in range(3)]
+    return [value(series) for series in first], [
+        second[min(i, j), max(i, j)] for i in range(3) for j in range(3)
+    ]
 
 
 def kernels() -> list[Kernel]:
     """The far field of any magnet or closed current, from its multipole moments."""
     steps, place = Steps(), vector("place", "m", "where the dipole is")
     own = _moments(steps, place.value)
-    shifted = dipole()["field"].xreplace(dict(zip(POINTS.symbols, POINTS.value - place.value, strict=True)))
-    ranges = dict.fromkeys([*place.symbols, *MOMENT.symbols], (-1, 1)) | dict.fromkeys(POINTS.symbols, (20, 30))
+    shifted = dipole()["field"].xreplace(
+        dict(zip(POINTS.symbols, POINTS.value - place.value, strict=True))
+    )
+    ranges = dict.fromkeys([*place.symbols, *MOMENT.symbols], (-1, 1)) | dict.fromkeys(
+        POINTS.symbols, (20, 30)
+    )
     require_close("multipole series", steps, _far_field(steps, own)[0], shifted, ranges, 1e-13, 3)
 
     moments = vector("moments", "A m**(l + 1)", f"of degrees 1 to {DEGREE}", f"q:{len(own)}")
     result = Quantity(moments.name, moments.unit, moments.meaning, moments.shape)
-    summary, formula = "The multipole moments of a displaced dipole.", "moment . grad of each regular solid harmonic"
+    summary, formula = (
+        "The multipole moments of a displaced dipole.",
+        "moment . grad of each regular solid harmonic",
+    )
     field, slopes = _far_field(steps, list(moments.symbols))
     return [
-        *conductor_kernels("a multipole series", _FORMULA, steps, [moments], [Case("far", field)], [Case("far", slopes)], origin=BUDKER),
-        Kernel("moments", summary, formula, BUDKER, [place, MOMENT], [], [result], steps, [Case("anywhere", own)]),
+        *conductor_kernels(
+            "a multipole series",
+            _FORMULA,
+            steps,
+            [moments],
+            [Case("far", field)],
+            [Case("far", slopes)],
+            origin=BUDKER,
+        ),
+        Kernel(
+            "moments",
+            summary,
+            formula,
+            BUDKER,
+            [place, MOMENT],
+            [],
+            [result],
+            steps,
+            [Case("anywhere", own)],
+        ),
     ]

@@ -31,7 +31,9 @@ class Panel:
         lower, upper, *self._weights = PANEL.symbols
         nodes, fine, coarse = kronrod(10)
         self._fine = steps.node("weight", fine)
-        self._excess = steps.node("excess_weight", [a - b for a, b in zip(fine, coarse, strict=True)])
+        self._excess = steps.node(
+            "excess_weight", [a - b for a, b in zip(fine, coarse, strict=True)]
+        )
         half = steps.hold((upper - lower) / 2)
         t = steps.let("t", steps.hold((upper + lower) / 2) + half * steps.node("abscissa", nodes))
         over = steps.hold(1 / (1 + t**2))
@@ -49,7 +51,9 @@ class Panel:
         weights = [steps.hold(self._measure * weight) for weight in self._weights]
         values = [
             steps.hold(value * weights[parity < 0])
-            for value, parity in zip(turned if turned.cols == 1 else turned * turn.T, parities, strict=True)
+            for value, parity in zip(
+                turned if turned.cols == 1 else turned * turn.T, parities, strict=True
+            )
         ]
         miss = sp.Add(*(abs(steps.total(self._excess * value)) for value in values))
         size = steps.total(self._fine * sp.Add(*map(abs, values)))

@@ -20,11 +20,15 @@ from .magnet import SKIN, outside
 from .newton import R, u, v, w
 from .tapered import TaperedLine, tapered
 
-NORMAL = vector("normal", "", "the face's outward unit normal; its edges run anticlockwise round it")
+NORMAL = vector(
+    "normal", "", "the face's outward unit normal; its edges run anticlockwise round it"
+)
 ANCHOR = vector("anchor", "m", "a point of the face, the same for all of its edges")
 CHARGE = scalar("charge", "T", "the polarization along the normal")
 INSIDE = Quantity("inside", "", "summed over a closed surface: 1 inside, 1/2 on it and 0 outside")
-_FORMULA = "mu0 H = (charge/4 pi) (outward normal of the edge * its potential + normal * solid angle)"
+_FORMULA = (
+    "mu0 H = (charge/4 pi) (outward normal of the edge * its potential + normal * solid angle)"
+)
 
 
 @cache
@@ -32,7 +36,9 @@ def polygon() -> Derivation:
     page = Derivation("One edge's share of a polygon's solid angle", BUDKER)
     rho, height = sp.symbols("rho h", positive=True)
     slant = sp.sqrt(rho**2 + height**2)
-    rings = page.integrate("From the foot outwards:", height * rho / slant**3, rho, ansatz=[height / slant])
+    rings = page.integrate(
+        "From the foot outwards:", height * rho / slant**3, rho, ansatz=[height / slant]
+    )
     wedge = (rings - rings.subs(rho, 0)).xreplace({rho: sp.sqrt(u**2 + v**2), height: w})
     text = "An edge along v, at a distance u, subtends u dv/(u^2 + v^2). For w > 0:"
     ansatz = [sp.atan(v / u), sp.atan(v * w / (u * R))]
@@ -47,7 +53,10 @@ def _edge_share(steps: Steps, exact: bool) -> tuple[sp.Matrix, sp.Expr, sp.Expr]
     side = outside(steps, steps.hold(normal.dot(steps.vector("", POINTS.value - ANCHOR.value))))
     # The height comes from the cross product, which keeps its digits next to this edge.
     height = steps.hold(seen.cross.dot(steps.vector("", outward / seen.edge.length)))
-    angle = sp.atan2(steps.hold(normal.dot(seen.cross)), steps.hold(seen.edge.excess + abs(height) * seen.edge.span))
+    angle = sp.atan2(
+        steps.hold(normal.dot(seen.cross)),
+        steps.hold(seen.edge.excess + abs(height) * seen.edge.span),
+    )
     return steps.hold(seen.edge.potential) * outward, steps.hold(angle), side
 
 
@@ -71,15 +80,37 @@ def _edge_kernels() -> list[Kernel]:
     edge = [START, END, NORMAL]
     shared = _FORMULA, BUDKER, [POINTS]
     return [
-        Kernel("edge_field", "One edge's share of mu0 H of a charged face.", *shared, [*edge, CHARGE, ANCHOR, SKIN], [FIELD, INSIDE], steps, fields),
-        Kernel("edge_gradient", "One edge's share of the gradient of that field.", *shared, [*edge, CHARGE], [GRADIENT], steps, gradients),
+        Kernel(
+            "edge_field",
+            "One edge's share of mu0 H of a charged face.",
+            *shared,
+            [*edge, CHARGE, ANCHOR, SKIN],
+            [FIELD, INSIDE],
+            steps,
+            fields,
+        ),
+        Kernel(
+            "edge_gradient",
+            "One edge's share of the gradient of that field.",
+            *shared,
+            [*edge, CHARGE],
+            [GRADIENT],
+            steps,
+            gradients,
+        ),
     ]
 
 
 def _check(steps: Steps, angle: sp.Expr) -> None:
     x, y, z = POINTS.symbols
     fixed = dict.fromkeys([*START.symbols, *END.symbols, *NORMAL.symbols], (0.0, 0.0))
-    ranges = fixed | {END.symbols[1]: (1, 2), NORMAL.symbols[2]: (1, 1), x: (-2, 2), y: (-2, 3), z: (0, 2)}
+    ranges = fixed | {
+        END.symbols[1]: (1, 2),
+        NORMAL.symbols[2]: (1, 1),
+        x: (-2, 2),
+        y: (-2, 3),
+        z: (0, 2),
+    }
     plain = between(polygon()["angle"], (v, y - END.symbols[1], y)).xreplace({u: -x, w: z})
     require_close("solid angle", steps, [angle], [plain], ranges)
 
@@ -87,16 +118,29 @@ def _check(steps: Steps, angle: sp.Expr) -> None:
 def _ray_kernels() -> list[Kernel]:
     """Far from a sliver, its edges cancel. A few rays from its sharp corner do not."""
     tapered()
-    steps, total = Steps(), scalar("charge", "T m**2", "the total, which grows from zero at the start")
+    steps, total = (
+        Steps(),
+        scalar("charge", "T m**2", "the total, which grows from zero at the start"),
+    )
     seen = Sighting(steps, exact=False)
     length = seen.edge.length
     unit = steps.vector("", seen.direction / length)
     density = steps.hold(total.value / (4 * sp.pi * length))
     along = steps.hold(unit.dot(seen.first) - length / 2)
-    across, lengthwise = TaperedLine(steps, seen.edge, along, density, steps.hold(2 * density / length)).field()
+    across, lengthwise = TaperedLine(
+        steps, seen.edge, along, density, steps.hold(2 * density / length)
+    ).field()
     values = across * steps.vector("", seen.cross.cross(unit / length)) + lengthwise * unit
     formula = "mu0 H = (1/4 pi) times the integral of charge R/R**3 along the ray"
-    return conductor_kernels("a charged ray", formula, steps, [START, END, total], [Case("anywhere", list(values))], prefix="ray_", origin=BUDKER)
+    return conductor_kernels(
+        "a charged ray",
+        formula,
+        steps,
+        [START, END, total],
+        [Case("anywhere", list(values))],
+        prefix="ray_",
+        origin=BUDKER,
+    )
 
 
 def _area_kernel() -> Kernel:
@@ -104,8 +148,21 @@ def _area_kernel() -> Kernel:
     corners = [vector(name, "m", "a corner") for name in ("first", "second", "third")]
     area = exact_cross(steps, *(corner.value for corner in corners)) / 2
     result = Quantity("area", "m**2", "along the normal", (3,))
-    summary, formula = "The area of a triangle, exact even for a sliver.", "area = (second - first) x (third - first)/2"
-    return Kernel("area", summary, formula, BUDKER, corners, [], [result], steps, [Case("anywhere", list(area))])
+    summary, formula = (
+        "The area of a triangle, exact even for a sliver.",
+        "area = (second - first) x (third - first)/2",
+    )
+    return Kernel(
+        "area",
+        summary,
+        formula,
+        BUDKER,
+        corners,
+        [],
+        [result],
+        steps,
+        [Case("anywhere", list(area))],
+    )
 
 
 def kernels() -> list[Kernel]:

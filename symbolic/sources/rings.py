@@ -1,6 +1,5 @@
 """Integrals round a circle, reduced to Legendre's K, E and Pi, and evaluated without cancellation."""
 
-from collections.abc import Sequence
 from functools import cache
 
 import sympy as sp
@@ -36,7 +35,9 @@ def round_the_ring(page: Derivation, name: str, text: str, integrand: sp.Expr) -
     values = {m: 4 * a * r / far, n: 4 * a * r / (a + r) ** 2}
     basis = sp.Matrix([[1, square, 1 / (1 - n * s), periodic]]).subs(values)
     field = sp.QQ.frac_field(a, r, zeta)
-    samples = sp.Matrix.vstack(*(basis.row_join(sp.Matrix([rational])).subs(s, k) for k in range(4)))
+    samples = sp.Matrix.vstack(
+        *(basis.row_join(sp.Matrix([rational])).subs(s, k) for k in range(4))
+    )
     weights = samples.to_DM(field).rref()[0].to_Matrix()[:, -1].applyfunc(sp.factor)
     require_zero(text, (basis * weights)[0] - rational)
     legendre = [sp.elliptic_k(m), sp.elliptic_e(m), sp.elliptic_pi(n, m)]
@@ -61,7 +62,9 @@ def loop() -> Derivation:
 @cache
 def cylinder() -> Derivation:
     page = Derivation("The end terms of a cylinder and of a thin solenoid", DZYUBA)
-    along = page.integrate("Loops add up along the axis.", 1 / DISTANCE**3, zeta, ansatz=[zeta / (ACROSS * DISTANCE)])
+    along = page.integrate(
+        "Loops add up along the axis.", 1 / DISTANCE**3, zeta, ansatz=[zeta / (ACROSS * DISTANCE)]
+    )
     round_the_ring(page, "axial", "For Bz of the solenoid:", a * (a - r * sp.cos(phi)) * along)
     radial = page.integrate("Across the axis:", zeta / DISTANCE**3, zeta, ansatz=[1 / DISTANCE])
     round_the_ring(page, "radial", "For Br of the solenoid:", a * sp.cos(phi) * radial)
@@ -88,33 +91,44 @@ def radial_excess(steps: Steps, exact: bool) -> tuple[sp.Expr, sp.Expr]:
     return square, steps.let("r2_excess", excess)
 
 
-def spread(steps: Steps, arithmetic: Sequence[sp.Expr], square: sp.Expr, radius: sp.Expr) -> sp.Expr:
-    """((2 - m) K - 2 E) P**2/(2 K r**2), as Gauss's sum of positive terms.
+def spread(
+    steps: Steps, pairs: elliptic.Means, square: sp.Expr, radius: sp.Expr
+) -> tuple[sp.Expr, sp.Expr]:
+    """1/M, and ((2 - m) K - 2 E) P**2/(2 K r**2) as Gauss's sum of positive terms.
 
-    `arithmetic` lists the arithmetic means that follow from the distances P and Q to the far and
-    the near side of the circle.
+    P and Q are the distances to the far and the near side of the circle, M is their
+    arithmetic-geometric mean, and `pairs` starts with their first two means.
     """
-    term = steps.hold(radius**2 / steps.hold(arithmetic[0] ** 2))
-    terms, scaled = [term], steps.hold(square / 8)
-    for n, mean in enumerate(arithmetic[1:]):
-        term = steps.hold(steps.hold(term / mean) ** 2 * scaled / 2**n)
-        terms.append(term)
-    return steps.let("spread", sp.Add(*terms))
+    arithmetic = [*(m for m, _ in pairs), elliptic.limit(steps, pairs)]
+    terms, scaled = (
+        [steps.hold(radius**2 / steps.hold(arithmetic[0] ** 2))],
+        steps.hold(square / 16),
+    )
+    for mean in arithmetic[1:]:
+        terms.append(steps.hold(steps.hold(terms[-1] / mean) ** 2 * scaled))
+    over_mean = steps.hold(1 / arithmetic[-1])
+    shrink, tail = elliptic.last_steps(steps, steps.hold(terms[-1] * square * over_mean**2))
+    terms[-1] *= tail
+    total = steps.let("spread", sum(2**n * term for n, term in enumerate(terms)))
+    return steps.let("over_agm", over_mean * shrink), total
 
 
 def ring_field(
     steps: Steps, square: sp.Expr, excess: sp.Expr, height: sp.Expr, radius: sp.Expr, count: int
 ) -> tuple[sp.Expr, sp.Expr, sp.Expr]:
-    """Br/r, Bz and A/r of a loop, in units of mu0 I/(4 pi). They depend on r only through r**2."""
-    z2, a2 = steps.hold(height**2), steps.hold(radius**2)
-    beyond = steps.hold(excess + z2)
-    product2 = steps.let("pq2", beyond**2 + steps.hold(4 * a2) * z2)
-    mean_square, product = steps.hold(beyond + steps.hold(2 * a2)), steps.hold(sp.sqrt(product2))
-    first = steps.hold(sp.sqrt(steps.hold(mean_square + product) / 2))
-    pairs = elliptic.means(steps, first, steps.hold(sp.sqrt(product)), count - 1)
-    mean = elliptic.limit(steps, pairs)
-    total = spread(steps, [*(m for m, _ in pairs), mean], square, radius)
-    scale = steps.hold(1 / (mean * product2))
-    radial = steps.hold(height * steps.hold(4 * a2 - mean_square * total)) * scale
-    axial = steps.hold(steps.hold(2 * a2) * steps.hold(z2 - excess) + beyond * square * total) * scale
-    return sp.pi * radial, sp.pi * axial, sp.pi * total / mean
+    """Br/r, Bz and A/r of a loop, in units of mu0 I/(4 pi). They depend on r only through r**2.
+
+    `count` is the number of Gauss's steps that Q/P calls for; a series replaces the last two.
+    """
+    hold = steps.hold
+    z2, a2 = hold(height**2), hold(radius**2)
+    beyond = hold(excess + z2)
+    product2 = steps.let("pq2", beyond**2 + hold(4 * a2) * z2)
+    mean_square, product = hold(beyond + hold(2 * a2)), hold(sp.sqrt(product2))
+    first = hold(sp.sqrt(hold(hold(mean_square + product) / 2)))
+    pairs = elliptic.means(steps, first, hold(sp.sqrt(product)), count - 3)
+    over_mean, total = spread(steps, pairs, square, radius)
+    scale = hold(over_mean / product2)
+    radial = hold(height * hold(4 * a2 - mean_square * total)) * scale
+    axial = hold(hold(2 * a2) * hold(z2 - excess) + beyond * square * total) * scale
+    return sp.pi * radial, sp.pi * axial, sp.pi * total * over_mean

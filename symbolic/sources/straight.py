@@ -23,9 +23,13 @@ _STRENGTH = MU0 * CURRENT.value / (4 * sp.pi)
 def filament() -> Derivation:
     page = Derivation("The field of a straight filament, in units of mu0 I/(4 pi)", DZYUBA)
     along = sp.Matrix([0, 1, 0])
-    page.state("For a current along y, Biot and Savart's integrand is:", "integrand", along.cross(COULOMB))
+    page.state(
+        "For a current along y, Biot and Savart's integrand is:", "integrand", along.cross(COULOMB)
+    )
     page.lines += line().lines
-    page.state("So a segment has this field, between its ends:", "segment", along.cross(line()["field"]))
+    page.state(
+        "So a segment has this field, between its ends:", "segment", along.cross(line()["field"])
+    )
     page.state("And an endless wire:", "wire", along.cross(line()["endless"]))
     return page
 
@@ -44,7 +48,10 @@ def segment_kernels() -> list[Kernel]:
         require_close("segment", steps, values, _STRENGTH * plain.xreplace({u: x, w: z}), ranges)
         return list(values)
 
-    cases = [Case("in_line", field(True), Sighting(steps, False).in_line), Case("clear", field(False))]
+    cases = [
+        Case("in_line", field(True), Sighting(steps, False).in_line),
+        Case("clear", field(False)),
+    ]
     formula = "B = (mu0 I/4 pi) (r1 x r2) (R1 + R2)/(R1 R2 (R1 R2 + r1.r2))"
     return conductor_kernels("a segment", formula, steps, [START, END, CURRENT], cases)
 
@@ -55,7 +62,9 @@ def wire_kernels() -> list[Kernel]:
     across = filament()["wire"].xreplace({w: x, u: y})  # (w, u, v) is (x, y, z)
     values = all_or_nan(steps, [_STRENGTH * across[k] for k in (2, 0, 1)])
     formula = "B = mu0 I (-y, x, 0)/(2 pi r**2)"
-    return conductor_kernels("an endless wire", formula, steps, [CURRENT], [Case("anywhere", values)])
+    return conductor_kernels(
+        "an endless wire", formula, steps, [CURRENT], [Case("anywhere", values)]
+    )
 
 
 @cache
@@ -63,9 +72,17 @@ def dipole() -> Derivation:
     page = Derivation("The field of a point dipole", BUDKER)
     point = POINTS.symbols
     source = -gradient(1 / sp.sqrt(x**2 + y**2 + z**2), point)
-    potential = page.state("The gradient acts on the source's place.", "potential", MOMENT.value.dot(source) / (4 * sp.pi))
-    field = page.state("B is minus mu0 times its gradient.", "field", -MU0 * gradient(potential, point))
-    page.prove("It has no divergence.", sum(sp.Derivative(b, c) for b, c in zip(field, point, strict=True)))
+    potential = page.state(
+        "The gradient acts on the source's place.",
+        "potential",
+        MOMENT.value.dot(source) / (4 * sp.pi),
+    )
+    field = page.state(
+        "B is minus mu0 times its gradient.", "field", -MU0 * gradient(potential, point)
+    )
+    page.prove(
+        "It has no divergence.", sum(sp.Derivative(b, c) for b, c in zip(field, point, strict=True))
+    )
     return page
 
 
@@ -76,6 +93,14 @@ def dipole_kernels() -> list[Kernel]:
     inverse2 = steps.let("inverse_r2", 1 / point.dot(point))
     along = steps.hold(3 * inverse2 * moment.dot(point))
     values = steps.hold(inverse2 * sp.sqrt(inverse2)) * (along * point - moment)
-    require_close("dipole", steps, values, dipole()["field"], dict.fromkeys([*point, *MOMENT.symbols], (-1, 1)))
+    require_close(
+        "dipole",
+        steps,
+        values,
+        dipole()["field"],
+        dict.fromkeys([*point, *MOMENT.symbols], (-1, 1)),
+    )
     formula = "B = (mu0/4 pi) (3 (m.r) r/r**2 - m)/r**3"
-    return conductor_kernels("a dipole", formula, steps, [MOMENT], [Case("anywhere", list(values))], origin=BUDKER)
+    return conductor_kernels(
+        "a dipole", formula, steps, [MOMENT], [Case("anywhere", list(values))], origin=BUDKER
+    )

@@ -48,7 +48,10 @@ class TaperedLine:
         weight = hold(side.length / side.product)
         tilt = hold(self.slope * side.length**2) * lean
         across = weight * hold(self.density * side.span + tilt) / side.excess
-        along = 2 * weight * lean * hold(self.density + tilt / side.span) - 2 * self.slope * self._curve()
+        along = (
+            2 * weight * lean * hold(self.density + tilt / side.span)
+            - 2 * self.slope * self._curve()
+        )
         return hold(across), hold(along)
 
 
@@ -60,8 +63,15 @@ def tapered() -> Derivation:
     level = density + slope * y
     primitives = [
         page.integrate("Its potential:", charge / R, v, ansatz=[level * log, slope * R]),
-        page.integrate("Its field across, over the distance:", charge / R**3, v, ansatz=[level * v / (square * R), slope / R]),
-        page.integrate("Its field along:", charge * v / R**3, v, ansatz=[level / R, slope * v / R, slope * log]),
+        page.integrate(
+            "Its field across, over the distance:",
+            charge / R**3,
+            v,
+            ansatz=[level * v / (square * R), slope / R],
+        ),
+        page.integrate(
+            "Its field along:", charge * v / R**3, v, ansatz=[level / R, slope * v / R, slope * log]
+        ),
     ]
     ends = (v, y - length / 2, y + length / 2)
     steps = Steps()
@@ -69,5 +79,12 @@ def tapered() -> Derivation:
     seen = edge(steps, length, distances, ends[1] * ends[2] + square, length**2 * square)
     stable = TaperedLine(steps, seen, y, density, slope)
     ranges = dict.fromkeys([u, w, y, density, slope], (-2.0, 2.0)) | {length: (0.05, 1.0)}
-    require_close("tapered line", steps, [stable.potential(), *stable.field()], between(sp.Matrix(primitives), ends), ranges, 1e-16)
+    require_close(
+        "tapered line",
+        steps,
+        [stable.potential(), *stable.field()],
+        between(sp.Matrix(primitives), ends),
+        ranges,
+        1e-16,
+    )
     return page

@@ -20,7 +20,9 @@ def solid_harmonic(degree: int) -> sp.Expr:
 
 def disc_moment(degree: int, radius: sp.Expr) -> sp.Expr:
     """a_n of a uniformly charged disc."""
-    return sp.pi * sp.Poly(solid_harmonic(degree).subs(_z, 0), _s).integrate().as_expr().subs(_s, radius**2)
+    return sp.pi * sp.Poly(solid_harmonic(degree).subs(_z, 0), _s).integrate().as_expr().subs(
+        _s, radius**2
+    )
 
 
 def cylinder_moment(degree: int, radius: sp.Expr, half_length: sp.Expr) -> sp.Expr:
@@ -38,13 +40,17 @@ def _check_ladder() -> None:
     for n in range(4):
         for k in range(2):
             require_zero("d/dz raises n", term(n, k).diff(_z) + (n + 1) * term(n + 1, k))
-            require_zero("d/dr over r raises k", 2 * term(n, k).diff(_s) + (2 * k + 1) * term(n, k + 1))
+            require_zero(
+                "d/dr over r raises k", 2 * term(n, k).diff(_s) + (2 * k + 1) * term(n, k + 1)
+            )
 
 
 class Zonal:
     """One series at one point."""
 
-    def __init__(self, steps: Steps, moments: Mapping[int, sp.Expr], square: sp.Expr, height: sp.Expr) -> None:
+    def __init__(
+        self, steps: Steps, moments: Mapping[int, sp.Expr], square: sp.Expr, height: sp.Expr
+    ) -> None:
         _check_ladder()
         self._steps, self._moments = steps, moments
         self._inverse2 = steps.hold(1 / (square + height**2))
@@ -56,7 +62,10 @@ class Zonal:
         current = hold(hold(sp.sqrt(self._inverse2)) * self._inverse2**k)
         for m in range(n):
             rising = sp.Rational(2 * m + 2 * k + 1, m + 1) * self._rise * current
-            previous, current = current, hold(rising - sp.Rational(m + 2 * k, m + 1) * self._inverse2 * previous)
+            previous, current = (
+                current,
+                hold(rising - sp.Rational(m + 2 * k, m + 1) * self._inverse2 * previous),
+            )
         return current
 
     def slope(self, radial: int, axial: int) -> sp.Expr:

@@ -47,7 +47,9 @@ def test_cartesian_and_radial_grids():
 def test_the_gradient_is_that_of_the_field():
     plane = mf.MedianPlane.from_grid(VALUES, r=R, phi=PHI)
     points = POINTS[[1, 5, 13, 14, 17, 19]]  # between knots, where differences are accurate
-    np.testing.assert_allclose(plane.gradient(points), differences(plane.B, points, 1e-4), atol=1e-6)
+    np.testing.assert_allclose(
+        plane.gradient(points), differences(plane.B, points, 1e-4), atol=1e-6
+    )
 
 
 @pytest.mark.filterwarnings("ignore::magforge.AccuracyWarning")

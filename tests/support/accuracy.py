@@ -43,20 +43,34 @@ class Case:
                 k = generator.integers(len(line))
                 # A corner of a curve's outline lies on the curve; a straight edge is sampled anywhere.
                 along = generator.random() * (len(line) < 10 and k > 0)
-                points.append(line[k] + along * (line[k - 1] - line[k]) + 10**exponent * direction / np.linalg.norm(direction))
+                points.append(
+                    line[k]
+                    + along * (line[k - 1] - line[k])
+                    + 10**exponent * direction / np.linalg.norm(direction)
+                )
             with mpmath.workdps(70):
-                samples[zone] = points, [self.reference(self.source, references.exact(p)) for p in points]
+                samples[zone] = (
+                    points,
+                    [self.reference(self.source, references.exact(p)) for p in points],
+                )
         return samples
 
     def errors(self):
-        return {zone: relative_error(self.source.B(points), exact) for zone, (points, exact) in self.samples.items()}
+        return {
+            zone: relative_error(self.source.B(points), exact)
+            for zone, (points, exact) in self.samples.items()
+        }
 
 
 def prism(source, point):
     count = len(source.outline)
     faces = [source.faces[0][::-1], *source.faces[1:]]
     assert len(faces) == count + 2
-    consistent = type("Prism", (), {"vertices": source.vertices, "faces": faces, "polarization": source.polarization})
+    consistent = type(
+        "Prism",
+        (),
+        {"vertices": source.vertices, "faces": faces, "polarization": source.polarization},
+    )
     return references.polyhedron(consistent, point)
 
 
@@ -66,7 +80,13 @@ def shim(**options):
 
 CASES = [
     Case("loop", mf.Loop(0.7, 3), references.loop, 1e-13, 40),
-    Case("segment", mf.Polyline([[0.1, 0.2, -0.3], [0.7, -0.4, 0.2]], 3), references.polyline, 1e-13, 40),
+    Case(
+        "segment",
+        mf.Polyline([[0.1, 0.2, -0.3], [0.7, -0.4, 0.2]], 3),
+        references.polyline,
+        1e-13,
+        40,
+    ),
     Case("closed polyline", mf.Polyline(DENTED[[0, 1, 3, 7, 4, 0]], 3), references.polyline, 1e-11),
     Case("wire", mf.Wire(3), references.wire, 1e-13),
     Case("dipole", mf.Dipole(J), references.dipole, 1e-13),
@@ -84,18 +104,35 @@ CASES = [
     Case("conical coil", mf.ConicalCoil((0.2, 0.5), 0.1, 0.8, 3), references.cone, 1e-10, 3),
     Case("racetrack", mf.Racetrack((0.125, 0.25), 1, 0.1, 3), references.racetrack, 1e-10, 3),
 ]
-for shape, sides in {"plate": (1, 0.6, 1e-4), "needle": (1e-4, 1e-4, 1), "ribbon": (1, 1e-4, 1e-2)}.items():
+for shape, sides in {
+    "plate": (1, 0.6, 1e-4),
+    "needle": (1e-4, 1e-4, 1),
+    "ribbon": (1, 1e-4, 1e-2),
+}.items():
     CASES += [
         Case(f"cuboid {shape}", mf.Cuboid(sides, J), references.cuboid, 1e-8, 40),
-        Case(f"cuboid {shape}, J along z", mf.Cuboid(sides, (0, 0, 1)), references.cuboid, 1e-8, 40),
+        Case(
+            f"cuboid {shape}, J along z", mf.Cuboid(sides, (0, 0, 1)), references.cuboid, 1e-8, 40
+        ),
         Case(f"bar {shape}", mf.Bar(sides, 3), references.bar, 1e-8, 40),
-        Case(f"polyhedron {shape}", mf.Polyhedron(SKEW.apply(BOX * sides), TRIANGLES, J), references.polyhedron, 1e-8),
+        Case(
+            f"polyhedron {shape}",
+            mf.Polyhedron(SKEW.apply(BOX * sides), TRIANGLES, J),
+            references.polyhedron,
+            1e-8,
+        ),
     ]
 for shape, (radius, length) in {"plate": (0.5, 1e-4), "needle": (5e-5, 1)}.items():
     CASES += [
         Case(f"cylinder {shape}", mf.Cylinder(radius, length, J), references.cylinder, 1e-8),
         Case(f"solenoid {shape}", mf.Solenoid(radius, length, 3), references.solenoid, 1e-8),
-        Case(f"thick solenoid {shape}", mf.ThickSolenoid((radius / 2, radius), length, 3), references.arc, 1e-8, 3),
+        Case(
+            f"thick solenoid {shape}",
+            mf.ThickSolenoid((radius / 2, radius), length, 3),
+            references.arc,
+            1e-8,
+            3,
+        ),
     ]
 CASES.append(Case("arc needle", mf.Arc((1, 1.0001), 1e-4, 3, (0, 1)), references.arc, 1e-8, 3))
 
@@ -105,4 +142,7 @@ if __name__ == "__main__":
         worst = dict.fromkeys(ZONES, 0)
         for os.environ["MAGFORGE_BACKEND"] in ("numpy", "numba"):
             worst = {zone: np.maximum(worst[zone], error) for zone, error in case.errors().items()}
-        print(f"| {case.name} | {' | '.join(f'{error:.0e}' for error in worst.values())} |", flush=True)
+        print(
+            f"| {case.name} | {' | '.join(f'{error:.0e}' for error in worst.values())} |",
+            flush=True,
+        )

@@ -30,14 +30,22 @@ def corners(point, size):
 
 def from_polar(point, radial, around, axial):
     angle = atan2(point[1], point[0])
-    return np.array([radial * cos(angle) - around * sin(angle), radial * sin(angle) + around * cos(angle), axial])
+    return np.array(
+        [
+            radial * cos(angle) - around * sin(angle),
+            radial * sin(angle) + around * cos(angle),
+            axial,
+        ]
+    )
 
 
 def loop(source, p):
     a, r, z = mpf(source.radius), norm(p[:2]), p[2]
     far, near = (a + r) ** 2 + z**2, (a - r) ** 2 + z**2
     k, e = mpmath.ellipk(4 * a * r / far), mpmath.ellipe(4 * a * r / far)
-    field = from_polar(p, z / r * (e * (a**2 + r**2 + z**2) / near - k), 0, k + e * (a**2 - r**2 - z**2) / near)
+    field = from_polar(
+        p, z / r * (e * (a**2 + r**2 + z**2) / near - k), 0, k + e * (a**2 - r**2 - z**2) / near
+    )
     return field * mu0() * source.current / (2 * pi * sqrt(far))
 
 
@@ -46,7 +54,9 @@ def polyline(source, p):
     for a, b in itertools.pairwise(exact(source.vertices)):
         unit = (b - a) / norm(b - a)
         cross = np.cross(unit, p - a)
-        total = total + cross / (cross @ cross) * (unit @ (p - a) / norm(p - a) - unit @ (p - b) / norm(p - b))
+        total = total + cross / (cross @ cross) * (
+            unit @ (p - a) / norm(p - a) - unit @ (p - b) / norm(p - b)
+        )
     return total * mu0() * source.current / (4 * pi)
 
 
@@ -64,7 +74,9 @@ def cuboid(source, p):
     for s, c in corners(p, source.size):
         for k in range(3):
             tensor[k, k] -= s * atan(c[k - 1] * c[k - 2] / (c[k] * norm(c)))
-            tensor[k - 1, k - 2] = tensor[k - 2, k - 1] = tensor[k - 1, k - 2] + s * log(c[k] + norm(c))
+            tensor[k - 1, k - 2] = tensor[k - 2, k - 1] = tensor[k - 1, k - 2] + s * log(
+                c[k] + norm(c)
+            )
     return tensor @ j / (4 * pi) + j * all(abs(p) < exact(source.size) / 2)
 
 
@@ -90,12 +102,21 @@ def _cylinder(a, length, j, p):
         k, e, third = mpmath.ellipk(m), mpmath.ellipe(m), mpmath.ellippi(n, m)
         axial = 2 * z / far * (k + (a - r) / (a + r) * third)
         radial = -4 * a / far * ((2 - m) * k - 2 * e) / m
-        across = z / (r**2 * far) * (far**2 * e - (2 * a**2 + 2 * r**2 + z**2) * k + (a - r) ** 2 * third)
+        across = (
+            z
+            / (r**2 * far)
+            * (far**2 * e - (2 * a**2 + 2 * r**2 + z**2) * k + (a - r) ** 2 * third)
+        )
         parts = parts + s * np.array([axial, radial, across])
     axial, radial, across = parts / (4 * pi)
     inside = int(r < a and abs(p[2]) < length / 2)
     jr, jphi = (j[0] * p[0] + j[1] * p[1]) / r, (j[1] * p[0] - j[0] * p[1]) / r
-    return from_polar(p, (inside - axial - across) * jr + radial * j[2], (across + inside) * jphi, radial * jr + axial * j[2])
+    return from_polar(
+        p,
+        (inside - axial - across) * jr + radial * j[2],
+        (across + inside) * jphi,
+        radial * jr + axial * j[2],
+    )
 
 
 def cylinder(source, p):
@@ -103,7 +124,9 @@ def cylinder(source, p):
 
 
 def solenoid(source, p):
-    return _cylinder(mpf(source.radius), source.length, [0, 0, mu0() * source.current / source.length], p)
+    return _cylinder(
+        mpf(source.radius), source.length, [0, 0, mu0() * source.current / source.length], p
+    )
 
 
 def polyhedron(source, p):
@@ -115,11 +138,15 @@ def polyhedron(source, p):
             a, b, c = rays = p - triangle
             normal = np.cross(b - a, c - a) / norm(np.cross(b - a, c - a))
             ra, rb, rc = lengths = [norm(ray) for ray in rays]
-            solid = 2 * atan2(a @ np.cross(b, c), ra * rb * rc + a @ b * rc + b @ c * ra + c @ a * rb)
+            solid = 2 * atan2(
+                a @ np.cross(b, c), ra * rb * rc + a @ b * rc + b @ c * ra + c @ a * rb
+            )
             field = normal * solid
             for n in range(3):
                 side, span = triangle[n] - triangle[n - 1], lengths[n] + lengths[n - 1]
-                field = field + np.cross(side, normal) / norm(side) * log((span + norm(side)) / (span - norm(side)))
+                field = field + np.cross(side, normal) / norm(side) * log(
+                    (span + norm(side)) / (span - norm(side))
+                )
             total, angle = total + field * (normal @ j), angle + solid
             volume += triangle[0] @ np.cross(triangle[1], triangle[2])
     assert volume > 0
@@ -136,7 +163,11 @@ def _round(integrand, start, stop, width):
     steps = [0, *(side * width * 3**k for side in (1, -1) for k in range(60) if width * 3**k < 3)]
     cuts = [turn * 2 * pi + step for turn in range(-2, 3) for step in [*steps, pi]]
     cuts = sorted({start, stop, *(cut for cut in cuts if start < cut < stop)})
-    return sum(integrand((a + b + x * (b - a)) / 2) * (w * (b - a) / 2) for a, b in itertools.pairwise(cuts) for x, w in _gauss())
+    return sum(
+        integrand((a + b + x * (b - a)) / 2) * (w * (b - a) / 2)
+        for a, b in itertools.pairwise(cuts)
+        for x, w in _gauss()
+    )
 
 
 def _winding(section, angles, p):
@@ -156,16 +187,27 @@ def _winding(section, angles, p):
                 radial, axial = radial + s * (t[1] * weighted - flat), axial - s * t[0] * weighted
         return np.array([cos(theta) * axial, sin(theta) * axial, -radial])
 
-    clearances = [norm(a + (b - a) * min(max((b - a) @ ([r, z] - a) / ((b - a) @ (b - a)), 0), 1) - [r, z]) for a, b in sides]
+    clearances = [
+        norm(a + (b - a) * min(max((b - a) @ ([r, z] - a) / ((b - a) @ (b - a)), 0), 1) - [r, z])
+        for a, b in sides
+    ]
     width, own = min(min(clearances) / (r + section[:, 0].max()), mpf(1) / 2), atan2(p[1], p[0])
-    return from_polar(p, *_round(integrand, angles[0] - own, angles[1] - own, width)) * mu0() / (4 * pi)
+    return (
+        from_polar(p, *_round(integrand, angles[0] - own, angles[1] - own, width))
+        * mu0()
+        / (4 * pi)
+    )
 
 
 def arc(source, p, angles=None):
     (a, b), h = exact(source.radii), mpf(source.height) / 2
     if angles is None:
         angles = (0, 2 * pi) if np.ptp(source.angles) == 2 * np.pi else exact(source.angles)
-    return _winding(np.array([[a, -h], [b, -h], [b, h], [a, h]]), angles, p) * source.current / (2 * h * (b - a))
+    return (
+        _winding(np.array([[a, -h], [b, -h], [b, h], [a, h]]), angles, p)
+        * source.current
+        / (2 * h * (b - a))
+    )
 
 
 def cone(source, p):
@@ -175,19 +217,33 @@ def cone(source, p):
 
 
 def racetrack(source, p):
-    straight = type("Bar", (), {"size": np.array([np.ptp(source.radii), source.height, source.straight]), "current": source.current})
+    straight = type(
+        "Bar",
+        (),
+        {
+            "size": np.array([np.ptp(source.radii), source.height, source.straight]),
+            "current": source.current,
+        },
+    )
     total = 0
     for turn in (np.array([1, 1, 1]), np.array([-1, -1, 1])):
         x, y, z = p * turn
         bx, by, _ = bar(straight, np.array([x - sum(exact(source.radii)) / 2, -z, y]))
-        total = total + turn * (np.array([bx, 0, -by]) + arc(source, np.array([x, y - mpf(source.straight) / 2, z]), (0, pi)))
+        total = total + turn * (
+            np.array([bx, 0, -by])
+            + arc(source, np.array([x, y - mpf(source.straight) / 2, z]), (0, pi))
+        )
     return total
 
 
 def curved_shim(source, p):
     """The upper shim alone."""
     radius, t, w = mpf(source.radius), mpf(source.thickness), p[2] - mpf(source.gap) / 2
-    half, own, r = source.length / (2 * radius), atan2(p[1], radius - p[0]), norm(np.array([p[0] - radius, p[1]]))
+    half, own, r = (
+        source.length / (2 * radius),
+        atan2(p[1], radius - p[0]),
+        norm(np.array([p[0] - radius, p[1]])),
+    )
     if source.first_order:
 
         def potential(x, y, z):
@@ -195,9 +251,16 @@ def curved_shim(source, p):
             across = sqrt(inward**2 + (z - mpf(source.gap) / 2) ** 2)
             ends = [(k, s + k * half * radius) for k in (1, -1)]
             line = sum(k * mpmath.asinh(v / across) for k, v in ends)
-            return line + inward / (2 * radius) * (line - sum(k * v / mpmath.hypot(v, across) for k, v in ends))
+            return line + inward / (2 * radius) * (
+                line - sum(k * v / mpmath.hypot(v, across) for k, v in ends)
+            )
 
-        return np.array([mpmath.diff(potential, tuple(p), n) for n in np.eye(3, dtype=int)]) * source.polarization * t / (4 * pi)
+        return (
+            np.array([mpmath.diff(potential, tuple(p), n) for n in np.eye(3, dtype=int)])
+            * source.polarization
+            * t
+            / (4 * pi)
+        )
 
     def integrand(theta):
         foot, h = r * cos(theta), -r * sin(theta)
@@ -207,7 +270,13 @@ def curved_shim(source, p):
             distance = sqrt(u**2 + across)
             radial += s * ((foot + u) / distance - mpmath.asinh(u / sqrt(across)))
             spread += s * (foot * u / across - 1) / distance
-        return np.array([radial * cos(theta) - h * spread * sin(theta), radial * sin(theta) + h * spread * cos(theta), w * spread])
+        return np.array(
+            [
+                radial * cos(theta) - h * spread * sin(theta),
+                radial * sin(theta) + h * spread * cos(theta),
+                w * spread,
+            ]
+        )
 
     width = min(mpmath.hypot(w, max(abs(r - radius) - t / 2, 0)) / (r + radius), mpf(1) / 2)
     field = from_polar([p[0] - radius, p[1]], *_round(integrand, own - half, own + half, width))

@@ -1,0 +1,107 @@
+"""The spellings of C, Fortran and LaTeX."""
+
+import re
+from collections.abc import Sequence
+from typing import ClassVar
+
+from .graph import Operation
+from .printers import ATOM, CALLS, Printer, Text
+
+_C_WORDS = """auto break case char const continue default do double else enum extern float for goto if
+inline int long register restrict return short signed sizeof static struct switch typedef union
+unsigned void volatile while asm bool true false typeof linux unix errno main out NAN INFINITY
+HUGE_VAL HUGE MAXFLOAT DOMAIN SING OVERFLOW UNDERFLOW TLOSS PLOSS fabs pow fmax fmin fma copysign
+signum and or not xor new delete class this template operator namespace"""
+_FORTRAN_WORDS = """dp qp out merge max min signum not_a_number real reshape size nodes int
+ieee_value ieee_quiet_nan real64 real128 equal"""
+_GREEK = """alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau
+phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega"""
+
+
+class CPrinter(Printer):
+    reserved = Printer.reserved - {"lambda"} | set(_C_WORDS.split())
+    spellings: ClassVar[dict[str, str]] = {
+        **{"&": "&&", "|": "||", "nan": "NAN", "abs": "fabs", "power": "pow"},
+        **{"maximum": "fmax", "minimum": "fmin", "sign": "signum"},
+    }
+
+    def identifier(self, name: str) -> str:
+        return super().identifier(f"v{name}" if re.match("M_|FP_|MATH_", name) else name)
+
+
+class FortranPrinter(Printer):
+    reserved = frozenset(
+        word.lower() for word in [*Printer.reserved - {"lambda"}, *_FORTRAN_WORDS.split()]
+    )
+    spellings: ClassVar[dict[str, str]] = {
+        **{"&": ".and.", "|": ".or.", "nan": "not_a_number()"},
+        **{"maximum": "max", "minimum": "min", "sign": "signum"},
+    }
+
+    def spelling(self, name: str) -> str:
+        return name.lower()
+
+    def number(self, value: float) -> str:
+        return f"{super().number(value)}_dp"
+
+    def text(self, operation: Operation, operands: Sequence[Text]) -> Text:
+        if operation.kind == "where":
+            return self.call("merge", [*operands[1:], operands[0]])
+        if operation.kind == "power":
+            return Text(f"({operands[0].above(ATOM - 1)}**{operands[1].above(ATOM - 1)})")
+        if operation.kind in ("==", "!="):  # compilers warn about == between reals
+            equal = self.call("equal", operands)
+            return equal if operation.kind == "==" else Text(f"(.not. {equal.source})")
+        return super().text(operation, operands)
+
+
+class LatexPrinter(Printer):
+    reserved: frozenset[str] = frozenset()
+    spellings: ClassVar[dict[str, str]] = {
+        **{"&": r"\wedge", "|": r"\vee", "==": "=", "!=": r"\ne", "<=": r"\le", ">=": r"\ge"},
+        **{"*": r"\cdot", "nan": r"\mathrm{NaN}"},
+    }
+
+    def number(self, value: float) -> str:
+        return re.sub(r"e(.*)", lambda m: rf" \cdot 10^{{{int(m[1])}}}", repr(value)).removesuffix(
+            ".0"
+        )
+
+    def text(self, operation: Operation, operands: Sequence[Text]) -> Text:
+        sources = [operand.source for operand in operands]
+        if operation.kind == "/":
+            return Text(rf"\frac{{{sources[0]}}}{{{sources[1]}}}")
+        if operation.kind == "sqrt":
+            return Text(rf"\sqrt{{{sources[0]}}}")
+        if operation.kind in CALLS:
+            return self.call(rf"\mathrm{{{operation.kind.replace('_', '')}}}", operands)
+        return super().text(operation, operands)
+
+    def temporary(self, number: int) -> str:
+        return f"t_{{{number}}}"
+
+    def local(self, name: str) -> str:
+        head, *subscripts = name.split("_")
+        stem, digits = head.rstrip("0123456789"), head[len(head.rstrip("0123456789")) :]
+        letters = rf"\{stem}" if stem in _GREEK.split() else rf"\mathit{{{stem}}}"
+        index = ",".join(part for part in [digits, *subscripts] if part)
+        return rf"{letters}_{{\mathrm{{{index}}}}}" if index else f"{{{letters}}}"
+
+
+def latex_text(text: str) -> str:
+    """Text with nothing that TeX would obey."""
+    return re.sub(r"[^A-Za-z0-9 .,:;()=+*/'!?-]", _character, text)
+
+
+def _character(match: re.Match[str]) -> str:
+    return rf"\texttt{{\char{ord(match[0])}}}" if match[0].isascii() else f"U+{ord(match[0]):04X}"
+
+
+def continued(line: str, width: int = 110) -> str:
+    """A Fortran statement, broken at spaces to keep within the standard's 132 columns."""
+    lines = []
+    while len(line) > width:
+        cut = line.rindex(" ", 0, width)
+        lines.append(f"{line[:cut]} &")
+        line = f"        {line[cut + 1 :]}"
+    return "\n".join([*lines, line])
