@@ -124,18 +124,20 @@ def measure(script: str, **environment: str) -> float:
 THREADS = """
 from numba import set_num_threads
 points, source, times = np.random.rand(1_000_000, 3) * 6, {source}, {{1: [], 2: []}}
-for threads in [1, 2] * 8:
+for threads in [1, 2] * 4:
     set_num_threads(threads)
-    start = time.perf_counter(); source.B(points); times[threads].append(time.perf_counter() - start)
+    start = time.perf_counter(); sum(source.B(points)[0] for _ in range(25))
+    times[threads].append(time.perf_counter() - start)
 print(min(times[1]) / min(times[2]))"""
 MEMORY = """
-import resource
+def peak(): return int(open("/proc/self/status").read().split("VmHWM:")[1].split()[0]) / 1024
 source, points = {source}, np.random.rand(10_000_000, 3)
-source.B(points[:300_000:30]); before = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+source.B(points[:10]); before = peak()
 out = source.B(points)
-print((resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before) / 1024 - out.nbytes / 2**20)"""
+print(peak() - before - out.nbytes / 2**20)"""
 FIRST_JOB = """
-start = time.perf_counter(); mf.Cylinder(1, 2, [1, 0, 1]).B(np.random.rand(1000, 3)); print(time.perf_counter() - start)"""
+start = time.perf_counter(); mf.Cylinder(1, 2, [1, 0, 1]).B(np.random.rand(1000, 3))
+print(time.perf_counter() - start)"""
 
 
 def in_new_processes(report: Report) -> None:

@@ -79,6 +79,8 @@ class Graph:
         return [self._lowered[symbol] for symbol in symbols]
 
     def _add(self, kind: str, *operands: int, data: tuple[float, ...] = ()) -> int:
+        if kind == "negate" and self.operations[operands[0]].kind == "negate":
+            return self.operations[operands[0]].operands[0]
         operation = Operation(kind, operands, data)
         if operation not in self._numbers:
             self._numbers[operation] = len(self.operations)

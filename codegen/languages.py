@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import ClassVar
 
+from ..symbolic.derivation import Derivation
 from .graph import Operation
 from .printers import ATOM, CALLS, Printer, Text
 
@@ -105,3 +106,23 @@ def continued(line: str, width: int = 110) -> str:
         lines.append(f"{line[:cut]} &")
         line = f"        {line[cut + 1 :]}"
     return "\n".join([*lines, line])
+
+
+def derivation_document(page: Derivation) -> str:
+    """A LaTeX document, in which a formula that is too wide for the page is scaled to fit."""
+    items = [f"\\item {latex_text(line.text)}\n\\fitted{{{line.latex()}}}" for line in page.lines]
+    lines = [
+        r"\documentclass{article}",
+        r"\usepackage[margin=2cm]{geometry}",
+        r"\usepackage{amsmath,graphicx}",
+        r"\newcommand{\fitted}[1]{\sbox0{$\displaystyle #1$}",
+        r"  \[\ifdim\wd0>\linewidth\resizebox{\linewidth}{!}{\usebox0}\else\usebox0\fi\]}",
+        r"\begin{document}",
+        rf"\section*{{{latex_text(page.title)}}}",
+        latex_text(page.origin),
+        r"\begin{enumerate}",
+        *items,
+        r"\end{enumerate}",
+        r"\end{document}",
+    ]
+    return "\n".join(lines)

@@ -20,6 +20,7 @@ from .runtime.sources.magnets import Cuboid, Cylinder, Dipole
 from .runtime.sources.polyhedron import ExtrudedPolygon, Polyhedron
 from .runtime.sources.polyline import Polyline
 from .runtime.sources.shims import FlatShim, RodShim
+from .verification import check, derivation, verify
 
 __version__ = "0.1.0"
 
@@ -49,6 +50,8 @@ __all__ = [
     "ThickSolenoid",
     "UniformField",
     "Wire",
+    "check",
+    "derivation",
     "evaluate",
     "generate_function",
     "generate_source",
@@ -56,4 +59,5 @@ __all__ = [
     "plot_field",
     "read_points",
     "shielding_factor",
+    "verify",
 ]

@@ -1,12 +1,16 @@
 """A derivation is a page of lines, each of them a definition or something proved."""
 
 import random
+import re
+import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import mpmath
 import sympy as sp
 
+from .precise import evaluate
 from .proof import ProofError, require_zero
 
 SARKISYAN = "Sarkisyan 1961, JINR P-808"
@@ -22,6 +26,22 @@ class Line:
     text: str
     left: Any
     right: Any
+
+    def pretty(self) -> str:
+        """In two dimensions where that fits a terminal."""
+        left, right = (
+            (sp.Symbol(self.left) if isinstance(self.left, str) else self.left),
+            sp.S(self.right),
+        )
+        drawn = sp.pretty(sp.Eq(left, right, evaluate=False), use_unicode=False, wrap_line=False)
+        if max(map(len, drawn.splitlines())) > 96:
+            drawn = f"{sp.sstr(left)} = {sp.sstr(right)}"
+        return textwrap.indent(drawn, "    ")
+
+    def latex(self) -> str:
+        named = isinstance(self.left, str)
+        left = rf"\text{{{re.sub('[_^]', ' ', self.left)}}}" if named else sp.latex(self.left)
+        return f"{left} = {sp.latex(self.right)}"
 
 
 class Derivation:
@@ -40,7 +60,6 @@ class Derivation:
         """Record an equation. A name on the left makes it a result."""
         if isinstance(left, str):
             self.results[left] = right
-            left = sp.Symbol(left)
         self.lines.append(Line(text, left, right))
         return right
 
@@ -60,36 +79,47 @@ class Derivation:
             result = _fit(integrand, variables, ansatz)
         else:
             result = sp.factor(sp.simplify(sp.integrate(integrand, *variables)))
-        require_zero(text, result.diff(*variables) - integrand)
+        require_zero(text, derivative(result, variables) - integrand)
         return self.state(text, sp.Integral(integrand, *variables), result)
 
     def __str__(self) -> str:
-        lines = [
-            f"{number}. {line.text}\n   {sp.sstr(line.left)} = {sp.sstr(line.right)}"
-            for number, line in enumerate(self.lines, 1)
-        ]
-        return "\n\n".join([f"{self.title} ({self.origin})", *lines])
+        lines = [f"{n}. {line.text}\n\n{line.pretty()}" for n, line in enumerate(self.lines, 1)]
+        results = f"Results: {', '.join(self.results)}" if self.results else ""
+        return "\n\n".join([f"{self.title} ({self.origin})", *lines, results]).strip()
+
+    def __repr__(self) -> str:
+        return f"<Derivation: {self.title}>"
+
+    def _repr_markdown_(self) -> str:
+        """For notebooks."""
+        lines = [f"{n}. {line.text}\n\n$${line.latex()}$$" for n, line in enumerate(self.lines, 1)]
+        return "\n\n".join([f"**{self.title}** ({self.origin})", *lines])
+
+    def _repr_latex_(self) -> str:
+        rows = "\\\\\n".join(f"& {line.latex()}" for line in self.lines)
+        return f"$$\\begin{{aligned}}\n{rows}\n\\end{{aligned}}$$"
 
 
 def _fit(integrand: sp.Expr, variables: Sequence[sp.Symbol], ansatz: Sequence[sp.Expr]) -> sp.Expr:
     """The rational combination of the terms whose derivative meets the integrand at samples."""
-    columns = sp.Matrix([[*(term.diff(*variables) for term in ansatz), integrand]])
+    columns = [*(derivative(term, variables) for term in ansatz), integrand]
     generator = random.Random(0)
-    symbols = sorted(columns.free_symbols, key=sp.default_sort_key)
-    samples = sp.Matrix.vstack(
-        *(
-            columns.xreplace({s: sp.Float(generator.uniform(0.5, 2), 40) for s in symbols}).evalf(
-                40
-            )
-            for _ in ansatz
-        )
-    )
-    try:
-        solution = samples[:, :-1].LUsolve(samples[:, -1])
-    except ValueError as error:
-        raise ProofError(f"the terms {ansatz} are not independent") from error
-    weights = [sp.Rational(str(weight)).limit_denominator(10**6) for weight in solution]
+    symbols = list(sp.ordered(sp.Tuple(*columns).free_symbols))
+    with mpmath.workdps(40):
+        rows = [evaluate(columns, {s: generator.uniform(0.5, 2) for s in symbols}) for _ in ansatz]
+        try:
+            solution = mpmath.lu_solve([row[:-1] for row in rows], [row[-1] for row in rows])
+        except ZeroDivisionError:
+            raise ProofError(f"the terms {ansatz} are not independent") from None
+    weights = [sp.Rational(float(weight)).limit_denominator(10**6) for weight in solution]
     return sp.Add(*(weight * term for weight, term in zip(weights, ansatz, strict=True)))
+
+
+def derivative(expression: sp.Expr, variables: Sequence[sp.Symbol]) -> sp.Expr:
+    """One at a time, which spares SymPy's slow tidying of higher derivatives."""
+    for variable in variables:
+        expression = expression.diff(variable)
+    return expression
 
 
 def between(expression: Any, *limits: tuple[sp.Symbol, Any, Any]) -> Any:

@@ -1,7 +1,7 @@
 """Evaluate steps with mpmath, at its current precision."""
 
 import operator
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import mpmath
@@ -35,6 +35,13 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
     "elliptic_e": mpmath.ellipe,
     "elliptic_pi": mpmath.ellippi,
 }
+# These would take unbounded time over a huge argument.
+_REDUCING = {"Pow", "exp", "sin", "cos", "tan", "sinh", "cosh", "erfc"}
+_HUGE = mpmath.mpf(10) ** 1000
+
+
+class Unconverged(ArithmeticError):
+    """Quadrature did not settle."""
 
 
 def evaluate(
@@ -55,8 +62,12 @@ def _value(expression: sp.Basic, known: dict[sp.Basic, Any]) -> Any:
         return known[expression]
     if expression in (sp.true, sp.false):
         return bool(expression)
+    if expression in (sp.nan, sp.zoo):
+        return mpmath.nan
     if expression.is_Atom:
         return expression._to_mpmath(mpmath.mp.prec)
+    if isinstance(expression, sp.Integral):
+        return _quadrature(expression, known)
     parts = [_value(part, known) for part in expression.args]
     name = type(expression).__name__
     if isinstance(expression, Node):
@@ -72,7 +83,27 @@ def _value(expression: sp.Basic, known: dict[sp.Basic, Any]) -> Any:
     return result
 
 
-def _apply(name: str, arguments: Iterable[Any]) -> Any:
+def _quadrature(integral: sp.Integral, known: dict[sp.Basic, Any]) -> Any:
+    *inner, (variable, *limits) = integral.limits
+    integrand = sp.Integral(integral.function, *inner) if inner else integral.function
+    given = {symbol: value for symbol, value in known.items() if symbol.is_Symbol}
+    lower, upper = (_value(limit, known) for limit in limits)
+    # Kinks and peaks are most often at zero.
+    cuts = [lower, 0, upper] if lower * upper < 0 else [lower, upper]
+    for pieces in (1, 16):
+        if pieces > 1 and mpmath.isfinite(upper - lower):
+            cuts = mpmath.linspace(lower, upper, pieces + 1)
+        value, error = mpmath.quad(
+            lambda t: _value(integrand, given | {variable: t}), cuts, error=True
+        )
+        if error < 1e-17 * max(abs(value), 1e-6):
+            return value
+    raise Unconverged
+
+
+def _apply(name: str, arguments: Sequence[Any]) -> Any:
+    if name in _REDUCING and _HUGE < abs(arguments[-1]) < mpmath.inf:
+        raise OverflowError
     try:
         return (_OPERATIONS.get(name) or getattr(mpmath, name))(*arguments)
     except ZeroDivisionError:  # harmless on the side of a Where that is not kept

@@ -25,7 +25,7 @@ def is_zero(expression: sp.Expr) -> bool:
     It is read as a rational function of symbols, square roots and other functions. Its numerator
     is then reduced by the relation root**2 = radicand, from the outermost root inwards.
     """
-    roots: dict[sp.Expr, sp.Symbol] = {}
+    roots: dict[tuple[sp.Expr, Any], sp.Symbol] = {}
     opaque: dict[sp.Expr, sp.Symbol] = {}
 
     def rational(node: sp.Expr) -> sp.Expr:
@@ -36,7 +36,11 @@ def is_zero(expression: sp.Expr) -> bool:
         if node.is_Pow and node.exp.is_Integer:
             return rational(node.base) ** node.exp
         if node.is_Pow and node.exp.is_Rational and node.exp.q == 2:
-            return roots.setdefault(sp.expand(rational(node.base)), sp.Dummy()) ** node.exp.p
+            return (
+                roots.setdefault((sp.expand(rational(node.base)), None), sp.Dummy()) ** node.exp.p
+            )
+        if isinstance(node, sp.sin):  # a root of 1 - cos**2, whichever its sign
+            return roots.setdefault((1 - rational(sp.cos(*node.args)) ** 2, node), sp.Dummy())
         if node.is_Pow and not node.exp.is_number:
             whole, rest = node.exp.as_coeff_Add()
             if whole.is_Integer and whole != 0:
@@ -47,11 +51,11 @@ def is_zero(expression: sp.Expr) -> bool:
     if expression.has(sp.nan, sp.zoo):
         return False
     algebraic = rational(expression)
-    others = algebraic.free_symbols.union(*(radicand.free_symbols for radicand in roots))
+    others = algebraic.free_symbols.union(*(radicand.free_symbols for radicand, _ in roots))
     others = sorted(others - set(roots.values()), key=sp.default_sort_key)
     ring = sp.ring([*reversed(roots.values()), *others, sp.Dummy()], sp.QQ)[0]
     numerator = _fraction(algebraic, ring, {})[0]
-    for index, radicand in enumerate(reversed(roots)):
+    for index, (radicand, _) in enumerate(reversed(roots)):
         top, bottom = _fraction(radicand, ring, {})
         numerator = _reduce(numerator, index, top, _product(ring, bottom))
     return not numerator

@@ -13,10 +13,12 @@ from ..runtime.errors import InputError
 from .example import example
 from .field import field
 from .generate import generate
+from .verify import derive, verify
 
 
 @click.group(
-    commands=[example, field, generate], context_settings={"help_option_names": ["-h", "--help"]}
+    commands=[derive, example, field, generate, verify],
+    context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__)
 def magforge() -> None:

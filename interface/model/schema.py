@@ -27,19 +27,21 @@ def document(file: str | os.PathLike[str]) -> Iterator[dict[str, Any]]:
     """The contents of a model file. Refusals inside the block name the file."""
     with blaming(file):
         contents = read_toml(file)
-        version = contents.pop("format", None)
-        if version is None:
-            raise InputError(f"the key 'format' is missing; start the file with format = {FORMAT}")
-        if version != FORMAT or isinstance(version, bool):
-            raise InputError(
-                f"format = {reprlib.repr(version)} is not known; write format = {FORMAT}, "
-                "or upgrade magforge"
-            )
+        check_format(contents.pop("format", None))
         token = _FOLDER.set(Path(file).parent)
         try:
             yield contents
         finally:
             _FOLDER.reset(token)
+
+
+def check_format(version: Any) -> None:
+    if version is None:
+        raise InputError(f"the key 'format' is missing; start the file with format = {FORMAT}")
+    if version != FORMAT or isinstance(version, bool):
+        raise InputError(
+            f"format = {reprlib.repr(version)} is not known; write format = {FORMAT}, or upgrade magforge"
+        )
 
 
 def read_toml(file: str | os.PathLike[str]) -> dict[str, Any]:
@@ -83,16 +85,16 @@ def table(build: Callable[..., Any], required: Keys, optional: Keys | None = Non
     return lambda contents: build(**read_keys(contents, required, optional))
 
 
-def one_of(kinds: Mapping[str, Reader]) -> Reader:
-    """A table whose key `type` says how to read the others."""
+def one_of(kinds: Mapping[str, Reader], key: str = "type") -> Reader:
+    """A table whose `key` says how to read the others."""
 
     def read(contents: Any) -> Any:
         others = dict(_expect(contents, dict, "a table of keys"))
-        kind = others.pop("type", None)
+        kind = others.pop(key, None)
         if kind is None:
-            raise InputError(f"the key 'type' is missing; use one of {', '.join(kinds)}")
+            raise InputError(f"the key {key!r} is missing; use one of {', '.join(kinds)}")
         if text(kind).casefold() not in kinds:
-            raise InputError(f"type {kind[:40]!r} is not known; {suggestion(kind, kinds)}")
+            raise InputError(f"{key} {kind[:40]!r} is not known; {suggestion(kind, kinds)}")
         return kinds[kind.casefold()](others)
 
     return read
@@ -103,7 +105,11 @@ def each(reader: Reader) -> Reader:
 
     def read(items: Any) -> list[Any]:
         values = []
-        listed = [items] if isinstance(items, dict) else _expect(items, list, "a list, like [1, 2]")
+        listed = (
+            [items]
+            if isinstance(items, dict)
+            else _expect(items, list | tuple, "a list, like [1, 2]")
+        )
         for number, item in enumerate(listed, 1):
             with blaming(f"entry {number}"):
                 values.append(reader(item))

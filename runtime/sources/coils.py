@@ -96,7 +96,9 @@ class _Winding(Zoned):
         """Places and current elements that integrate the multipole moments exactly."""
         nodes, weights = unit_gauss(7)
         a, b = (grid.ravel() - 0.5 for grid in np.meshgrid(nodes, nodes))
-        r, z = ([self._middle, 0] + np.outer(a, self._long) + np.outer(b, self._short)).T[..., None]
+        r, z = (np.array([self._middle, 0]) + np.outer(a, self._long) + np.outer(b, self._short)).T[
+            ..., None
+        ]
         turns, arcs = unit_gauss(48)
         angle = self._start + self._extent * turns
         strength = (

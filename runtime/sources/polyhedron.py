@@ -61,14 +61,15 @@ class Polyhedron(Zoned):
         values = self._cached(name, lambda: self._edges(name)).total(points)
         if quantity == "gradient":
             return values
+        if not np.isfinite(values).all():
+            values[~np.isfinite(values).all(axis=1)] = np.nan
         field, share = values[:, :3], values[:, 3:]
-        if quantity == "B":  # the share is a whole number of halves, except on an uncharged edge
+        if quantity == "B" and not np.abs(share).max(initial=0) < 1e-6:
+            # The share inside is a whole number of halves, except on an uncharged edge.
             halves = np.rint(2 * share) / 2
-            field = (
+            return (
                 field + np.where(np.abs(share - halves) < 1e-6, halves, share) * self.polarization
             )
-        if not np.isfinite(field).all():
-            field[~np.isfinite(field).all(axis=1)] = np.nan
         return field
 
     def _edges(self, name: str) -> Batch:
@@ -78,7 +79,7 @@ class Polyhedron(Zoned):
             plane = [*vertices[facet.edges[0][0]], skin] if name == "edge_field" else []
             shared = [*facet.normal, facet.normal @ self.polarization, *plane]
             rows += [[*vertices[start], *vertices[end], *shared] for start, end in facet.edges]
-        return Batch([Term("polyhedron", name, rows, HOME)])
+        return Batch([Term("polyhedron", name, np.array(rows), HOME)])
 
     def _rays(self) -> Array:
         """Cut each triangle at its least height, and fan rays from both sharp corners to the cut."""

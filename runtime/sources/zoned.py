@@ -28,8 +28,12 @@ class Zoned(LocalField):
     def _moments(self) -> Array:
         """About `_centre`."""
 
+    def _safe_coordinate(self) -> float:
+        """A point with no larger coordinate is in the near zone, which is cheap to test."""
+        return (REACH * self._radius - math.hypot(*self._centre.tolist())) / math.sqrt(3)
+
     def _local(self, quantity: str, points: Array) -> Array:
-        if self._radius == math.inf:
+        if self._radius == math.inf or np.abs(points).max() < self._safe_coordinate():
             return self._near(quantity, points)
         offsets = points - self._centre
         far = np.einsum("ij,ij->i", offsets, offsets) > (REACH * self._radius) ** 2

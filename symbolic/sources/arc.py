@@ -27,7 +27,8 @@ MIDDLE = scalar("radius", "m", "of the middle of the section")
 LONG = vector("long_side", "m", "one side of the section, in r and z", "long_r long_z")
 SHORT = vector("short_side", "m", "the other, shorter side", "short_r short_z")
 _LINES, _THIN = 4, 20  # past this many short sides, so many lines are exact to rounding
-_FORMULA = "B = (mu0 j/4 pi) times the integral over theta of e_theta x F,\nF = the integral of rho R/R**3 over the section"
+_FORMULA = """B = (mu0 j/4 pi) times the integral over theta of e_theta x F,
+F = the integral of rho R/R**3 over the section"""
 
 
 @cache

@@ -1,0 +1,1 @@
+"""Checking a formula or a number against what it should be."""

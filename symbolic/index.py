@@ -1,0 +1,48 @@
+"""Every derivation, by the name that users ask for."""
+
+from collections.abc import Callable
+
+from . import elliptic, main_shim, zonal_coils
+from .derivation import Derivation
+from .series import paper_laws, recurrence
+from .shielding import system
+from .sources import (
+    arc,
+    bar,
+    cuboid,
+    curved_shim,
+    images,
+    newton,
+    polyhedron,
+    rings,
+    shims,
+    straight,
+    tapered,
+)
+
+DERIVATIONS: dict[str, Callable[[], Derivation]] = {
+    "series": recurrence.series,
+    "power_law": paper_laws.power_law,
+    "relativistic_law": paper_laws.relativistic_law,
+    "azimuthal_law": paper_laws.azimuthal_law,
+    "line": newton.line,
+    "strip": newton.strip,
+    "box": newton.box,
+    "tapered_line": tapered.tapered,
+    "polygon": polyhedron.polygon,
+    "dipole": straight.dipole,
+    "cuboid": cuboid.cuboid,
+    "cylinder": rings.cylinder,
+    "shims": shims.shims,
+    "curved_shim": curved_shim.curved,
+    "images": images.images,
+    "main_shim": main_shim.main_shim,
+    "filament": straight.filament,
+    "bar": bar.bar,
+    "loop": rings.loop,
+    "arc": arc.arc,
+    "elliptic": elliptic.transformation,
+    "shielding": system.shielding,
+    "zonal": zonal_coils.zonal,
+    "garrett": zonal_coils.garrett,
+}

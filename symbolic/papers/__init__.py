@@ -1,0 +1,10 @@
+"""What the four papers say, as transcribed from OCR text, beside what magforge derives."""
+
+from . import budker, dzyuba, sarkisyan, taran
+
+PAPERS = {
+    "sarkisyan1961": sarkisyan.claims,
+    "budker1951": budker.claims,
+    "dzyuba1977": dzyuba.claims,
+    "taran1973": taran.claims,
+}
