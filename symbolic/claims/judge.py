@@ -59,7 +59,8 @@ def _number(claim: Claim) -> Finding:
             regime="a rough figure",
             leading_error=f"{error:.3g}",
         )
-    detail = f"As transcribed {claim.bound + ' ' * bool(claim.bound)}{printed:.5g}, but computed {ours:.5g}: a ratio of {1 + error:.4g}."
+    stated = f"{claim.bound} {printed:.5g}".strip()
+    detail = f"As transcribed {stated}, but computed {ours:.5g}: a ratio of {1 + error:.4g}."
     return Finding(
         claim, "differs", detail, "numeric", counterexample=Counterexample({}, printed, ours)
     )
@@ -91,7 +92,7 @@ def _formula(claim: Claim, seconds: float) -> Finding:
         return Finding(
             claim, "holds", f"Agrees to {digits} at {len(samples)} seeded points.", "numeric"
         )
-    detail = "Neither a proof nor real values were found in time; narrow the ranges, or check that it converges."
+    detail = "No proof and no real values were found; narrow the ranges, or check that it converges."
     return Finding(claim, "no-data", detail)
 
 

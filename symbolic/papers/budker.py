@@ -138,7 +138,8 @@ def _images(t: Table) -> None:
 
 
 def _optimum(t: Table) -> None:
-    page, place, multiplier, strength = main_shim(), *t.read(["t", "lambda", "P"])
+    page = main_shim()
+    place, multiplier, strength = t.read(["t", "lambda", "P"])
     best = {d: page["widest"]}
     shim = page["shim"].subs(d, -place)
     solution = {place: -t0 / 2, h: t0 / 2, delta: f0 * t0 / (8 * M)}

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from itertools import pairwise
 
 import sympy as sp
 
@@ -42,8 +43,8 @@ def _shield_theory(t: Table) -> None:
     equations, unknowns = system.interface_equations(radii[:2], mus[:1], 1, 1)
     renamed = dict(zip(unknowns, t.read(["C11", "C12", "C22", "C23"]), strict=True))
     ours = sp.Matrix([sp.expand(e / radii[n // 2]) for n, e in enumerate(equations)]).subs(renamed)
-    printed = ["C11 - C12 - C22/r1^2", "C11 - mu1*(C12 - C22/r1^2)", "C12 + C22/r2^2 - 1 - C23/r2^2", "mu1*(C12 - C22/r2^2) - 1 + C23/r2^2"]
-    t.formula("3", "The interface equations of one layer, for H0 = 1", printed, ours)
+    matching = ["C11 - C12 - C22/r1^2", "C11 - mu1*(C12 - C22/r1^2)", "C12 + C22/r2^2 - 1 - C23/r2^2", "mu1*(C12 - C22/r2^2) - 1 + C23/r2^2"]
+    t.formula("3", "The interface equations of one layer, for H0 = 1", matching, ours)
     exact = system.shielding()["S2"]
     printed = "mu1*mu2/16*(1 - r1^2/r2^2)*(1 - r2^2/r3^2)*(1 - r3^2/r4^2)"
     t.formula("4", "The factor for large mu, shown for two layers", printed, _two_layers(exact, radii, mus), {"mu1": -1, "mu2": -1})
@@ -57,7 +58,7 @@ def _shield_theory(t: Table) -> None:
 def _shield_design(t: Table) -> None:
     t.number("K", "The factor that takes 45,000 gamma to 3, reading gamma for %", "15000", 45000 / 3)
     t.number("margin", "Three times that", "5e4", 3 * 15000)
-    found = figures.best_radii(lambda r: math.prod(1 - (a / b) ** 2 for a, b in zip(r, r[1:], strict=False)), [1, 1.3, 1.6, 2])
+    found = figures.best_radii(lambda r: math.prod(1 - (a / b) ** 2 for a, b in pairwise(r)), [1, 1.3, 1.6, 2])
     t.number("4 optimum", "Equation 4 is largest for a geometric progression: r2, from 1 to 2", f"{2 ** (1 / 3):.6f}", found[1])
     geometric = [45 * (75 / 45) ** (n / 5) for n in range(6)]
     best = figures.equation_4(figures.best_radii(figures.equation_4, geometric))
