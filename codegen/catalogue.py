@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 
+from ..symbolic.iron import elements, layers as boundary_layers
 from ..symbolic.kernel import Kernel
 from ..symbolic.series import generic
 from ..symbolic.shielding import kernels as shielding
@@ -34,6 +35,8 @@ def catalogue(order: int = ORDER, layers: int = LAYERS) -> dict[str, Derive]:
         "curved_shim": curved_shim.kernels,
         "cylinder": cylinder.kernels,
         "dipole": straight.dipole_kernels,
+        "elements": elements.kernels,
+        "layers": boundary_layers.kernels,
         "loop": loop.kernels,
         "multipole": multipole.kernels,
         "polyhedron": polyhedron.kernels,

@@ -231,6 +231,16 @@ def _with_last_axis(argument: ArrayLike, shape: tuple[int, ...]) -> Array:
 
 
 def _side_by_side(arrays: Sequence[Array], outer: tuple[int, ...]) -> Array:
-    full = [np.broadcast_to(array, outer + array.shape[-1:]) for array in arrays]
-    joined = full[0] if len(full) == 1 else np.concatenate(full, axis=-1)
-    return np.ascontiguousarray(joined).reshape(-1, joined.shape[-1])
+    if len(arrays) == 1:
+        full = np.broadcast_to(arrays[0], outer + arrays[0].shape[-1:])
+        return np.ascontiguousarray(full).reshape(-1, full.shape[-1])
+    # NumPy copies a short last axis slowly, so that goes one column at a time.
+    pieces = []
+    for array in arrays:
+        width = array.shape[-1]
+        pieces += [array[..., k : k + 1] for k in range(width)] if width < 5 else [array]
+    joined, start = np.empty((*outer, sum(array.shape[-1] for array in arrays))), 0
+    for piece in pieces:
+        joined[..., start : start + piece.shape[-1]] = piece
+        start += piece.shape[-1]
+    return joined.reshape(-1, start)

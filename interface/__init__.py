@@ -5,12 +5,20 @@ Units are SI, angles are radians, and the median plane is z = 0.
 
 from .model import load_model
 from .plots.field import plot_field
+from .plots.iron import plot_iron
+from .runtime.analysis.multipoles import good_field_region, multipoles
 from .runtime.constants import MU0
-from .runtime.errors import AccuracyWarning, InputError
+from .runtime.errors import AccuracyWarning, ConvergenceError, InputError
 from .runtime.expressions import generate_function, generate_source
 from .runtime.fields.field import Field, Sum
 from .runtime.fields.parallel import evaluate
+from .runtime.files.dxf import read_outline
 from .runtime.files.table import read_points
+from .runtime.iron.bodies import Iron, Winding, mirrored, repeated
+from .runtime.iron.curves import arc_points, hyperbola_points
+from .runtime.iron.dzyuba_options import Dzyuba
+from .runtime.iron.materials import Material
+from .runtime.iron.solve import solve_iron, sweep_iron
 from .runtime.median_plane.plane import MedianPlane
 from .runtime.shielding.shells import Shield, shielding_factor
 from .runtime.sources.coils import Arc, ConicalCoil, Racetrack, ThickSolenoid
@@ -30,15 +38,19 @@ __all__ = [
     "Arc",
     "Bar",
     "ConicalCoil",
+    "ConvergenceError",
     "Cuboid",
     "CurvedShim",
     "Cylinder",
     "Dipole",
+    "Dzyuba",
     "ExtrudedPolygon",
     "Field",
     "FlatShim",
     "InputError",
+    "Iron",
     "Loop",
+    "Material",
     "MedianPlane",
     "Polyhedron",
     "Polyline",
@@ -49,15 +61,26 @@ __all__ = [
     "Sum",
     "ThickSolenoid",
     "UniformField",
+    "Winding",
     "Wire",
+    "arc_points",
     "check",
     "derivation",
     "evaluate",
     "generate_function",
     "generate_source",
+    "good_field_region",
+    "hyperbola_points",
     "load_model",
+    "mirrored",
+    "multipoles",
     "plot_field",
+    "plot_iron",
+    "read_outline",
     "read_points",
+    "repeated",
     "shielding_factor",
+    "solve_iron",
+    "sweep_iron",
     "verify",
 ]

@@ -1,12 +1,20 @@
 """What magforge raises and warns about."""
 
 import difflib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 
 class InputError(ValueError):
     """Input was refused. The message names the place, the cause and the remedy."""
+
+
+class ConvergenceError(RuntimeError):
+    """A solve did not converge. `history` shows how far it came."""
+
+    def __init__(self, message: str, history: Sequence[object] = ()) -> None:
+        super().__init__(message)
+        self.history = tuple(history)
 
 
 class AccuracyWarning(UserWarning):

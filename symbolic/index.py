@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from . import elliptic, main_shim, zonal_coils
 from .derivation import Derivation
+from .iron import elements, layers
 from .series import paper_laws, recurrence
 from .shielding import system
 from .sources import (
@@ -42,6 +43,8 @@ DERIVATIONS: dict[str, Callable[[], Derivation]] = {
     "loop": rings.loop,
     "arc": arc.arc,
     "elliptic": elliptic.transformation,
+    "green": layers.green,
+    "frohlich": elements.frohlich,
     "shielding": system.shielding,
     "zonal": zonal_coils.zonal,
     "garrett": zonal_coils.garrett,

@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from .. import __version__
-from ..runtime.errors import InputError
+from ..runtime.errors import ConvergenceError, InputError
 from .example import example
 from .field import field
 from .generate import generate
@@ -37,6 +37,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
             return _fail(f"{error.format_message()} See --help.", 2)
         except InputError as error:
             return _fail(str(error), 2)
+        except ConvergenceError as error:
+            steps = ", ".join(f"{getattr(step, 'error_estimate', step):.1e}" for step in error.history[-8:])
+            return _fail(f"{error}; its last errors were {steps}" if steps else str(error), 1)
         except click.Abort:
             return _fail("interrupted", 130)
         except BrokenPipeError:  # the reader, such as `head`, has all that it wants

@@ -8,8 +8,8 @@ from typing import Any
 import click
 import numpy as np
 
-from ..model import load_model
-from ..plots import canvas
+from ..model.sources import read_model
+from ..plots import canvas, iron
 from ..plots.field import PLANES, STYLES, plot_field
 from ..runtime import checks
 from ..runtime.checks import Array
@@ -21,7 +21,8 @@ from ..runtime.files import units
 from ..runtime.files.table import read_points
 from ..runtime.median_plane.plane import MedianPlane
 from . import options
-from .output import check_suffix, emit_columns
+from .analysis import analyse
+from .output import check_suffix, emit_columns, emit_results
 
 
 @click.command()
@@ -43,7 +44,7 @@ from .output import check_suffix, emit_columns
     "--plane", type=click.Choice(PLANES), default="xz", show_default=True, help="The plane to draw."
 )
 @click.option(
-    "--style", type=click.Choice(STYLES), default="lines", show_default=True, help="What to draw."
+    "--style", type=click.Choice(STYLES + iron.STYLES), default="lines", show_default=True, help="What to draw."
 )
 @click.option(
     "--extent", help='The figure\'s left, right, bottom and top, like "-1m, 1m, 0, 50cm".'
@@ -57,12 +58,13 @@ def field(
     plot: Path | None,
     **flags: Any,
 ) -> None:
-    """Evaluate a field at points, or draw it.
+    """Evaluate a field at points, analyse it, or draw it.
 
-    MODEL is a .toml model file, or a map of a median plane.
+    MODEL is a .toml model file, or a map of a median plane. Without --points or --grid, this prints
+    what the model's [analysis] table asks for.
     """
-    if (points and grid) or not (points or grid or (plot and not out)):
-        raise InputError("give either --points or --grid, or else only --plot")
+    if (points and grid) or (out and not (points or grid)):
+        raise InputError("give either --points or --grid")
     check_suffix(out)
     canvas.check_name(plot)
     with blaming("--extent"):
@@ -70,23 +72,29 @@ def field(
             units.quantity(word, "m") for word in flags["extent"].split(",")
         ]
     places = read_points(points, flags["columns"]) if points else _grid(grid) if grid else None
-    source = _open(model, flags["order"], flags["smoothing"])
+    source, wanted = _open(model, flags["order"], flags["smoothing"])
     if places is not None:
         emit_columns(_table(source, places, flags), out, flags["as_json"])
-    if plot:
+    elif results := analyse(source, wanted):
+        emit_results(results, flags["as_json"])
+    elif not plot:
+        raise InputError("there is nothing to do; give --points, --grid or --plot, or add an [analysis] table")
+    if plot and flags["style"] in iron.STYLES:
+        canvas.save(iron.plot_iron(source, flags["style"], extent), plot)
+    elif plot:
         canvas.save(plot_field(source, flags["plane"], flags["style"], extent), plot)
 
 
-def _open(model: Path, order: int | None, smoothing: str | None) -> Field:
+def _open(model: Path, order: int | None, smoothing: str | None) -> tuple[Field, dict[str, Any]]:
     settings: dict[str, Any] = {} if order is None else {"order": order}
     if smoothing is not None:
         with blaming("--smoothing"):
             settings["smoothing"] = units.quantity(smoothing, "m")
     if model.suffix.lower() != ".toml":
-        return MedianPlane.read(model, **settings)
+        return MedianPlane.read(model, **settings), {}
     if settings:
         raise InputError(f"--{next(iter(settings))} is for a bare map; set it in {model} instead")
-    return load_model(model)
+    return read_model(model)
 
 
 def _grid(text: str) -> Array:

@@ -54,3 +54,29 @@ def emit_columns(columns: Mapping[str, Array], out: Path | None, as_json: bool) 
             else:
                 with temporary.open("w") as stream:
                     write_csv(stream, columns)
+
+
+def emit_results(results: Mapping[str, Any], as_json: bool) -> None:
+    """Figures, and tables as mappings of columns. Names carry their unit, which JSON drops."""
+
+    def bare(item: Any) -> Any:
+        return {key.partition(" [")[0]: bare(value) for key, value in item.items()} if isinstance(item, Mapping) else item
+
+    if as_json:
+        sys.stdout.write(to_json(bare(results)))
+        return
+    figures = {name: value for name, value in results.items() if not isinstance(value, Mapping)}
+    width = max(map(len, figures), default=0)
+    blocks = ["\n".join(f"{name:{width}}  {_cell(value)}" for name, value in figures.items())]
+    for name, columns in results.items():
+        if isinstance(columns, Mapping):
+            cells = [[heading, *map(_cell, column)] for heading, column in columns.items()]
+            padded = [[cell.ljust(max(map(len, column))) for cell in column] for column in cells]
+            blocks.append("\n".join([name, *("  ".join(["", *row]).rstrip() for row in zip(*padded, strict=True))]))
+    sys.stdout.write("\n\n".join(block for block in blocks if block) + "\n")
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, list | tuple | np.ndarray):
+        return "  ".join(map(_cell, value))
+    return f"{value + 0.0:.6g}" if isinstance(value, float) else str(value)

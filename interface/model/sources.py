@@ -18,7 +18,7 @@ from ..runtime.sources.magnets import Cuboid, Cylinder, Dipole
 from ..runtime.sources.polyhedron import ExtrudedPolygon, Polyhedron
 from ..runtime.sources.polyline import Polyline
 from ..runtime.sources.shims import FlatShim, RodShim
-from . import schema
+from . import iron, schema
 from .schema import (
     ANGLE,
     LENGTH,
@@ -36,8 +36,17 @@ from .schema import (
 
 def load_model(path: str | os.PathLike[str]) -> Field:
     """The total field of the sources in a model file."""
+    return read_model(path)[0]
+
+
+def read_model(path: str | os.PathLike[str]) -> tuple[Field, dict[str, Any]]:
+    """The field, and what the model's `[analysis]` table asks for."""
     with schema.document(path) as contents:
-        return schema.read_keys(contents, {"source": sources}, {"title": text})["source"]
+        analysis = schema.table(dict, {}, iron.ANALYSIS)
+        # The analysis goes first, so that a slip in it is refused before a long solve.
+        ordered = dict(sorted(contents.items(), key=lambda item: item[0] == "source"))
+        keys = schema.read_keys(ordered, {"source": sources}, {"title": text, "analysis": analysis})
+        return keys["source"], keys.get("analysis", {})
 
 
 def sources(tables: Any) -> Field:
@@ -81,6 +90,7 @@ _CURRENT, _MAGNET = {"current": schema.quantity("A")}, {"polarization": TESLAS}
 _ROUND, _TOLERANCE = {"radius": LENGTH, "length": LENGTH}, {"tolerance": schema.NUMBER}
 _RING = {"radii": LENGTHS, **_CURRENT}
 KINDS = {
+    "iron": _source(iron.solved, {}, iron.KEYS),
     "loop": _source(Loop, {"radius": LENGTH, **_CURRENT}),
     "polyline": _source(Polyline, {"vertices": LENGTHS, **_CURRENT}),
     "wire": _source(Wire, _CURRENT),

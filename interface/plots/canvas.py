@@ -4,6 +4,11 @@ import os
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..runtime import checks
+from ..runtime.checks import Array
 from ..runtime.errors import InputError
 from ..runtime.extras import require
 from ..runtime.files.writing import replacing
@@ -19,6 +24,19 @@ def panels(
         figsize=(size[0] * columns, size[1] * rows), layout="constrained"
     )
     return figure, list(figure.subplots(rows, columns, squeeze=False).flat)
+
+
+def frame(lines: list[Array], extent: ArrayLike | None, margin: float) -> Array:
+    """(left, right, bottom, top): the given extent, or else one round the lines."""
+    if extent is None:
+        corners = np.vstack(lines) if lines else np.zeros((1, 2))
+        low, high = corners.min(axis=0), corners.max(axis=0)
+        border = margin * (high - low).max() or 1.0
+        return np.column_stack([low - border, high + border]).ravel()
+    limits = checks.array("extent", extent, (4,))
+    if not (limits[::2] < limits[1::2]).all():
+        raise InputError("extent must be (left, right, bottom, top), with each pair rising")
+    return limits
 
 
 def check_name(path: str | os.PathLike[str] | None) -> None:

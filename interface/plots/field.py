@@ -10,7 +10,7 @@ from ..runtime import checks
 from ..runtime.checks import Array
 from ..runtime.errors import AccuracyWarning, InputError
 from ..runtime.fields.field import Field
-from .canvas import panels
+from .canvas import frame, panels
 
 PLANES = ("xz", "yz", "xy")
 STYLES = ("lines", "map")
@@ -32,11 +32,7 @@ def plot_field(
     shown = ["xyz".index(axis) for axis in checks.choice("plane", plane, PLANES)]
     checks.choice("style", style, STYLES)
     lines = [line[:, shown] for line in field._drawing()]
-    left, right, bottom, top = (
-        _around(lines) if extent is None else checks.array("extent", extent, (4,))
-    )
-    if not (left < right and bottom < top):
-        raise InputError("extent must be (left, right, bottom, top), with each pair rising")
+    left, right, bottom, top = frame(lines, extent, margin=0.35)
     across, up = np.linspace(left, right, _PIXELS), np.linspace(bottom, top, _PIXELS)
     points = np.full((_PIXELS, _PIXELS, 3), checks.number("offset", offset))
     points[..., shown] = np.stack(np.meshgrid(across, up), axis=-1)
@@ -73,13 +69,6 @@ def plot_field(
     axes.set(xlabel=f"{plane[0]} [m]", ylabel=f"{plane[1]} [m]", title=f"{normal} = {offset:g} m")
     axes.set(xlim=(left, right), ylim=(bottom, top), aspect="equal")
     return figure
-
-
-def _around(lines: list[Array]) -> Array:
-    corners = np.vstack(lines) if lines else np.zeros((1, 2))
-    low, high = corners.min(axis=0), corners.max(axis=0)
-    margin = 0.35 * (high - low).max() or 1.0
-    return np.column_stack([low - margin, high + margin]).ravel()
 
 
 def _scale(size: Any) -> Any:

@@ -152,7 +152,7 @@ class _Cylinder:
                 * height
                 * elliptic.two_poles(steps, pairs, pole)
             )
-            outward, along, _ = rings.ring_field(steps, self.square, excess, height, radius, count)
+            outward, along, *_ = rings.ring_field(steps, self.square, excess, height, radius, count)
             singular = Spoil(1 / near) if close else 0
             return sp.Matrix(
                 [across, -sp.pi * spread * over_mean + singular, axial, outward, along]

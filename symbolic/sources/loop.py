@@ -29,7 +29,7 @@ def kernels() -> list[Kernel]:
 
     def field(close: bool) -> list[sp.Expr]:
         count = elliptic.MANY_STEPS if close else elliptic.FEW_STEPS - 1
-        outward, along, _ = rings.ring_field(
+        outward, along, *_ = rings.ring_field(
             steps, *rings.radial_excess(steps, close), z, radius, count
         )
         outward = steps.hold(strength * outward)

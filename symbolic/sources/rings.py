@@ -1,6 +1,7 @@
 """Integrals round a circle, reduced to Legendre's K, E and Pi, and evaluated without cancellation."""
 
 from functools import cache
+from typing import NamedTuple
 
 import sympy as sp
 
@@ -113,10 +114,19 @@ def spread(
     return steps.let("over_agm", over_mean * shrink), total
 
 
+class Ring(NamedTuple):
+    """Br/r, Bz and A/r of a loop in units of mu0 I/(4 pi), and the mean of 1/R round it."""
+
+    radial: sp.Expr
+    axial: sp.Expr
+    potential: sp.Expr
+    mean_inverse: sp.Expr
+
+
 def ring_field(
     steps: Steps, square: sp.Expr, excess: sp.Expr, height: sp.Expr, radius: sp.Expr, count: int
-) -> tuple[sp.Expr, sp.Expr, sp.Expr]:
-    """Br/r, Bz and A/r of a loop, in units of mu0 I/(4 pi). They depend on r only through r**2.
+) -> Ring:
+    """These depend on r only through r**2, so their derivatives are sound on the axis.
 
     `count` is the number of Gauss's steps that Q/P calls for; a series replaces the last two.
     """
@@ -131,4 +141,4 @@ def ring_field(
     scale = hold(over_mean / product2)
     radial = hold(height * hold(4 * a2 - mean_square * total)) * scale
     axial = hold(hold(2 * a2) * hold(z2 - excess) + beyond * square * total) * scale
-    return sp.pi * radial, sp.pi * axial, sp.pi * total * over_mean
+    return Ring(sp.pi * radial, sp.pi * axial, sp.pi * total * over_mean, over_mean)

@@ -1,7 +1,10 @@
+import json
+import math
+
 import pytest
 
 import magforge as mf
-from magforge.examples import point_poles
+from magforge.examples import point_poles, vortices
 
 
 def test_point_poles():
@@ -17,3 +20,39 @@ def test_examples_can_be_listed_copied_and_used(run, tmp_path):
     )
     (tmp_path / "points.csv").write_text("mine")
     assert run("example", "--copy", tmp_path)[0] == 2
+
+
+@pytest.fixture
+def results(run, checkout):
+    def results(command, name, *options):
+        status, out, err = run(command, checkout / "examples" / f"{name}.toml", "--json", *options)
+        assert status == 0, err
+        return json.loads(out)
+
+    return results
+
+
+def test_vortices():
+    found = vortices.main()
+    assert found[0][0] > 10 and found["auto"][0] < 2 and abs(found["auto"][1]) < 1e-2
+
+
+@pytest.mark.parametrize(("name", "ampere_turns", "style"), [("c_dipole", 18e3, "flux"), ("h_dipole", 28e3, "saturation")])
+def test_dipoles_lose_a_little_of_an_ideal_yokes_field(name, ampere_turns, style, results, tmp_path):
+    found = results("field", name, "--plot", tmp_path / "figure.png", "--style", style)
+    assert 0.85 < found["main_field"] / (mf.MU0 * ampere_turns / 0.02) < 1
+
+
+def test_the_gradient_magnet_has_its_poles_gradient(results):
+    assert results("field", "gradient_magnet")["multipoles"]["normal"][1] == pytest.approx(-1e4 * 0.015 / 0.25, rel=0.01)
+
+
+def test_the_quadrupole_has_only_allowed_multipoles(results, tmp_path):
+    found = results("field", "quadrupole", "--plot", tmp_path / "mesh.svg", "--style", "mesh")
+    assert abs(found["main_field"]) == pytest.approx(2 * mf.MU0 * 4000 * 0.02 / 0.03**2, rel=0.03)
+    assert [n + 1 for n, b in enumerate(found["multipoles"]["normal"]) if abs(b) > 1e-3] == [2, 6, 10, 14]
+
+
+def test_the_pot_magnet_stores_most_energy_in_its_gap(results):
+    in_gap = (mf.MU0 * 20e3 / 0.025) ** 2 / (2 * mf.MU0) * math.pi * 0.12**2 * 0.05
+    assert 1 < results("field", "pot_magnet")["energy"] / in_gap < 2

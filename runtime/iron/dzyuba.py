@@ -1,0 +1,210 @@
+"""The method of Dzyuba et al. 1977: (C chi - I) H = -Hc, for a constant M in each triangle.
+
+A uniformly magnetised prism or ring is a sheet of current M.t on each of its faces. Fields are
+mu0 H and mu0 M throughout, in tesla.
+"""
+
+import numpy as np
+from scipy import linalg
+
+from .. import backend
+from ..checks import Array
+from ..constants import MAX_PRISMS
+from ..errors import ConvergenceError, InputError
+from . import segments
+from .dzyuba_options import Dzyuba
+from .field import SectionField
+from .grading import probe_points
+from .layers import NODES, Layers, edge_rule
+from .layout import Layout, sides
+from .mesh import Mesh
+from .prisms import check_rules, prism_mesh
+from .solution import in_air
+
+_ALPHAS = [0.0, *10.0 ** np.arange(-3, 4)]
+_CALM = 0.05  # the change of the rms magnetisation, for ten times alpha, that counts as no vortex
+
+
+class _Windings:
+    """Their field in free space: a particular solution inside, and layers that end it."""
+
+    def __init__(self, layout: Layout) -> None:
+        self._layout, first = layout, len(layout.irons)
+        own = [sides([polygon]) for polygon in layout.polygons]
+        self._centres = np.array([edges.mean(axis=(0, 1)) for edges in own])
+        edges = np.concatenate(own[first:] or own[:1])
+        body = np.arange(first, len(own)).repeat([len(e) for e in own[first:]]) if layout.windings else np.zeros(len(edges), dtype=int)
+        normals = segments.normals(edges)
+        places = segments.along(edges, edge_rule()[0])
+        potential, flux = self._particular(places, body[:, None])
+        sign, r = (-1, places[..., 0]) if layout.round else (1, 1)
+        tangential = flux[..., 1] * normals[:, :1]
+        densities = np.stack([-sign * tangential, -flux[..., 1] * normals[:, 1:] * r, -potential], axis=-1)
+        self._layers = Layers(layout, edges, normals, densities)
+
+    def _particular(self, points: Array, body: np.ndarray) -> tuple[Array, Array]:
+        kernel = backend.kernel("elements", f"{self._layout.geometry}_winding").arrays
+        return kernel(points, self._centres[body], self._layout.densities[body] * (body >= 0))
+
+    def evaluate(self, quantity: str, points: Array) -> Array:
+        values, body = in_air(self._layout, self._layers, quantity, points, 1), self._layout.body_at(points)
+        potential, flux = self._particular(points, body)
+        if quantity == "gradient":  # the particular field is linear in x
+            values[:, 3] += (self._particular(points + np.array([1, 0]), body)[1] - flux)[:, 1]
+            return values
+        return values + (potential[:, None] if quantity == "potential" else flux)
+
+
+class DzyubaField(SectionField):
+    """What `solve_iron(method="dzyuba")` gives.
+
+    `centres` and `polarization` show each triangle, `alpha` is the weight that was used, and
+    `rules` says how the mesh keeps the paper's five. `error_estimate` is the change of the field in
+    the gaps from a mesh with a quarter of the triangles.
+    """
+
+    def __init__(self, mesh: Mesh, options: Dzyuba, tolerance: float, most_steps: int, coarser: "DzyubaField | None" = None) -> None:
+        super().__init__(mesh)
+        self._windings = _Windings(self._layout)
+        self._iron = np.flatnonzero(mesh.body < len(self._layout.irons))
+        if not 0 < len(self._iron) <= MAX_PRISMS:
+            raise InputError(f"the paper's method needs from 1 to {MAX_PRISMS} triangles of iron, not {len(self._iron)}")
+        edges = mesh.edges[self._iron]
+        _, first, number = np.unique(mesh.keys(edges), return_index=True, return_inverse=True)
+        self._edges, self._number = mesh.vertices[edges.reshape(-1, 2)[first]], number.reshape(-1, 3)
+        faces = mesh.vertices[edges]
+        self._tangents = (faces[:, :, 1] - faces[:, :, 0]) / segments.lengths(faces)[..., None] * (1 if self._layout.round else -1)
+        self.centres = mesh.corners[self._iron].mean(axis=1)
+        self.rules = check_rules(mesh)
+        equations = _Equations(self._layout, mesh.body[self._iron], self._geometry(), self._drive(faces), options, tolerance, most_steps)
+        self.alpha, self.polarization, steps = equations.solve()
+        self.history = tuple(steps)
+        currents = np.bincount(self._number.ravel(), np.einsum("tkc,tc->tk", self._tangents, self.polarization).ravel())
+        self._sheets = self._layers(currents)
+        self.error_estimate = self._change_from(coarser) if coarser else float("nan")
+
+    def _layers(self, currents: Array) -> Layers:
+        densities = np.zeros((len(currents), NODES, 3))
+        densities[..., 0] = currents[:, None]
+        return Layers(self._layout, self._edges, segments.normals(self._edges), densities)
+
+    def _geometry(self) -> Array:
+        """C: the field at each centre from a unit M in each triangle."""
+        count, fields = len(self.centres), self._layers(np.ones(len(self._edges))).each("field", self.centres)
+        flux = sum(fields[:, self._number[:, k], :, None] * self._tangents[:, k, None] for k in range(3))
+        return np.transpose(flux, (0, 2, 1, 3)).reshape(2 * count, -1) - np.eye(2 * count)
+
+    def _drive(self, faces: Array) -> Array:
+        """Hc, averaged through the potential on the faces. A sampled curl would be multiplied by chi."""
+        shares, weights = edge_rule()
+        places = segments.along(faces.reshape(-1, 2, 2), shares).reshape(len(faces), -1, 2)
+        places += 1e-7 * (self.centres[:, None] - places)  # off any winding that touches
+        potential = self._windings.evaluate("potential", places.reshape(-1, 2)).reshape(len(faces), 3, -1) @ weights
+        volumes = self._mesh.areas[self._iron] * (self.centres[:, 0] if self._layout.round else 1)
+        return np.einsum("tk,tkc->tc", potential * segments.lengths(faces), self._tangents) / volumes[:, None]
+
+    def _change_from(self, other: "DzyubaField") -> float:
+        points = probe_points(other._mesh)[0]
+        ours, theirs = self._section("B", points), other._section("B", points)
+        return float(np.hypot(*(ours - theirs).T).max() / max(np.hypot(*ours.T).max(), 1e-300))
+
+    def _section(self, quantity: str, points: Array) -> Array:
+        values = self._windings.evaluate(quantity, points) + in_air(self._layout, self._sheets, quantity, points, 0)
+        if quantity == "mu0H":
+            point, triangle = self._mesh.locate(points)
+            inside = np.zeros((len(self._mesh.triangles), 2))
+            inside[self._iron] = self.polarization
+            np.add.at(values, point, -inside[triangle] / np.bincount(point)[point, None])
+        return values
+
+
+class _Equations:
+    """(A' A + alpha) H = -A' Hc with A = C chi - I. The unknown is B, in which iron is mildest."""
+
+    def __init__(self, layout: Layout, body: np.ndarray, geometry: Array, drive: Array, options: Dzyuba, tolerance: float, most_steps: int) -> None:
+        self._layout, self._body, self._geometry, self._drive = layout, body, geometry, drive.ravel()
+        self._options, self._tolerance, self._most = options, tolerance, most_steps
+        self._initial_chi = 1 / self._reluctivities(np.zeros((len(body), 2)))[0] - 1
+
+    def _reluctivities(self, flux: Array) -> Array:
+        values = np.empty((2, len(flux)))
+        for body in np.unique(self._body):
+            own = self._body == body
+            values[:, own] = self._layout.materials[body]._law(np.hypot(*flux[own].T))
+        return values
+
+    def solve(self) -> tuple[float, Array, list[float]]:
+        if self._options.alpha != "auto":
+            return self._with(float(self._options.alpha))
+        last = self._with(_ALPHAS[0])
+        for alpha in _ALPHAS[1:]:
+            following = self._with(alpha)
+            sizes = [np.linalg.norm(result[1]) for result in (last, following)]
+            if last[0] > 0 and sizes[0] < (1 + _CALM) * sizes[1]:
+                break
+            last = following
+        return last
+
+    def _system(self, secant: Array, alpha: float) -> tuple[Array, Array]:
+        """A, and each equation's weight."""
+        chi = 1 / secant - 1
+        share = (chi / np.where(self._initial_chi, self._initial_chi, 1)) ** 2 if self._options.weights == "element" else np.ones(len(chi))
+        return self._geometry * chi.repeat(2) - np.eye(len(self._drive)), alpha * share.repeat(2)
+
+    def _frozen(self, secant: Array, alpha: float) -> Array:
+        """B for fixed susceptibilities. Least squares spares the square of the condition number."""
+        matrix, weights = self._system(secant, alpha)
+        if not alpha:
+            return linalg.solve(matrix, -self._drive).reshape(-1, 2) / secant[:, None]
+        stacked, load = np.vstack([matrix, np.diag(np.sqrt(weights))]), np.append(-self._drive, 0 * weights)
+        return linalg.lstsq(stacked, load, lapack_driver="gelsy")[0].reshape(-1, 2) / secant[:, None]
+
+    def _residual(self, flux: Array) -> Array:
+        strength = (flux * self._reluctivities(flux)[0][:, None]).ravel()
+        return self._geometry @ (flux.ravel() - strength) - strength + self._drive
+
+    def _newton_step(self, flux: Array, alpha: float) -> Array:
+        (secant, slope), count = self._reluctivities(flux), len(flux)
+        unit = flux / np.maximum(np.hypot(*flux.T), 1e-300)[:, None]
+        blocks = secant[:, None, None] * np.eye(2) + (slope - secant)[:, None, None] * unit[:, :, None] * unit[:, None]
+        stiffness = linalg.block_diag(*blocks)
+        jacobian = np.einsum("itc,tcd->itd", self._geometry.reshape(-1, count, 2), np.eye(2) - blocks).reshape(2 * count, -1) - stiffness
+        residual = self._residual(flux)
+        if alpha:
+            matrix, weights = self._system(secant, alpha)
+            jacobian = matrix.T @ jacobian + weights[:, None] * stiffness
+            residual = matrix.T @ residual + weights * (flux * secant[:, None]).ravel()
+        step = -linalg.lu_solve(linalg.lu_factor(jacobian), residual).reshape(-1, 2)
+        # A step may not carry any triangle far past the knee of its curve.
+        for _ in range(30):
+            if (self._reluctivities(flux + step)[0] < 30 * secant).all():
+                break
+            step *= 0.7
+        return step
+
+    def _with(self, alpha: float) -> tuple[float, Array, list[float]]:
+        flux, history = np.zeros((len(self._body), 2)), []
+        secant, simple = self._reluctivities(flux)[0], self._options.iteration == "simple"
+        if all(material.is_linear for material in self._layout.materials) or not self._drive.any():
+            return alpha, self._frozen(secant, alpha) * (1 - secant[:, None]), [0.0]
+        for _ in range(self._most * (10 if simple else 1)):
+            if simple:
+                step = self._frozen(secant, alpha) - flux
+                # Unrelaxed, it swings between saturated and unsaturated iron.
+                target = np.minimum(self._reluctivities(flux + step)[0], 30 * secant)
+                slope = self._reluctivities(flux + step)
+                secant = secant * (target / secant) ** np.clip(slope[0] / slope[1], 0.03, 0.7)
+                change = np.abs(np.log(target / secant)).max()
+            else:
+                step = self._newton_step(flux, alpha)
+                change = np.abs(step).max() / np.abs(flux + step).max()
+            flux = flux + step
+            history.append(float(change))
+            if change < self._tolerance:
+                return alpha, flux * (1 - self._reluctivities(flux)[0][:, None]), history
+        raise ConvergenceError(f"the {self._options.iteration} iteration did not converge", history)
+
+
+def solve_by_prisms(layout: Layout, options: Dzyuba, tolerance: float, most_steps: int) -> DzyubaField:
+    rough = DzyubaField(prism_mesh(layout, options.triangles // 4), options, tolerance, most_steps)
+    return DzyubaField(prism_mesh(layout, options.triangles), options, tolerance, most_steps, rough)
