@@ -14,6 +14,7 @@ from .symmetry import Symmetry
 from .system import System
 
 _MOST_MESHES = 12
+_INSIDE = 150  # times the tolerance, for the field within the bodies
 # At a corner, the cubic error is half of its difference from the quadratic one. Elsewhere it is less.
 _CUBIC_SHARE = 0.5
 
@@ -67,6 +68,7 @@ class Solver:
                 raise ConvergenceError(failure, history)
             share = max(0.4 * self._tolerance / estimate, 0.005)
             coarse = self._beside(errors > self._tolerance, self._own[own_errors > self._tolerance])
+            coarse |= check.inside() > _INSIDE * self._tolerance
             try:
                 self._system = System(refined(system.mesh, check.by_triangle(), share, coarse))
             except InputError as limit:
@@ -121,6 +123,12 @@ class _Check:
             return np.zeros(0)
         change = Solution(self._system.space, self._change, self._layers, 0).evaluate("B", points)
         return np.hypot(*change.T) / max(np.hypot(*self._solution.evaluate("B", points).T).max(), 1e-7 * self._largest)
+
+    def inside(self) -> Array:
+        """Each triangle's rms error, relative to the rms field. Tiny ones at corners count less."""
+        system, areas = self._system, self._system.mesh.areas
+        change, whole = (np.sum(system.flux(u) ** 2, axis=2).mean(axis=1) for u in (self._change, self._solution.unknowns))
+        return np.sqrt(change * np.minimum(200 * areas / areas.sum(), 1) / max(np.average(whole, weights=areas), 1e-300))
 
     def by_triangle(self) -> Array:
         """The energy of the difference, weighted as its effect on each region's relative error."""

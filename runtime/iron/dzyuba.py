@@ -21,8 +21,8 @@ from .mesh import Mesh
 from .prisms import check_rules, prism_mesh
 from .solution import in_air
 
-_ALPHAS = [0.0, *10.0 ** np.arange(-3, 4)]
-_CALM = 0.05  # the change of the rms magnetisation, for ten times alpha, that counts as no vortex
+_ALPHAS = [*10.0 ** np.arange(4, -4, -1), 0.0]
+_CALM = 0.15  # the change of the rms magnetisation, for ten times alpha, that counts as no vortex
 
 
 class _Windings:
@@ -39,7 +39,7 @@ class _Windings:
         potential, flux = self._particular(places, body[:, None])
         sign, r = (-1, places[..., 0]) if layout.round else (1, 1)
         tangential = flux[..., 1] * normals[:, :1]
-        densities = np.stack([-sign * tangential, -flux[..., 1] * normals[:, 1:] * r, -potential], axis=-1)
+        densities = np.stack([sign * tangential, flux[..., 1] * normals[:, 1:] * r, potential], axis=-1)
         self._layers = Layers(layout, edges, normals, densities)
 
     def _particular(self, points: Array, body: np.ndarray) -> tuple[Array, Array]:
@@ -47,6 +47,8 @@ class _Windings:
         return kernel(points, self._centres[body], self._layout.densities[body] * (body >= 0))
 
     def evaluate(self, quantity: str, points: Array) -> Array:
+        # The field is continuous, but its two parts jump at a face, so a point must be off it.
+        points = points + self._layout.skin * np.array([0.8, 0.6])
         values, body = in_air(self._layout, self._layers, quantity, points, 1), self._layout.body_at(points)
         potential, flux = self._particular(points, body)
         if quantity == "gradient":  # the particular field is linear in x
@@ -98,7 +100,6 @@ class DzyubaField(SectionField):
         """Hc, averaged through the potential on the faces. A sampled curl would be multiplied by chi."""
         shares, weights = edge_rule()
         places = segments.along(faces.reshape(-1, 2, 2), shares).reshape(len(faces), -1, 2)
-        places += 1e-7 * (self.centres[:, None] - places)  # off any winding that touches
         potential = self._windings.evaluate("potential", places.reshape(-1, 2)).reshape(len(faces), 3, -1) @ weights
         volumes = self._mesh.areas[self._iron] * (self.centres[:, 0] if self._layout.round else 1)
         return np.einsum("tk,tkc->tc", potential * segments.lengths(faces), self._tangents) / volumes[:, None]
@@ -136,14 +137,18 @@ class _Equations:
     def solve(self) -> tuple[float, Array, list[float]]:
         if self._options.alpha != "auto":
             return self._with(float(self._options.alpha))
-        last = self._with(_ALPHAS[0])
+        # Coming down from too much damping, the rms of M levels off, and rises again with vortices.
+        results = [self._with(_ALPHAS[0])]
+        level = None
         for alpha in _ALPHAS[1:]:
             following = self._with(alpha)
-            sizes = [np.linalg.norm(result[1]) for result in (last, following)]
-            if last[0] > 0 and sizes[0] < (1 + _CALM) * sizes[1]:
+            last, size = np.linalg.norm(results[-1][1]), np.linalg.norm(following[1])
+            if level is not None and size > (1 + 2 * _CALM) * level:
                 break
-            last = following
-        return last
+            if level is None and size < (1 + _CALM) * last:
+                level = size
+            results.append(following)
+        return results[-1]
 
     def _system(self, secant: Array, alpha: float) -> tuple[Array, Array]:
         """A, and each equation's weight."""
@@ -182,6 +187,16 @@ class _Equations:
             step *= 0.7
         return step
 
+    def _on_load_line(self, flux: Array, secant: Array) -> Array:
+        """The reluctivity at which the product of B and H is what it is now."""
+        low, high = 1e-3 * flux, 1e3 * flux
+        for _ in range(40):
+            middle = np.sqrt(low * high)
+            own = self._reluctivities(np.outer(middle, [1, 0]))[0]
+            above = own * middle**2 > secant * flux**2
+            low, high = np.where(above, low, middle), np.where(above, middle, high)
+        return own
+
     def _with(self, alpha: float) -> tuple[float, Array, list[float]]:
         flux, history = np.zeros((len(self._body), 2)), []
         secant, simple = self._reluctivities(flux)[0], self._options.iteration == "simple"
@@ -190,11 +205,10 @@ class _Equations:
         for _ in range(self._most * (10 if simple else 1)):
             if simple:
                 step = self._frozen(secant, alpha) - flux
-                # Unrelaxed, it swings between saturated and unsaturated iron.
-                target = np.minimum(self._reluctivities(flux + step)[0], 30 * secant)
-                slope = self._reluctivities(flux + step)
-                secant = secant * (target / secant) ** np.clip(slope[0] / slope[1], 0.03, 0.7)
-                change = np.abs(np.log(target / secant)).max()
+                # Unrelaxed, it swings between saturated and unsaturated iron. So each triangle
+                # moves to where its curve crosses a load line through its present B and H.
+                target = self._on_load_line(np.hypot(*(flux + step).T), secant)
+                change, secant = np.abs(np.log(target / secant)).max(), target
             else:
                 step = self._newton_step(flux, alpha)
                 change = np.abs(step).max() / np.abs(flux + step).max()

@@ -57,6 +57,7 @@ def first_mesh(layout: Layout, symmetry: Symmetry) -> Mesh:
         facing = mesh.edges[triangle, edge]
         own = np.searchsorted(mesh.keys(mesh.walls), mesh.keys(facing))
         gaps = np.where(mesh.body[triangle] < len(layout.irons), gap_widths(layout, mesh.vertices[facing]), np.inf)
+        gaps = np.maximum(gaps, layout.size / 100)  # or a wedge of air would be refined without end
         limits[own] = np.minimum(limits[own], np.where(gaps < _WIDEST_GAP * layout.size, gaps / 2, gaps))
         # Boundary integrals need edges that are no longer than a few times their separation.
         sizes = segments.lengths(walls)
@@ -75,11 +76,8 @@ def first_mesh(layout: Layout, symmetry: Symmetry) -> Mesh:
         mesh = mesh.split(cuts, improve=False)
     corners, turns = _corner_vertices(mesh)
     levels = np.zeros(len(mesh.vertices), dtype=int)
-    # Flux crowds round the inside of a corner, where the outline turns right.
-    levels[corners] = 1 + (np.abs(turns) > 1) + (turns < -1)
-    mesh = mesh.split(_towards_corners(mesh, levels))
-    longest = segments.lengths(mesh.vertices[mesh.edges]).max(axis=1)
-    return halved(mesh, longest > layout.size / 9)
+    levels[corners] = 1 + (np.abs(turns) > 1)
+    return mesh.split(_towards_corners(mesh, levels))
 
 
 def _corner_vertices(mesh: Mesh) -> tuple[Indices, Array]:
@@ -99,7 +97,7 @@ def _towards_corners(mesh: Mesh, levels: Indices) -> dict[tuple[int, int], list[
     return cuts
 
 
-def refined(mesh: Mesh, errors: Array, share: float, also: Mask | None = None) -> Mesh:
+def refined(mesh: Mesh, errors: Array, share: float, also: Mask) -> Mesh:
     """Refine so that the triangles' `errors` add up to about this share of their present sum."""
     corners = np.unique(_corner_vertices(mesh)[0])
     at_corner = np.isin(mesh.triangles, corners)
@@ -114,8 +112,7 @@ def refined(mesh: Mesh, errors: Array, share: float, also: Mask | None = None) -
 
     levels = np.ceil(np.log(np.maximum(by_corner / threshold, 1)) / math.log(_GAIN)).astype(int)
     cuts = _towards_corners(mesh, np.minimum(levels, 5))
-    marked = (smooth > threshold) | (False if also is None else also)
-    return halved(mesh, marked, cuts)
+    return halved(mesh, (smooth > threshold) | also, cuts)
 
 
 def halved(mesh: Mesh, marked: Mask, cuts: dict[tuple[int, int], list[float]] | None = None) -> Mesh:

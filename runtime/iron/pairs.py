@@ -26,13 +26,13 @@ def _rule(kind: str) -> tuple[Array, Array, Array]:
     if kind == "same":
         nodes, weights = edge_rule()
         first, second, weight = radial + (1 - radial) * nodes, (1 - radial) * nodes, (1 - radial) * radial_weights * weights
-    elif kind == "touching":  # Duffy's two triangles, about the shared end
-        nodes, weights = unit_gauss(10)
+    elif kind in ("touching", "wedge"):  # Duffy's two triangles, about the shared end
+        nodes, weights = unit_gauss(10 if kind == "touching" else 90)
         first, second, weight = radial + 0 * nodes, radial * nodes, radial * radial_weights * weights
     else:
-        nodes, weights = unit_gauss(16 if kind == "close" else 9)
+        nodes, weights = unit_gauss({"near": 9, "close": 14, "tight": 64}[kind])
         first, second, weight = *np.meshgrid(nodes, nodes), np.outer(weights, weights)
-    if kind in ("same", "touching"):
+    if kind in ("same", "touching", "wedge"):
         first, second, weight = np.append(first, second), np.append(second, first), np.append(weight, weight)
     left, right = (cardinals(shares.ravel()) / edge_rule()[1] for shares in (first, second))
     return first.ravel(), second.ravel(), np.einsum("m,ma,mb->mab", weight.ravel(), left, right).reshape(-1, NODES**2)
@@ -54,7 +54,16 @@ def green_blocks(layout: Layout, targets: Array, sources: Array, normals: Array)
     back = [meets[:, 1].any(axis=1) & ~meets[:, 0].any(axis=1), meets[:, :, 1].any(axis=1) & ~meets[:, :, 0].any(axis=1)]
     first, second = (np.where(b[:, None, None], e[:, ::-1], e) for b, e in zip(back, (first, second), strict=True))
     shared = meets.sum(axis=(1, 2))
-    kinds = {"same": shared > 1, "touching": shared == 1, "close": (shared == 0) & (apart < 0.35), "near": (apart >= 0.35) & (apart < 0.7)}
+    # Edges that touch are as hard as their far ends are near each other, or as their lengths differ.
+    opening = np.minimum(*(segments.nearest(p[:, 1], q)[1] for p, q in [(first, second), (second, first)])) / longer[row, column]
+    kinds = {
+        "same": shared > 1,
+        "touching": (shared == 1) & (opening >= 0.2),
+        "wedge": (shared == 1) & (opening < 0.2),
+        "tight": (shared == 0) & (apart < 0.06),
+        "close": (shared == 0) & (apart >= 0.06) & (apart < 0.35),
+        "near": (apart >= 0.35) & (apart < 0.7),
+    }
     for kind, chosen in kinds.items():
         if chosen.any():
             s, t, matrix = _rule(kind)
@@ -64,7 +73,7 @@ def green_blocks(layout: Layout, targets: Array, sources: Array, normals: Array)
             if kind == "same":
                 apart_by = (s - t) * (a1 - a0)
             else:
-                apart_by = s * (a1 - a0) - t * (b1 - b0) + (kind != "touching") * (a0 - b0)
+                apart_by = s * (a1 - a0) - t * (b1 - b0) + (kind not in ("touching", "wedge")) * (a0 - b0)
             places = (b0 + t * (b1 - b0))[..., None].view(float)
             values = kernel(apart_by.size, apart_by[..., None].view(float), places, normals[column[chosen], None], scale)
             own = (matrix.T @ values).reshape(-1, NODES, NODES, 3)

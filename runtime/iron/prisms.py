@@ -43,6 +43,12 @@ def prism_mesh(layout: Layout, triangles: int) -> Mesh:
         excess = np.where(iron, np.sqrt(mesh.areas) / wanted, 0)
         count = max(1, min(room // 6, np.count_nonzero(iron) // 5))
         mesh = halved(mesh, excess >= np.sort(excess)[-count] * (1 - 1e-9))
+    # The paper's first rule: a corner that has only one triangle gets a vertex on its bisector.
+    for _ in range(3):
+        iron = mesh.body < len(layout.irons)
+        counts = np.bincount(mesh.triangles[iron].ravel(), minlength=len(mesh.vertices))
+        if (lonely := iron & (counts[mesh.triangles] == 1).any(axis=1)).any():
+            mesh = mesh.split({}, mesh.corners[lonely].mean(axis=1))
     return mesh
 
 
