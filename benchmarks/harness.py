@@ -5,6 +5,7 @@ import platform
 import sys
 import time
 from collections.abc import Callable
+from pathlib import Path
 from unittest import mock
 
 
@@ -36,6 +37,11 @@ def paired(*jobs: Callable[[], object], rounds: int = 5) -> list[float]:
         job()
     times = [[seconds(job) for job in jobs] for _ in range(rounds)]
     return [min(column) for column in zip(*times, strict=True)]
+
+
+def peak_memory() -> float:
+    """Of this process so far, in MiB. Linux only."""
+    return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) / 1024
 
 
 class Report:

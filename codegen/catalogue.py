@@ -3,7 +3,9 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from ..symbolic.iron import elements, layers as boundary_layers
+from ..symbolic import main_shim
+from ..symbolic.iron import elements
+from ..symbolic.iron import layers as boundary_layers
 from ..symbolic.kernel import Kernel
 from ..symbolic.series import generic
 from ..symbolic.shielding import kernels as shielding
@@ -38,6 +40,7 @@ def catalogue(order: int = ORDER, layers: int = LAYERS) -> dict[str, Derive]:
         "elements": elements.kernels,
         "layers": boundary_layers.kernels,
         "loop": loop.kernels,
+        "main_shim": main_shim.kernels,
         "multipole": multipole.kernels,
         "polyhedron": polyhedron.kernels,
         "segment": straight.segment_kernels,

@@ -8,13 +8,24 @@ import numpy as np
 
 import magforge as mf
 
-YOKE = [[-0.3, 0], [-0.18, 0], [-0.18, 0.11], [-0.06, 0.11], [-0.06, 0.02], [0.06, 0.02], [0.06, 0.23], [-0.3, 0.23]]
+YOKE = [
+    [-0.3, 0],
+    [-0.18, 0],
+    [-0.18, 0.11],
+    [-0.06, 0.11],
+    [-0.06, 0.02],
+    [0.06, 0.02],
+    [0.06, 0.23],
+    [-0.3, 0.23],
+]
 COIL = [[0.07, 0.04], [0.14, 0.04], [0.14, 0.1], [0.07, 0.1]]
 
 
 def main() -> dict[float | str, tuple[float, float]]:
     iron = mf.mirrored([mf.Iron(YOKE, mf.Material.linear(1e5))], "y")
-    windings = mf.mirrored(mf.mirrored([mf.Winding(COIL, -10_000)], "y"), "x", reverse_currents=True)
+    windings = mf.mirrored(
+        mf.mirrored([mf.Winding(COIL, -10_000)], "y"), "x", reverse_currents=True
+    )
     exact = mf.solve_iron(iron, windings).B([0, 0, 0])[1]
     print(f"The gap has {exact:.4f} T, and the iron should have about 1 T.")
     print(f"{'alpha':>12}  {'rms J in the iron':>17}  {'error in the gap':>16}")

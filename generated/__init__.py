@@ -6,7 +6,10 @@ cuboid: A uniformly magnetised cuboid, centred on the origin.
 curved_shim: A shim that is bent round the axis x = radius: to first order, and the exact integrand.
 cylinder: A uniformly magnetised cylinder, centred on the origin, with its axis along z.
 dipole: A point dipole at the origin.
+elements: Shape functions, curls and a material law, for finite elements in a plane or a meridian.
+layers: Lines and rings of current, charge and double layer, for boundary integrals.
 loop: A circular loop round the z axis, in the plane z = 0.
+main_shim: The dip of an extraction channel, and the thin flat pair that cancels it.
 multipole: The far field of any magnet or closed current, from its multipole moments.
 polyhedron: The parts from which the field of a magnetised polyhedron is summed.
 segment: A straight current from one point to another.

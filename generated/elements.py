@@ -320,7 +320,7 @@ def planar_winding(point: ArrayLike, centre: ArrayLike, density: ArrayLike) -> t
         potential [T m or T m**2]: A_z, or r A_phi
         field [T]: B within the plane (2 components)
 
-    Origin: Dzyuba et al. 1977, INP 77-123. Operations for each point: 5.
+    Origin: Dzyuba et al. 1977, INP 77-123. Operations for each point: 4.
     """
     return PLANAR_WINDING(point, centre, density)
 
@@ -336,15 +336,15 @@ def _planar_winding_anywhere(variables: Real, constants: Real) -> Real:
     x0 = constants[0]
     density = constants[1]
     t0 = constants[2]
-    t1 = x0 - x
-    return [t0 * (t1 * t1), 0.0, density * (x - x0)]
+    t1 = x - x0
+    return [t0 * (t1 * t1), 0.0, density * t1]
 
 
 PLANAR_WINDING = Program(
     variables=[(2,)],
     parameters=[(2,), ()],
     results=[(), (2,)],
-    operations=5,
+    operations=4,
     prepare=_planar_winding_prepare,
     choose=None,
     cases=[_planar_winding_anywhere],

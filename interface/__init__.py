@@ -20,7 +20,15 @@ from .runtime.iron.dzyuba_options import Dzyuba
 from .runtime.iron.materials import Material
 from .runtime.iron.solve import solve_iron, sweep_iron
 from .runtime.median_plane.plane import MedianPlane
+from .runtime.particles.species import Particle
+from .runtime.poles.correction import corrected_profile, estimated_field
+from .runtime.poles.export import write_pole
+from .runtime.poles.optimise import PoleMagnet, optimise_pole
+from .runtime.poles.profile import isochronous_law, pole_profile
 from .runtime.shielding.shells import Shield, shielding_factor
+from .runtime.shimming.design import design_shims
+from .runtime.shimming.main_shim import main_shim
+from .runtime.sources.between_poles import BetweenPoles
 from .runtime.sources.coils import Arc, ConicalCoil, Racetrack, ThickSolenoid
 from .runtime.sources.conductors import Bar, Loop, Solenoid, UniformField, Wire
 from .runtime.sources.curved_shim import CurvedShim
@@ -37,6 +45,7 @@ __all__ = [
     "AccuracyWarning",
     "Arc",
     "Bar",
+    "BetweenPoles",
     "ConicalCoil",
     "ConvergenceError",
     "Cuboid",
@@ -52,6 +61,8 @@ __all__ = [
     "Loop",
     "Material",
     "MedianPlane",
+    "Particle",
+    "PoleMagnet",
     "Polyhedron",
     "Polyline",
     "Racetrack",
@@ -65,17 +76,24 @@ __all__ = [
     "Wire",
     "arc_points",
     "check",
+    "corrected_profile",
     "derivation",
+    "design_shims",
+    "estimated_field",
     "evaluate",
     "generate_function",
     "generate_source",
     "good_field_region",
     "hyperbola_points",
+    "isochronous_law",
     "load_model",
+    "main_shim",
     "mirrored",
     "multipoles",
+    "optimise_pole",
     "plot_field",
     "plot_iron",
+    "pole_profile",
     "read_outline",
     "read_points",
     "repeated",
@@ -83,4 +101,5 @@ __all__ = [
     "solve_iron",
     "sweep_iron",
     "verify",
+    "write_pole",
 ]

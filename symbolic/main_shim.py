@@ -9,7 +9,9 @@ from functools import cache
 import sympy as sp
 
 from .derivation import BUDKER, Derivation
-from .sources.images import delta, h, images, x
+from .kernel import Case, Kernel, Quantity, scalar
+from .sources.images import M, delta, h, images, x
+from .steps import Steps
 
 f0, t0, d, h_min = sp.symbols("f0 t0 d h_min", real=True)
 
@@ -49,3 +51,59 @@ def main_shim() -> Derivation:
     )
     page.state("What remains in the working region:", "residual", sp.factor(matched - dip))
     return page
+
+
+def kernels() -> list[Kernel]:
+    """The dip of an extraction channel, and the thin flat pair that cancels it."""
+    page, saturation = main_shim(), scalar("polarization", "T", "J = mu0 M")
+    distance, depth = (
+        scalar("distance", "m", "from the edge to the channel"),
+        scalar("depth", "T", "of the dip at the edge"),
+    )
+    place, offset = (
+        scalar("x", "m", "from the edge inwards"),
+        scalar("offset", "m", "from the edge to the shim"),
+    )
+    names = {
+        t0: distance.value,
+        f0: depth.value,
+        d: offset.value,
+        M: saturation.value / (4 * sp.pi),
+    }
+
+    def kernel(
+        name: str, summary: str, arguments: list[Quantity], results: dict[Quantity, sp.Expr]
+    ) -> Kernel:
+        values = [value.xreplace(names) for value in results.values()]
+        formula = "\n".join(
+            f"{result.name} = {value}" for result, value in zip(results, values, strict=True)
+        )
+        return Kernel(
+            name,
+            summary,
+            formula,
+            BUDKER,
+            arguments[:1],
+            arguments[1:],
+            list(results),
+            Steps(),
+            [Case("anywhere", values)],
+        )
+
+    dip = {
+        Quantity("dip", "T", "by how much Bz is lower"): page["dip"],
+        Quantity("slope", "T/m", "of the dip"): page["dip"].diff(x),
+    }
+    pair = {
+        Quantity("gap", "m", "between the shims"): 2 * page["h"],
+        Quantity("thickness", "m", "of each"): 2 * page["delta"],
+    }
+    return [
+        kernel("dip", "The channel's dip.", [place, distance, depth], dip),
+        kernel(
+            "matched",
+            "The pair that cancels the dip and its slope.",
+            [offset, distance, depth, saturation],
+            pair,
+        ),
+    ]

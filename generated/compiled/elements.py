@@ -302,7 +302,7 @@ def planar_winding(point: ArrayLike, centre: ArrayLike, density: ArrayLike) -> t
         potential [T m or T m**2]: A_z, or r A_phi
         field [T]: B within the plane (2 components)
 
-    Origin: Dzyuba et al. 1977, INP 77-123. Operations for each point: 5.
+    Origin: Dzyuba et al. 1977, INP 77-123. Operations for each point: 4.
     """
     return PLANAR_WINDING(point, centre, density)
 
@@ -313,10 +313,10 @@ def _planar_winding_anywhere(work: Buffer, count: int, constants: Buffer) -> Non
     t0 = constants[2]
     for i in range(count):
         x = work[i]
-        t1 = x0 - x
+        t1 = x - x0
         work[2 * BLOCK + i] = t0 * (t1 * t1)
         work[3 * BLOCK + i] = 0.0
-        work[4 * BLOCK + i] = density * (x - x0)
+        work[4 * BLOCK + i] = density * t1
 
 
 PLANAR_WINDING = CompiledProgram(

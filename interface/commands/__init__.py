@@ -13,11 +13,13 @@ from ..runtime.errors import ConvergenceError, InputError
 from .example import example
 from .field import field
 from .generate import generate
+from .pole import pole
+from .shim import shim
 from .verify import derive, verify
 
 
 @click.group(
-    commands=[derive, example, field, generate, verify],
+    commands=[derive, example, field, generate, pole, shim, verify],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__)
@@ -38,7 +40,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         except InputError as error:
             return _fail(str(error), 2)
         except ConvergenceError as error:
-            steps = ", ".join(f"{getattr(step, 'error_estimate', step):.1e}" for step in error.history[-8:])
+            steps = ", ".join(
+                f"{getattr(step, 'error_estimate', step):.1e}" for step in error.history[-8:]
+            )
             return _fail(f"{error}; its last errors were {steps}" if steps else str(error), 1)
         except click.Abort:
             return _fail("interrupted", 130)

@@ -44,7 +44,11 @@ from .output import check_suffix, emit_columns, emit_results
     "--plane", type=click.Choice(PLANES), default="xz", show_default=True, help="The plane to draw."
 )
 @click.option(
-    "--style", type=click.Choice(STYLES + iron.STYLES), default="lines", show_default=True, help="What to draw."
+    "--style",
+    type=click.Choice(STYLES + iron.STYLES),
+    default="lines",
+    show_default=True,
+    help="What to draw.",
 )
 @click.option(
     "--extent", help='The figure\'s left, right, bottom and top, like "-1m, 1m, 0, 50cm".'
@@ -78,7 +82,9 @@ def field(
     elif results := analyse(source, wanted):
         emit_results(results, flags["as_json"])
     elif not plot:
-        raise InputError("there is nothing to do; give --points, --grid or --plot, or add an [analysis] table")
+        raise InputError(
+            "there is nothing to do; give --points, --grid or --plot, or add an [analysis] table"
+        )
     if plot and flags["style"] in iron.STYLES:
         canvas.save(iron.plot_iron(source, flags["style"], extent), plot)
     elif plot:

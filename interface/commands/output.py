@@ -60,7 +60,11 @@ def emit_results(results: Mapping[str, Any], as_json: bool) -> None:
     """Figures, and tables as mappings of columns. Names carry their unit, which JSON drops."""
 
     def bare(item: Any) -> Any:
-        return {key.partition(" [")[0]: bare(value) for key, value in item.items()} if isinstance(item, Mapping) else item
+        return (
+            {key.partition(" [")[0]: bare(value) for key, value in item.items()}
+            if isinstance(item, Mapping)
+            else item
+        )
 
     if as_json:
         sys.stdout.write(to_json(bare(results)))
@@ -72,7 +76,11 @@ def emit_results(results: Mapping[str, Any], as_json: bool) -> None:
         if isinstance(columns, Mapping):
             cells = [[heading, *map(_cell, column)] for heading, column in columns.items()]
             padded = [[cell.ljust(max(map(len, column))) for cell in column] for column in cells]
-            blocks.append("\n".join([name, *("  ".join(["", *row]).rstrip() for row in zip(*padded, strict=True))]))
+            blocks.append(
+                "\n".join(
+                    [name, *("  ".join(["", *row]).rstrip() for row in zip(*padded, strict=True))]
+                )
+            )
     sys.stdout.write("\n\n".join(block for block in blocks if block) + "\n")
 
 

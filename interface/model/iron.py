@@ -12,12 +12,27 @@ from ..runtime.iron.dzyuba_options import Dzyuba
 from ..runtime.iron.materials import Material
 from ..runtime.iron.solve import solve_iron
 from . import schema
-from .schema import ANGLE, LENGTH, LENGTHS, NUMBER, NUMBERS, TESLA, TESLAS, each, flag, integer, table, text
+from .schema import (
+    ANGLE,
+    LENGTH,
+    LENGTHS,
+    NUMBER,
+    NUMBERS,
+    TESLA,
+    TESLAS,
+    each,
+    flag,
+    integer,
+    table,
+    text,
+)
 
 _CURVE = {"centre": LENGTHS, "step": ANGLE}
 _CURVES = schema.one_of(
     {
-        "arc": table(arc_points, {"radius": LENGTH}, {"angles": schema.quantities("rad"), **_CURVE}),
+        "arc": table(
+            arc_points, {"radius": LENGTH}, {"angles": schema.quantities("rad"), **_CURVE}
+        ),
         "hyperbola": table(hyperbola_points, {"start": LENGTHS, "to_x": LENGTH}, _CURVE),
     }
 )
@@ -42,7 +57,9 @@ def material(value: Any) -> Material:
 
 
 def _body(kind: type[Body], required: schema.Keys) -> schema.Reader:
-    def build(outline: Any = None, holes: Sequence[Any] = (), drawing: Any = None, **others: Any) -> Body:
+    def build(
+        outline: Any = None, holes: Sequence[Any] = (), drawing: Any = None, **others: Any
+    ) -> Body:
         if (outline is None) == (drawing is None):
             raise InputError("give either an outline or a drawing")
         shape, own_holes = drawing or (outline, [])
@@ -52,17 +69,36 @@ def _body(kind: type[Body], required: schema.Keys) -> schema.Reader:
 
 
 def _method(value: Any) -> str | Dzyuba:
-    keys = {"triangles": integer, "alpha": lambda v: v if v == "auto" else NUMBER(v), "weights": text, "iteration": text}
-    return value if isinstance(value, str) else schema.one_of({"dzyuba": table(Dzyuba, {}, keys)})(value)
+    keys = {
+        "triangles": integer,
+        "alpha": lambda v: v if v == "auto" else NUMBER(v),
+        "weights": text,
+        "iteration": text,
+    }
+    return (
+        value
+        if isinstance(value, str)
+        else schema.one_of({"dzyuba": table(Dzyuba, {}, keys)})(value)
+    )
 
 
-def solved(iron: Sequence[Body] = (), winding: Sequence[Body] = (), mirror: Sequence[Any] = (), repeat: Any = None, **options: Any) -> Field:
+def solved(
+    iron: Sequence[Body] = (),
+    winding: Sequence[Body] = (),
+    mirror: Sequence[Any] = (),
+    repeat: Any = None,
+    **options: Any,
+) -> Field:
     bodies = [*iron, *winding]
     for keys in mirror:
         bodies = mirrored(bodies, **keys)
     if repeat:
         bodies = repeated(bodies, **repeat)
-    return solve_iron([b for b in bodies if isinstance(b, Iron)], [b for b in bodies if isinstance(b, Winding)], **options)
+    return solve_iron(
+        [b for b in bodies if isinstance(b, Iron)],
+        [b for b in bodies if isinstance(b, Winding)],
+        **options,
+    )
 
 
 KEYS = {
@@ -79,8 +115,12 @@ KEYS = {
     "max_steps": integer,
 }
 ANALYSIS = {
-    "multipoles": table(dict, {"radius": LENGTH}, {"count": integer, "centre": LENGTHS, "main": integer}),
-    "good_field": table(dict, {"reach": LENGTH}, {"tolerance": NUMBER, "ideal": each(integer), "centre": LENGTHS}),
+    "multipoles": table(
+        dict, {"radius": LENGTH}, {"count": integer, "centre": LENGTHS, "main": integer}
+    ),
+    "good_field": table(
+        dict, {"reach": LENGTH}, {"tolerance": NUMBER, "ideal": each(integer), "centre": LENGTHS}
+    ),
     "energy": flag,
     "inductance": table(dict, {"current": schema.quantity("A")}),
     "forces": each(text),

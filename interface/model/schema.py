@@ -68,7 +68,7 @@ def _check_depth(value: Any, depth: int) -> None:
 def read_keys(contents: Any, required: Keys, optional: Keys | None = None) -> dict[str, Any]:
     """Each value of a table, through its reader."""
     readers = {**required, **(optional or {})}
-    for key in _expect(contents, dict, "a table of keys"):
+    for key in expect(contents, dict, "a table of keys"):
         if key not in readers:
             raise InputError(f"the key {key[:40]!r} is not known; {suggestion(key, readers)}")
     if missing := [key for key in required if key not in contents]:
@@ -89,7 +89,7 @@ def one_of(kinds: Mapping[str, Reader], key: str = "type") -> Reader:
     """A table whose `key` says how to read the others."""
 
     def read(contents: Any) -> Any:
-        others = dict(_expect(contents, dict, "a table of keys"))
+        others = dict(expect(contents, dict, "a table of keys"))
         kind = others.pop(key, None)
         if kind is None:
             raise InputError(f"the key {key!r} is missing; use one of {', '.join(kinds)}")
@@ -108,7 +108,7 @@ def each(reader: Reader) -> Reader:
         listed = (
             [items]
             if isinstance(items, dict)
-            else _expect(items, list | tuple, "a list, like [1, 2]")
+            else expect(items, list | tuple, "a list, like [1, 2]")
         )
         for number, item in enumerate(listed, 1):
             with blaming(f"entry {number}"):
@@ -121,7 +121,7 @@ def each(reader: Reader) -> Reader:
 def named(reader: Reader) -> Reader:
     """A table whose keys are the user's own."""
     return lambda contents: read_keys(
-        contents, dict.fromkeys(_expect(contents, dict, "a table"), reader)
+        contents, dict.fromkeys(expect(contents, dict, "a table"), reader)
     )
 
 
@@ -132,7 +132,7 @@ def quantity(unit: str | None) -> Reader:
         if isinstance(value, str):
             return float("inf") if value.casefold() == "inf" else units.quantity(value, unit)
         try:
-            return float(_expect(value, int | float, 'a number, or text like "8 cm"'))
+            return float(expect(value, int | float, 'a number, or text like "8 cm"'))
         except OverflowError:
             raise InputError("the number is too large; correct it") from None
 
@@ -149,7 +149,7 @@ def quantities(unit: str) -> Reader:
 
 
 def text(value: Any) -> str:
-    return str(_expect(value, str, "text in quotes"))
+    return str(expect(value, str, "text in quotes"))
 
 
 def integer(value: Any) -> int:
@@ -160,7 +160,7 @@ def integer(value: Any) -> int:
 
 
 def flag(value: Any) -> bool:
-    return bool(_expect(value, bool, "true or false"))
+    return bool(expect(value, bool, "true or false"))
 
 
 def path(value: Any) -> Path:
@@ -168,7 +168,7 @@ def path(value: Any) -> Path:
     return _FOLDER.get() / text(value).replace("\\", "/")
 
 
-def _expect(value: Any, kind: Any, description: str) -> Any:
+def expect(value: Any, kind: Any, description: str) -> Any:
     if not isinstance(value, kind) or (isinstance(value, bool) and kind is not bool):
         raise InputError(f"expected {description}, not {reprlib.repr(value)}")
     return value

@@ -10,7 +10,10 @@ from ..runtime import checks
 from ..runtime.errors import InputError
 from ..runtime.fields.field import Field, Sum
 from ..runtime.median_plane.plane import MedianPlane
+from ..runtime.particles.species import Particle
+from ..runtime.poles.profile import isochronous_law
 from ..runtime.shielding.shells import Shield
+from ..runtime.sources.between_poles import BetweenPoles
 from ..runtime.sources.coils import Arc, ConicalCoil, Racetrack, ThickSolenoid
 from ..runtime.sources.conductors import Bar, Loop, Solenoid, UniformField, Wire
 from ..runtime.sources.curved_shim import CurvedShim
@@ -54,6 +57,11 @@ def sources(tables: Any) -> Field:
     return parts[0] if len(parts) == 1 else Sum(parts)
 
 
+def particle(value: Any) -> str | Particle:
+    keys = {"mass": schema.quantity("eV"), "charge": schema.NUMBER}
+    return value if isinstance(value, str) else schema.table(Particle, keys, {"name": text})(value)
+
+
 def _rotation(axis: Any, angle: float) -> Any:
     from scipy.spatial.transform import Rotation
 
@@ -89,7 +97,14 @@ _SHIM = {"gap": LENGTH, "polarization": TESLA}
 _CURRENT, _MAGNET = {"current": schema.quantity("A")}, {"polarization": TESLAS}
 _ROUND, _TOLERANCE = {"radius": LENGTH, "length": LENGTH}, {"tolerance": schema.NUMBER}
 _RING = {"radii": LENGTHS, **_CURRENT}
+_ENDS = {"pair": flag, "height": LENGTH}
 KINDS = {
+    "between_poles": _source(
+        BetweenPoles, {"source": sources, "gap": LENGTH}, {"mu": schema.NUMBER, **_TOLERANCE}
+    ),
+    "isochronous_law": _source(
+        isochronous_law, {"particle": particle, "central_field": TESLA}, {"order": integer}
+    ),
     "iron": _source(iron.solved, {}, iron.KEYS),
     "loop": _source(Loop, {"radius": LENGTH, **_CURRENT}),
     "polyline": _source(Polyline, {"vertices": LENGTHS, **_CURRENT}),
@@ -116,7 +131,7 @@ KINDS = {
     "curved_shim": _source(
         CurvedShim,
         {"thickness": LENGTH, **_ROUND, **_SHIM},
-        {"thin": flag, "first_order": flag, "pair": flag, **_TOLERANCE},
+        {"thin": flag, "first_order": flag, **_ENDS, **_TOLERANCE},
     ),
     "law": _source(
         _law,
@@ -129,11 +144,11 @@ KINDS = {
         {"order": integer, "smoothing": LENGTH, "columns": text},
     ),
     "cuboid": _source(Cuboid, {"size": LENGTHS, **_MAGNET}),
-    "rod_shim": _source(RodShim, {"area": schema.quantity("m^2"), **_SHIM}, {"pair": flag}),
+    "rod_shim": _source(RodShim, {"area": schema.quantity("m^2"), **_SHIM}, _ENDS),
     "flat_shim": _source(
         FlatShim,
         {"thickness": LENGTH, **_SHIM},
-        {"length": LENGTH, "semi_infinite": flag, "thin": flag, "pair": flag},
+        {"length": LENGTH, "semi_infinite": flag, "thin": flag, **_ENDS},
     ),
     "shield": _source(
         Shield,

@@ -52,4 +52,6 @@ def check_name(path: str | os.PathLike[str] | None) -> None:
 def save(figure: Any, path: str | os.PathLike[str]) -> None:
     check_name(path)
     with replacing(path) as temporary:
-        figure.savefig(temporary, dpi=130, bbox_inches="tight", format=Path(path).suffix[1:].lower())
+        figure.savefig(
+            temporary, dpi=130, bbox_inches="tight", format=Path(path).suffix[1:].lower()
+        )

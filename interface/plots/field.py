@@ -7,8 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..runtime import checks
-from ..runtime.checks import Array
-from ..runtime.errors import AccuracyWarning, InputError
+from ..runtime.errors import AccuracyWarning
 from ..runtime.fields.field import Field
 from .canvas import frame, panels
 

@@ -35,19 +35,41 @@ def _complex_field(field: Field, centre: Array, places: np.ndarray) -> np.ndarra
     return values[..., 1] + 1j * values[..., 0]
 
 
-def multipoles(field: Field, radius: float, count: int = 10, centre: ArrayLike = (0, 0, 0), main: int | None = None) -> Multipoles:
+def multipoles(
+    field: Field,
+    radius: float,
+    count: int = 10,
+    centre: ArrayLike = (0, 0, 0),
+    main: int | None = None,
+) -> Multipoles:
     """In units of 1e-4 of the `main` multipole, which by default is the largest.
 
     The circle must enclose no current and no iron.
     """
-    radius, count = checks.positive("radius", radius), checks.whole("count", count, 1, MAX_MULTIPOLE)
+    radius, count = (
+        checks.positive("radius", radius),
+        checks.whole("count", count, 1, MAX_MULTIPOLE),
+    )
     circle = radius * np.exp(1j * math.tau * np.arange(_ANGLES) / _ANGLES)
-    spectrum = np.fft.fft(_complex_field(field, checks.array("centre", centre, (3,)), circle))[:count] / _ANGLES
-    main = int(np.argmax(np.abs(spectrum))) + 1 if main is None else checks.whole("main", main, 1, count)
+    spectrum = (
+        np.fft.fft(_complex_field(field, checks.array("centre", centre, (3,)), circle))[:count]
+        / _ANGLES
+    )
+    main = (
+        int(np.argmax(np.abs(spectrum))) + 1
+        if main is None
+        else checks.whole("main", main, 1, count)
+    )
     strongest = max(spectrum[main - 1].real, spectrum[main - 1].imag, key=abs)
     if not abs(strongest) > 0:
         raise InputError("the main multipole is zero or undefined on this circle; choose another")
-    return Multipoles(radius, main, float(strongest), 1e4 * spectrum.real / strongest, 1e4 * spectrum.imag / strongest)
+    return Multipoles(
+        radius,
+        main,
+        float(strongest),
+        1e4 * spectrum.real / strongest,
+        1e4 * spectrum.imag / strongest,
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,14 +83,21 @@ class GoodField:
 
 
 def good_field_region(
-    field: Field, reach: float, tolerance: float = 1e-3, ideal: Sequence[int] = (1,), centre: ArrayLike = (0, 0, 0)
+    field: Field,
+    reach: float,
+    tolerance: float = 1e-3,
+    ideal: Sequence[int] = (1,),
+    centre: ArrayLike = (0, 0, 0),
 ) -> GoodField:
     """Where B differs from its `ideal` multipoles by less than `tolerance`, out to at most `reach`.
 
     The ideal is (1,) for a dipole, (2,) for a quadrupole and (1, 2) for a gradient magnet.
     """
     reach, tolerance = checks.positive("reach", reach), checks.positive("tolerance", tolerance)
-    middle, orders = checks.array("centre", centre, (3,)), [checks.whole("ideal", n, 1, MAX_MULTIPOLE) for n in ideal]
+    middle, orders = (
+        checks.array("centre", centre, (3,)),
+        [checks.whole("ideal", n, 1, MAX_MULTIPOLE) for n in ideal],
+    )
     if not orders:
         raise InputError("ideal must list at least one multipole, such as (1,)")
     inner = multipoles(field, reach / 10, max(orders), middle)
@@ -76,7 +105,9 @@ def good_field_region(
 
     def is_bad(places: np.ndarray) -> np.ndarray:
         wanted = sum(strengths[n - 1] * (places / inner.radius) ** (n - 1) for n in orders)
-        return ~(np.abs(_complex_field(field, middle, places) - wanted) < tolerance * np.abs(wanted))
+        return ~(
+            np.abs(_complex_field(field, middle, places) - wanted) < tolerance * np.abs(wanted)
+        )
 
     rays, step = np.exp(1j * math.tau * np.arange(_RAYS) / _RAYS), reach / _STEPS
     bad = is_bad(np.outer(rays, step * np.arange(1, _STEPS + 1)))
@@ -86,4 +117,9 @@ def good_field_region(
         good = np.where(is_bad(rays * (good + step)) | (good >= reach), good, good + step)
     right, up, left, down = good[:: _RAYS // 4].tolist()
     border = middle[:2] + good[:, None] * np.column_stack([rays.real, rays.imag])
-    return GoodField(float(good.min()), (middle[0] - left, middle[0] + right), (middle[1] - down, middle[1] + up), border)
+    return GoodField(
+        float(good.min()),
+        (middle[0] - left, middle[0] + right),
+        (middle[1] - down, middle[1] + up),
+        border,
+    )

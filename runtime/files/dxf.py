@@ -21,7 +21,9 @@ _GAP = 1e-6  # of the drawing's size: ends this close are joined
 _MOST_ENTITIES = 100_000
 
 
-def read_outline(path: str | os.PathLike[str], layer: str | None = None, unit: str | None = None) -> tuple[Array, list[Array]]:
+def read_outline(
+    path: str | os.PathLike[str], layer: str | None = None, unit: str | None = None
+) -> tuple[Array, list[Array]]:
     """The one closed outline on a layer of a drawing, and its holes, in metres.
 
     `unit`, such as "mm", is needed where the drawing states none.
@@ -33,8 +35,14 @@ def read_outline(path: str | os.PathLike[str], layer: str | None = None, unit: s
             raise InputError('the drawing states no unit; give one, such as "mm"')
         layers = sorted({entity.dxf.layer for entity in drawing.modelspace()})
         if layer is not None and layer.casefold() not in map(str.casefold, layers):
-            raise InputError(f"nothing is drawn on the layer {layer!r}; {suggestion(layer, layers)}")
-        chosen = [e for e in drawing.modelspace() if layer is None or e.dxf.layer.casefold() == layer.casefold()]
+            raise InputError(
+                f"nothing is drawn on the layer {layer!r}; {suggestion(layer, layers)}"
+            )
+        chosen = [
+            e
+            for e in drawing.modelspace()
+            if layer is None or e.dxf.layer.casefold() == layer.casefold()
+        ]
         return _enclosed([scale * line for line in _lines(chosen)], layers)
 
 
@@ -63,8 +71,14 @@ def _lines(entities: Sequence[Any]) -> Iterator[Array]:
             yield np.array([entity.dxf.start, entity.dxf.end])[:, :2]
         elif kind in ("ARC", "CIRCLE"):
             start = math.radians(entity.dxf.start_angle) if kind == "ARC" else 0.0
-            turn = math.radians((entity.dxf.end_angle - entity.dxf.start_angle) % 360) if kind == "ARC" else 0
-            points = arc_points(entity.dxf.radius, (start, start + (turn or math.tau)), tuple(entity.dxf.center)[:2])
+            turn = (
+                math.radians((entity.dxf.end_angle - entity.dxf.start_angle) % 360)
+                if kind == "ARC"
+                else 0
+            )
+            points = arc_points(
+                entity.dxf.radius, (start, start + (turn or math.tau)), tuple(entity.dxf.center)[:2]
+            )
             closed = points if turn else np.vstack([points, points[:1]])
             yield np.array(list(entity.ocs().points_to_wcs(closed.tolist())))[:, :2]
         elif kind in ("SPLINE", "ELLIPSE"):
@@ -78,17 +92,26 @@ def _enclosed(lines: list[Array], layers: list[str]) -> tuple[Array, list[Array]
 
     if not lines or not all(np.isfinite(line).all() for line in lines):
         raise InputError("it holds no usable lines, arcs or polylines; draw the outline with those")
-    ends, gap = np.array([line[[0, -1]] for line in lines]).reshape(-1, 2), _GAP * np.ptp(np.vstack(lines), axis=0).max()
+    ends, gap = (
+        np.array([line[[0, -1]] for line in lines]).reshape(-1, 2),
+        _GAP * np.ptp(np.vstack(lines), axis=0).max(),
+    )
     joints = cKDTree(ends).query_ball_point(ends, gap)
     for end, joint in zip(ends, joints, strict=True):
         if len(joint) < 2:
-            raise InputError(f"the outline is open at ({end[0]:.6g}, {end[1]:.6g}) m; close it, or choose a layer")
-    for line, pair in zip(lines, ends[[min(joint) for joint in joints]].reshape(-1, 2, 2), strict=True):
+            raise InputError(
+                f"the outline is open at ({end[0]:.6g}, {end[1]:.6g}) m; close it, or choose a layer"
+            )
+    for line, pair in zip(
+        lines, ends[[min(joint) for joint in joints]].reshape(-1, 2, 2), strict=True
+    ):
         line[[0, -1]] = pair
     drawn = shapely.union_all([shapely.LineString(line) for line in lines])
     parts = shapely.get_parts(shapely.build_area(drawn))
     if len(parts) != 1 or not math.isclose(parts[0].length, drawn.length):
-        raise InputError(f"the lines do not form one outline; put each body on its own layer (there are {', '.join(layers)})")
+        raise InputError(
+            f"the lines do not form one outline; put each body on its own layer (there are {', '.join(layers)})"
+        )
     outline, *holes = (shapely.get_coordinates(ring)[:-1] for ring in shapely.get_rings(parts[0]))
     return outline, holes
 
@@ -97,7 +120,11 @@ def write_lines(path: str | os.PathLike[str], lines: Sequence[Array]) -> None:
     """Polylines of two or three coordinates, in millimetres."""
     drawing = require("ezdxf", "cad").new(units=4)
     for line in lines:
-        add = drawing.modelspace().add_lwpolyline if line.shape[1] == 2 else drawing.modelspace().add_polyline3d
+        add = (
+            drawing.modelspace().add_lwpolyline
+            if line.shape[1] == 2
+            else drawing.modelspace().add_polyline3d
+        )
         add((1e3 * line).tolist())
     with replacing(path) as temporary:
         drawing.saveas(temporary)

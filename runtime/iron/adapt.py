@@ -40,7 +40,14 @@ class Outcome:
 class Solver:
     """Keeps the last mesh and its solution, from which the next excitation starts."""
 
-    def __init__(self, layout: Layout, symmetry: Symmetry, tolerance: float, probes: Array | None, most_steps: int) -> None:
+    def __init__(
+        self,
+        layout: Layout,
+        symmetry: Symmetry,
+        tolerance: float,
+        probes: Array | None,
+        most_steps: int,
+    ) -> None:
         self._tolerance, self._most_steps = tolerance, most_steps
         self._system = System(first_mesh(layout, symmetry))
         self._probes, self._depths = probe_points(self._system.mesh)
@@ -51,10 +58,19 @@ class Solver:
         history: list[Pass] = []
         while True:
             system = self._system
-            start = self._last.unknowns_on(system.space) if self._last and scale else np.zeros(system.space.count)
+            start = (
+                self._last.unknowns_on(system.space)
+                if self._last and scale
+                else np.zeros(system.space.count)
+            )
             unknowns, steps = system.solve(start, scale, self._tolerance, self._most_steps)
-            densities = [air.densities(unknowns, c, unknowns, scale) for air, c in zip(system.airs, system.couplings, strict=True)]
-            layers = {air.region: air.layers(own) for air, own in zip(system.airs, densities, strict=True)}
+            densities = [
+                air.densities(unknowns, c, unknowns, scale)
+                for air, c in zip(system.airs, system.couplings, strict=True)
+            ]
+            layers = {
+                air.region: air.layers(own) for air, own in zip(system.airs, densities, strict=True)
+            }
             self._last = solution = Solution(system.space, unknowns, layers, scale)
 
             check = _Check(system, solution, densities)
@@ -97,9 +113,14 @@ class _Check:
         self._change = _CUBIC_SHARE * (solution.unknowns - raised)
         self._changes = [
             _CUBIC_SHARE * (own - air.densities(raised, coupling, lower, solution.scale))
-            for air, coupling, own in zip(system.airs, system.lower_couplings, densities, strict=True)
+            for air, coupling, own in zip(
+                system.airs, system.lower_couplings, densities, strict=True
+            )
         ]
-        self._layers = {air.region: air.layers(change) for air, change in zip(system.airs, self._changes, strict=True)}
+        self._layers = {
+            air.region: air.layers(change)
+            for air, change in zip(system.airs, self._changes, strict=True)
+        }
         self._scales = dict.fromkeys(self._layers, 0.0)
         self._largest = 0.0
 
@@ -111,10 +132,16 @@ class _Check:
         for region, layers in self._layers.items():
             own = regions == region
             # A cavity where the field vanishes by symmetry has no relative error to speak of.
-            scale = self._largest if region == OUTSIDE else max(sizes[own].max(initial=0), 1e-7 * self._largest)
+            scale = (
+                self._largest
+                if region == OUTSIDE
+                else max(sizes[own].max(initial=0), 1e-7 * self._largest)
+            )
             self._scales[region] = scale if own.any() else self._largest
             if own.any():
-                errors[own] = np.hypot(*in_air(self._system.layout, layers, "B", points[own], 0).T) / scale
+                errors[own] = (
+                    np.hypot(*in_air(self._system.layout, layers, "B", points[own], 0).T) / scale
+                )
         return errors
 
     def at_own(self, points: Array) -> Array:
@@ -122,23 +149,41 @@ class _Check:
         if not len(points):
             return np.zeros(0)
         change = Solution(self._system.space, self._change, self._layers, 0).evaluate("B", points)
-        return np.hypot(*change.T) / max(np.hypot(*self._solution.evaluate("B", points).T).max(), 1e-7 * self._largest)
+        return np.hypot(*change.T) / max(
+            np.hypot(*self._solution.evaluate("B", points).T).max(), 1e-7 * self._largest
+        )
 
     def inside(self) -> Array:
         """Each triangle's rms error, relative to the rms field. Tiny ones at corners count less."""
         system, areas = self._system, self._system.mesh.areas
-        change, whole = (np.sum(system.flux(u) ** 2, axis=2).mean(axis=1) for u in (self._change, self._solution.unknowns))
-        return np.sqrt(change * np.minimum(200 * areas / areas.sum(), 1) / max(np.average(whole, weights=areas), 1e-300))
+        change, whole = (
+            np.sum(system.flux(u) ** 2, axis=2).mean(axis=1)
+            for u in (self._change, self._solution.unknowns)
+        )
+        return np.sqrt(
+            change
+            * np.minimum(200 * areas / areas.sum(), 1)
+            / max(np.average(whole, weights=areas), 1e-300)
+        )
 
     def by_triangle(self) -> Array:
         """The energy of the difference, weighted as its effect on each region's relative error."""
         system = self._system
         flux = system.flux(self._solution.unknowns)
         secant, slope = system.reluctivities(flux)
-        errors = np.sum(system.volumes * np.sqrt(secant * slope) * np.sum(system.flux(self._change) ** 2, axis=2), axis=1)
+        errors = np.sum(
+            system.volumes
+            * np.sqrt(secant * slope)
+            * np.sum(system.flux(self._change) ** 2, axis=2),
+            axis=1,
+        )
         # A weak field in a cavity is driven by H in the iron round it.
         weakest = min(self._scales.values()) / self._largest
         errors *= np.where(system.mesh.body < len(system.layout.irons), 1 / weakest, 1)
         for air, change in zip(system.airs, self._changes, strict=True):
-            np.add.at(errors, air.triangles, 0.1 * air.energies(change) * (self._largest / self._scales[air.region]) ** 2)
+            np.add.at(
+                errors,
+                air.triangles,
+                0.1 * air.energies(change) * (self._largest / self._scales[air.region]) ** 2,
+            )
         return errors

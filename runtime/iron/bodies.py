@@ -90,6 +90,13 @@ def mirrored(bodies: Iterable[_Part], flip: str, reverse_currents: bool = False)
 
 def repeated(bodies: Iterable[_Part], count: int, reverse_currents: bool = False) -> list[_Part]:
     """The bodies, turned to `count` equal angles round the origin. Currents may alternate."""
-    count, bodies, sign = checks.whole("count", count, 1, 360), list(bodies), -1 if reverse_currents else 1
+    count, bodies, sign = (
+        checks.whole("count", count, 1, 360),
+        list(bodies),
+        -1 if reverse_currents else 1,
+    )
     turns = [rotation(math.tau * n / count) for n in range(1, count)]
-    return [*bodies, *(body._image(turn, sign**n) for n, turn in enumerate(turns, 1) for body in bodies)]
+    return [
+        *bodies,
+        *(body._image(turn, sign**n) for n, turn in enumerate(turns, 1) for body in bodies),
+    ]

@@ -20,7 +20,9 @@ _COLUMNS = [
 ]
 
 
-def read_curve(path: str | os.PathLike[str], columns: str | None, name: str | None) -> tuple[Array, Array] | float:
+def read_curve(
+    path: str | os.PathLike[str], columns: str | None, name: str | None
+) -> tuple[Array, Array] | float:
     """H and B in SI, or the permeability of a linear material."""
     text = read_text(path)
     if "<beginblock>" in text.lower():
@@ -39,9 +41,15 @@ def _from_library(text: str, name: str | None) -> tuple[Array, Array] | float:
     for block in re.split(r"(?i)<BeginBlock>", text)[1:]:
         if title := re.search(r'(?i)<BlockName>\s*=\s*"(.*)"', block):
             found.setdefault(title[1].strip(), []).append(re.split(r"(?i)<EndBlock>", block)[0])
-    blocks = {f"{title} #{n}" if len(own) > 1 else title: block for title, own in found.items() for n, block in enumerate(own, 1)}
+    blocks = {
+        f"{title} #{n}" if len(own) > 1 else title: block
+        for title, own in found.items()
+        for n, block in enumerate(own, 1)
+    }
     if name in found and name not in blocks:
-        raise InputError(f"{len(found[name])} materials are called {name!r}; write {name + ' #1'!r} for the first")
+        raise InputError(
+            f"{len(found[name])} materials are called {name!r}; write {name + ' #1'!r} for the first"
+        )
     if name is None and len(blocks) != 1:
         raise InputError(f"this library holds {len(blocks)} materials; choose one by its name")
     if name is not None and name not in blocks:
@@ -62,6 +70,8 @@ def _from_library(text: str, name: str | None) -> tuple[Array, Array] | float:
         return float(fill * value("Mu_x", 1) + 1 - fill)
     numbers = [to_number(word) for word in re.split(r"(?i)<BHPoints>.*", block)[1].split()]
     if len(numbers) != 2 * count:
-        raise InputError(f"{name!r} promises {count:g} points but has {len(numbers)} numbers; check that the file is whole")
+        raise InputError(
+            f"{name!r} promises {count:g} points but has {len(numbers)} numbers; check that the file is whole"
+        )
     flux, strength = np.reshape(numbers, (-1, 2)).T
     return strength, fill * flux + (1 - fill) * MU0 * strength

@@ -18,7 +18,9 @@ STEP = math.radians(2)
 _MOST = 20_000
 
 
-def arc_points(radius: float, angles: ArrayLike = (0, math.tau), centre: ArrayLike = (0, 0), step: float = STEP) -> Array:
+def arc_points(
+    radius: float, angles: ArrayLike = (0, math.tau), centre: ArrayLike = (0, 0), step: float = STEP
+) -> Array:
     """From the first angle to the second, either way round. A full turn gives a circle."""
     radius, (start, stop) = checks.positive("radius", radius), checks.array("angles", angles, (2,))
     middle = checks.array("centre", centre, (2,))
@@ -32,15 +34,22 @@ def arc_points(radius: float, angles: ArrayLike = (0, math.tau), centre: ArrayLi
     return _chords(circle, np.linspace(start, stop, _count(stop - start, step) + 1))
 
 
-def hyperbola_points(start: ArrayLike, to_x: float, centre: ArrayLike = (0, 0), step: float = STEP) -> Array:
+def hyperbola_points(
+    start: ArrayLike, to_x: float, centre: ArrayLike = (0, 0), step: float = STEP
+) -> Array:
     """Along (x - x0)(y - y0) = constant, from the point `start` until x = `to_x`."""
     middle = checks.array("centre", centre, (2,))
     first = checks.array("start", start, (2,)) - middle
     last = checks.number("to_x", to_x) - middle[0]
     if not first.all() or last / first[0] <= 0 or last == first[0]:
-        raise InputError("a hyperbola cannot reach or cross its asymptotes, and needs two different ends")
+        raise InputError(
+            "a hyperbola cannot reach or cross its asymptotes, and needs two different ends"
+        )
     reach = math.log(last / first[0])
-    return _chords(lambda t: middle + first * np.exp(np.outer(t, [1, -1])), np.linspace(0, reach, _count(reach, step) + 1))
+    return _chords(
+        lambda t: middle + first * np.exp(np.outer(t, [1, -1])),
+        np.linspace(0, reach, _count(reach, step) + 1),
+    )
 
 
 def _count(turn: float, step: float) -> int:

@@ -33,13 +33,19 @@ class _Windings:
         own = [sides([polygon]) for polygon in layout.polygons]
         self._centres = np.array([edges.mean(axis=(0, 1)) for edges in own])
         edges = np.concatenate(own[first:] or own[:1])
-        body = np.arange(first, len(own)).repeat([len(e) for e in own[first:]]) if layout.windings else np.zeros(len(edges), dtype=int)
+        body = (
+            np.arange(first, len(own)).repeat([len(e) for e in own[first:]])
+            if layout.windings
+            else np.zeros(len(edges), dtype=int)
+        )
         normals = segments.normals(edges)
         places = segments.along(edges, edge_rule()[0])
         potential, flux = self._particular(places, body[:, None])
         sign, r = (-1, places[..., 0]) if layout.round else (1, 1)
         tangential = flux[..., 1] * normals[:, :1]
-        densities = np.stack([sign * tangential, flux[..., 1] * normals[:, 1:] * r, potential], axis=-1)
+        densities = np.stack(
+            [sign * tangential, flux[..., 1] * normals[:, 1:] * r, potential], axis=-1
+        )
         self._layers = Layers(layout, edges, normals, densities)
 
     def _particular(self, points: Array, body: np.ndarray) -> tuple[Array, Array]:
@@ -49,7 +55,10 @@ class _Windings:
     def evaluate(self, quantity: str, points: Array) -> Array:
         # The field is continuous, but its two parts jump at a face, so a point must be off it.
         points = points + self._layout.skin * np.array([0.8, 0.6])
-        values, body = in_air(self._layout, self._layers, quantity, points, 1), self._layout.body_at(points)
+        values, body = (
+            in_air(self._layout, self._layers, quantity, points, 1),
+            self._layout.body_at(points),
+        )
         potential, flux = self._particular(points, body)
         if quantity == "gradient":  # the particular field is linear in x
             values[:, 3] += (self._particular(points + np.array([1, 0]), body)[1] - flux)[:, 1]
@@ -65,23 +74,49 @@ class DzyubaField(SectionField):
     the gaps from a mesh with a quarter of the triangles.
     """
 
-    def __init__(self, mesh: Mesh, options: Dzyuba, tolerance: float, most_steps: int, coarser: "DzyubaField | None" = None) -> None:
+    def __init__(
+        self,
+        mesh: Mesh,
+        options: Dzyuba,
+        tolerance: float,
+        most_steps: int,
+        coarser: "DzyubaField | None" = None,
+    ) -> None:
         super().__init__(mesh)
         self._windings = _Windings(self._layout)
         self._iron = np.flatnonzero(mesh.body < len(self._layout.irons))
         if not 0 < len(self._iron) <= MAX_PRISMS:
-            raise InputError(f"the paper's method needs from 1 to {MAX_PRISMS} triangles of iron, not {len(self._iron)}")
+            raise InputError(
+                f"the paper's method needs from 1 to {MAX_PRISMS} triangles of iron, not {len(self._iron)}"
+            )
         edges = mesh.edges[self._iron]
         _, first, number = np.unique(mesh.keys(edges), return_index=True, return_inverse=True)
-        self._edges, self._number = mesh.vertices[edges.reshape(-1, 2)[first]], number.reshape(-1, 3)
+        self._edges, self._number = (
+            mesh.vertices[edges.reshape(-1, 2)[first]],
+            number.reshape(-1, 3),
+        )
         faces = mesh.vertices[edges]
-        self._tangents = (faces[:, :, 1] - faces[:, :, 0]) / segments.lengths(faces)[..., None] * (1 if self._layout.round else -1)
+        self._tangents = (
+            (faces[:, :, 1] - faces[:, :, 0])
+            / segments.lengths(faces)[..., None]
+            * (1 if self._layout.round else -1)
+        )
         self.centres = mesh.corners[self._iron].mean(axis=1)
         self.rules = check_rules(mesh)
-        equations = _Equations(self._layout, mesh.body[self._iron], self._geometry(), self._drive(faces), options, tolerance, most_steps)
+        equations = _Equations(
+            self._layout,
+            mesh.body[self._iron],
+            self._geometry(),
+            self._drive(faces),
+            options,
+            tolerance,
+            most_steps,
+        )
         self.alpha, self.polarization, steps = equations.solve()
         self.history = tuple(steps)
-        currents = np.bincount(self._number.ravel(), np.einsum("tkc,tc->tk", self._tangents, self.polarization).ravel())
+        currents = np.bincount(
+            self._number.ravel(), np.einsum("tkc,tc->tk", self._tangents, self.polarization).ravel()
+        )
         self._sheets = self._layers(currents)
         self.error_estimate = self._change_from(coarser) if coarser else float("nan")
 
@@ -92,17 +127,28 @@ class DzyubaField(SectionField):
 
     def _geometry(self) -> Array:
         """C: the field at each centre from a unit M in each triangle."""
-        count, fields = len(self.centres), self._layers(np.ones(len(self._edges))).each("field", self.centres)
-        flux = sum(fields[:, self._number[:, k], :, None] * self._tangents[:, k, None] for k in range(3))
+        count, fields = (
+            len(self.centres),
+            self._layers(np.ones(len(self._edges))).each("field", self.centres),
+        )
+        flux = sum(
+            fields[:, self._number[:, k], :, None] * self._tangents[:, k, None] for k in range(3)
+        )
         return np.transpose(flux, (0, 2, 1, 3)).reshape(2 * count, -1) - np.eye(2 * count)
 
     def _drive(self, faces: Array) -> Array:
         """Hc, averaged through the potential on the faces. A sampled curl would be multiplied by chi."""
         shares, weights = edge_rule()
         places = segments.along(faces.reshape(-1, 2, 2), shares).reshape(len(faces), -1, 2)
-        potential = self._windings.evaluate("potential", places.reshape(-1, 2)).reshape(len(faces), 3, -1) @ weights
+        potential = (
+            self._windings.evaluate("potential", places.reshape(-1, 2)).reshape(len(faces), 3, -1)
+            @ weights
+        )
         volumes = self._mesh.areas[self._iron] * (self.centres[:, 0] if self._layout.round else 1)
-        return np.einsum("tk,tkc->tc", potential * segments.lengths(faces), self._tangents) / volumes[:, None]
+        return (
+            np.einsum("tk,tkc->tc", potential * segments.lengths(faces), self._tangents)
+            / volumes[:, None]
+        )
 
     def _change_from(self, other: "DzyubaField") -> float:
         points = probe_points(other._mesh)[0]
@@ -110,7 +156,9 @@ class DzyubaField(SectionField):
         return float(np.hypot(*(ours - theirs).T).max() / max(np.hypot(*ours.T).max(), 1e-300))
 
     def _section(self, quantity: str, points: Array) -> Array:
-        values = self._windings.evaluate(quantity, points) + in_air(self._layout, self._sheets, quantity, points, 0)
+        values = self._windings.evaluate(quantity, points) + in_air(
+            self._layout, self._sheets, quantity, points, 0
+        )
         if quantity == "mu0H":
             point, triangle = self._mesh.locate(points)
             inside = np.zeros((len(self._mesh.triangles), 2))
@@ -122,8 +170,22 @@ class DzyubaField(SectionField):
 class _Equations:
     """(A' A + alpha) H = -A' Hc with A = C chi - I. The unknown is B, in which iron is mildest."""
 
-    def __init__(self, layout: Layout, body: np.ndarray, geometry: Array, drive: Array, options: Dzyuba, tolerance: float, most_steps: int) -> None:
-        self._layout, self._body, self._geometry, self._drive = layout, body, geometry, drive.ravel()
+    def __init__(
+        self,
+        layout: Layout,
+        body: np.ndarray,
+        geometry: Array,
+        drive: Array,
+        options: Dzyuba,
+        tolerance: float,
+        most_steps: int,
+    ) -> None:
+        self._layout, self._body, self._geometry, self._drive = (
+            layout,
+            body,
+            geometry,
+            drive.ravel(),
+        )
         self._options, self._tolerance, self._most = options, tolerance, most_steps
         self._initial_chi = 1 / self._reluctivities(np.zeros((len(body), 2)))[0] - 1
 
@@ -153,7 +215,11 @@ class _Equations:
     def _system(self, secant: Array, alpha: float) -> tuple[Array, Array]:
         """A, and each equation's weight."""
         chi = 1 / secant - 1
-        share = (chi / np.where(self._initial_chi, self._initial_chi, 1)) ** 2 if self._options.weights == "element" else np.ones(len(chi))
+        share = (
+            (chi / np.where(self._initial_chi, self._initial_chi, 1)) ** 2
+            if self._options.weights == "element"
+            else np.ones(len(chi))
+        )
         return self._geometry * chi.repeat(2) - np.eye(len(self._drive)), alpha * share.repeat(2)
 
     def _frozen(self, secant: Array, alpha: float) -> Array:
@@ -161,8 +227,13 @@ class _Equations:
         matrix, weights = self._system(secant, alpha)
         if not alpha:
             return linalg.solve(matrix, -self._drive).reshape(-1, 2) / secant[:, None]
-        stacked, load = np.vstack([matrix, np.diag(np.sqrt(weights))]), np.append(-self._drive, 0 * weights)
-        return linalg.lstsq(stacked, load, lapack_driver="gelsy")[0].reshape(-1, 2) / secant[:, None]
+        stacked, load = (
+            np.vstack([matrix, np.diag(np.sqrt(weights))]),
+            np.append(-self._drive, 0 * weights),
+        )
+        return (
+            linalg.lstsq(stacked, load, lapack_driver="gelsy")[0].reshape(-1, 2) / secant[:, None]
+        )
 
     def _residual(self, flux: Array) -> Array:
         strength = (flux * self._reluctivities(flux)[0][:, None]).ravel()
@@ -171,9 +242,17 @@ class _Equations:
     def _newton_step(self, flux: Array, alpha: float) -> Array:
         (secant, slope), count = self._reluctivities(flux), len(flux)
         unit = flux / np.maximum(np.hypot(*flux.T), 1e-300)[:, None]
-        blocks = secant[:, None, None] * np.eye(2) + (slope - secant)[:, None, None] * unit[:, :, None] * unit[:, None]
+        blocks = (
+            secant[:, None, None] * np.eye(2)
+            + (slope - secant)[:, None, None] * unit[:, :, None] * unit[:, None]
+        )
         stiffness = linalg.block_diag(*blocks)
-        jacobian = np.einsum("itc,tcd->itd", self._geometry.reshape(-1, count, 2), np.eye(2) - blocks).reshape(2 * count, -1) - stiffness
+        jacobian = (
+            np.einsum(
+                "itc,tcd->itd", self._geometry.reshape(-1, count, 2), np.eye(2) - blocks
+            ).reshape(2 * count, -1)
+            - stiffness
+        )
         residual = self._residual(flux)
         if alpha:
             matrix, weights = self._system(secant, alpha)
@@ -219,6 +298,8 @@ class _Equations:
         raise ConvergenceError(f"the {self._options.iteration} iteration did not converge", history)
 
 
-def solve_by_prisms(layout: Layout, options: Dzyuba, tolerance: float, most_steps: int) -> DzyubaField:
+def solve_by_prisms(
+    layout: Layout, options: Dzyuba, tolerance: float, most_steps: int
+) -> DzyubaField:
     rough = DzyubaField(prism_mesh(layout, options.triangles // 4), options, tolerance, most_steps)
     return DzyubaField(prism_mesh(layout, options.triangles), options, tolerance, most_steps, rough)

@@ -51,13 +51,23 @@ class SectionField(LocalField):
             result[:, [3 * i + j for i in axes for j in axes]] = values[:, 1:]
         else:
             result[:, axes] = values
-        return from_polar(result, np.arctan2(points[:, 1], points[:, 0])) if self._layout.round else result
+        return (
+            from_polar(result, np.arctan2(points[:, 1], points[:, 0]))
+            if self._layout.round
+            else result
+        )
 
     def _outline(self) -> list[Array]:
-        rings = [np.vstack([ring, ring[:1]]) for body in self._layout.bodies for ring in body._rings]
+        rings = [
+            np.vstack([ring, ring[:1]]) for body in self._layout.bodies for ring in body._rings
+        ]
         if not self._layout.round:
             return [outlines.at_height(ring, 0) for ring in rings]
-        return [ring[:, [0, 0, 1]] * side for ring in rings for side in ([1, 0, 1], [-1, 0, 1], [0, 1, 1], [0, -1, 1])]
+        return [
+            ring[:, [0, 0, 1]] * side
+            for ring in rings
+            for side in ([1, 0, 1], [-1, 0, 1], [0, 1, 1], [0, -1, 1])
+        ]
 
 
 class IronField(SectionField):
@@ -70,12 +80,21 @@ class IronField(SectionField):
         self._settings = settings
         system, self._solution = outcome.system, outcome.solution
         super().__init__(system.mesh)
-        self.error_estimate, self.history = outcome.history[-1].error_estimate, tuple(outcome.history)
+        self.error_estimate, self.history = (
+            outcome.history[-1].error_estimate,
+            tuple(outcome.history),
+        )
         self.excitation = self._solution.scale
         whole = len(system.mesh.symmetry) * (math.tau if self._layout.round else 1)
-        self._flux, self._volumes = np.linalg.norm(system.flux(self._solution.unknowns), axis=2), whole * system.volumes
+        self._flux, self._volumes = (
+            np.linalg.norm(system.flux(self._solution.unknowns), axis=2),
+            whole * system.volumes,
+        )
         self._work = whole * self.excitation * (system.current_load @ self._solution.unknowns) / MU0
-        in_air = sum(np.sum(air.weights * own[..., 0] * own[..., 2]) for air, own in zip(system.airs, outcome.densities, strict=True))
+        in_air = sum(
+            np.sum(air.weights * own[..., 0] * own[..., 2])
+            for air, own in zip(system.airs, outcome.densities, strict=True)
+        )
         self._air_energy = whole * in_air / (2 * MU0)
 
     def _section(self, quantity: str, points: Array) -> Array:
@@ -83,7 +102,9 @@ class IronField(SectionField):
 
     def swept(self, excitations: ArrayLike) -> list["IronField"]:
         """The same model, with its sources as first given multiplied by each of these factors."""
-        fields = sweep_iron(self._layout.irons, self._layout.windings, excitations, **self._settings)
+        fields = sweep_iron(
+            self._layout.irons, self._layout.windings, excitations, **self._settings
+        )
         return [field._placed(self._pose) for field in fields]
 
     def _require_finite_energy(self) -> None:
@@ -96,29 +117,45 @@ class IronField(SectionField):
     def energy(self) -> float:
         """The stored energy, the integral of H dB, in J."""
         self._require_finite_energy()
-        bodies = [(material, self._mesh.body == n) for n, material in enumerate(self._layout.materials)]
-        return float(self._air_energy + sum(np.sum(m._energy_density(self._flux[own]) * self._volumes[own]) for m, own in bodies))
+        bodies = [
+            (material, self._mesh.body == n) for n, material in enumerate(self._layout.materials)
+        ]
+        return float(
+            self._air_energy
+            + sum(
+                np.sum(m._energy_density(self._flux[own]) * self._volumes[own]) for m, own in bodies
+            )
+        )
 
     def inductance(self, current: float) -> float:
         """Flux linkage over current, in H, with all windings in series and this `current` in a turn."""
         self._require_finite_energy()
-        return float(self._work / checks.positive("the size of current", abs(checks.number("current", current))) ** 2)
+        return float(
+            self._work
+            / checks.positive("the size of current", abs(checks.number("current", current))) ** 2
+        )
 
     def force(self, bodies: Body | Sequence[Body]) -> Array:
         """The force in N on one of the bodies that were solved for, or on several together."""
         layout, chosen = self._layout, set()
         for body in [bodies] if isinstance(bodies, Body) else bodies:
             if body not in layout.bodies:
-                raise InputError("the force needs one of the Iron or Winding objects that were solved for")
+                raise InputError(
+                    "the force needs one of the Iron or Winding objects that were solved for"
+                )
             chosen.add(layout.bodies.index(body))
         irons = {n for n in chosen if n < len(layout.irons)}
         # Maxwell's stress needs air all round, so windings that touch the iron go in with it.
         enclosed = sorted(irons)
         for body in enclosed:
-            touching = np.flatnonzero(shapely.dwithin(layout.polygons, layout.polygons[body], 4 * layout.skin))
+            touching = np.flatnonzero(
+                shapely.dwithin(layout.polygons, layout.polygons[body], 4 * layout.skin)
+            )
             enclosed += [n for n in touching.tolist() if n not in enclosed]
         if stray := [n for n in enclosed if n < len(layout.irons) and n not in irons]:
-            raise InputError(f"the body touches {layout.name(stray[0])}; ask for both together, or leave a gap")
+            raise InputError(
+                f"the body touches {layout.name(stray[0])}; ask for both together, or leave a gap"
+            )
         total = _stress(self, layout, enclosed) if irons else np.zeros(2)
         for n in range(len(layout.irons), len(layout.bodies)):
             if weight := (n in chosen) - (n in enclosed):
@@ -133,7 +170,9 @@ class IronField(SectionField):
         for image in mesh.symmetry.images(points):
             own = self._layout.body_at(image.mean(axis=1)) == body
             places = image[own].reshape(-1, 2)
-            areas = np.outer(mesh.areas[own], weights).ravel() * (-places[:, 0] if self._layout.round else 1)
+            areas = np.outer(mesh.areas[own], weights).ravel() * (
+                -places[:, 0] if self._layout.round else 1
+            )
             total += areas @ self._section("B", places)[:, ::-1] * [-1, 1]
         return total * self._layout.densities[body] * self.excitation / MU0
 
@@ -145,12 +184,17 @@ def _stress(field: IronField, layout: Layout, enclosed: list[int]) -> Array:
     margin = min([0.05 * layout.size, *(0.3 * shapely.distance(inside, others))])
     region = inside.buffer(margin, quad_segs=2)
     if layout.round:
-        region &= shapely.box(0, *np.add(inside.bounds[1:], [-layout.size, layout.size, layout.size]))
+        region &= shapely.box(
+            0, *np.add(inside.bounds[1:], [-layout.size, layout.size, layout.size])
+        )
     contour = sides(shapely.segmentize(region, 1.5 * margin))
     shares, weights = unit_gauss(5)
     points = segments.along(contour, shares)
     flux = field._solution.in_air("B", points.reshape(-1, 2)).reshape(points.shape)
     normals = segments.normals(contour)[:, None]
-    traction = flux * np.sum(flux * normals, axis=2, keepdims=True) - normals * np.sum(flux**2, axis=2, keepdims=True) / 2
+    traction = (
+        flux * np.sum(flux * normals, axis=2, keepdims=True)
+        - normals * np.sum(flux**2, axis=2, keepdims=True) / 2
+    )
     lengths = np.outer(segments.lengths(contour), weights) * (points[..., 0] if layout.round else 1)
     return np.einsum("eq,eqc->c", lengths, traction) / MU0

@@ -26,13 +26,17 @@ def iron_corners(layout: Layout) -> tuple[Array, Array]:
     by_material = defaultdict(list)
     for polygon, iron in zip(layout.polygons, layout.irons, strict=False):
         by_material[id(iron.material)].append(polygon)
-    edges = np.concatenate([sides([]), *(sides(shapely.union_all(own)) for own in by_material.values())])
+    edges = np.concatenate(
+        [sides([]), *(sides(shapely.union_all(own)) for own in by_material.values())]
+    )
     if not len(edges):
         return np.empty((0, 2)), np.empty(0)
     steps = (edges[:, 1] - edges[:, 0]) @ [1, 1j]
     follows = np.append((edges[1:, 0] == edges[:-1, 1]).all(axis=1), False)
     firsts = np.flatnonzero(np.append(True, ~follows[:-1]))
-    following = np.where(follows, np.arange(len(edges)) + 1, firsts[np.cumsum(np.append(0, ~follows[:-1]))])
+    following = np.where(
+        follows, np.arange(len(edges)) + 1, firsts[np.cumsum(np.append(0, ~follows[:-1]))]
+    )
     turns = np.angle(steps[following] / steps)
     if layout.round:  # a face that meets the axis squarely has no corner there
         turns[(edges[:, 1, 0] == 0) & (np.abs(np.abs(turns) - math.pi / 2) < _SHARP)] = 0
@@ -56,9 +60,15 @@ def first_mesh(layout: Layout, symmetry: Symmetry) -> Mesh:
         triangle, edge, _ = mesh.facing_air
         facing = mesh.edges[triangle, edge]
         own = np.searchsorted(mesh.keys(mesh.walls), mesh.keys(facing))
-        gaps = np.where(mesh.body[triangle] < len(layout.irons), gap_widths(layout, mesh.vertices[facing]), np.inf)
+        gaps = np.where(
+            mesh.body[triangle] < len(layout.irons),
+            gap_widths(layout, mesh.vertices[facing]),
+            np.inf,
+        )
         gaps = np.maximum(gaps, layout.size / 100)  # or a wedge of air would be refined without end
-        limits[own] = np.minimum(limits[own], np.where(gaps < _WIDEST_GAP * layout.size, gaps / 2, gaps))
+        limits[own] = np.minimum(
+            limits[own], np.where(gaps < _WIDEST_GAP * layout.size, gaps / 2, gaps)
+        )
         # Boundary integrals need edges that are no longer than a few times their separation.
         sizes = segments.lengths(walls)
         near, other = lines.query(shapely.linestrings(walls), "dwithin", sizes / 4)
@@ -70,9 +80,14 @@ def first_mesh(layout: Layout, symmetry: Symmetry) -> Mesh:
             break
         if len(walls) > 4 * MAX_BOUNDARY_EDGES:
             x, y = walls[np.argmin(sizes), 0]
-            raise InputError(f"a gap or a body near ({x:.6g}, {y:.6g}) is too thin to mesh; widen or close it")
+            raise InputError(
+                f"a gap or a body near ({x:.6g}, {y:.6g}) is too thin to mesh; widen or close it"
+            )
         counts = np.clip(np.ceil(sizes / limits - 1e-9), 2, 3).astype(int)
-        cuts = {(a, b): list(np.arange(1, n) / n) for (a, b), n in zip(mesh.walls[long].tolist(), counts[long], strict=True)}
+        cuts = {
+            (a, b): list(np.arange(1, n) / n)
+            for (a, b), n in zip(mesh.walls[long].tolist(), counts[long], strict=True)
+        }
         mesh = mesh.split(cuts, improve=False)
     corners, turns = _corner_vertices(mesh)
     levels = np.zeros(len(mesh.vertices), dtype=int)
@@ -92,7 +107,14 @@ def _towards_corners(mesh: Mesh, levels: Indices) -> dict[tuple[int, int], list[
     sizes = segments.lengths(mesh.vertices[mesh.walls])
     for k in np.flatnonzero(levels[mesh.walls].any(axis=1)):
         a, b = mesh.walls[k].tolist()
-        shares = [[_RATIO**n for n in range(1, levels[v] + 1) if _RATIO**n * sizes[k] > 1e3 * mesh.layout.skin] for v in (a, b)]
+        shares = [
+            [
+                _RATIO**n
+                for n in range(1, levels[v] + 1)
+                if _RATIO**n * sizes[k] > 1e3 * mesh.layout.skin
+            ]
+            for v in (a, b)
+        ]
         cuts[a, b] = [*shares[0], *(1 - share for share in shares[1])]
     return cuts
 
@@ -102,7 +124,11 @@ def refined(mesh: Mesh, errors: Array, share: float, also: Mask) -> Mesh:
     corners = np.unique(_corner_vertices(mesh)[0])
     at_corner = np.isin(mesh.triangles, corners)
     by_corner = np.zeros(len(mesh.vertices))
-    np.add.at(by_corner, mesh.triangles[at_corner], (errors / np.maximum(at_corner.sum(axis=1), 1))[np.nonzero(at_corner)[0]])
+    np.add.at(
+        by_corner,
+        mesh.triangles[at_corner],
+        (errors / np.maximum(at_corner.sum(axis=1), 1))[np.nonzero(at_corner)[0]],
+    )
     smooth = np.where(at_corner.any(axis=1), 0, errors)
     parts = np.sort(np.concatenate([by_corner[corners], smooth]))
     # Whatever is above the threshold ends at about a third of it.
@@ -115,11 +141,18 @@ def refined(mesh: Mesh, errors: Array, share: float, also: Mask) -> Mesh:
     return halved(mesh, (smooth > threshold) | also, cuts)
 
 
-def halved(mesh: Mesh, marked: Mask, cuts: dict[tuple[int, int], list[float]] | None = None) -> Mesh:
+def halved(
+    mesh: Mesh, marked: Mask, cuts: dict[tuple[int, int], list[float]] | None = None
+) -> Mesh:
     """Halve the longer edges of the marked triangles."""
     cuts, edges = dict(cuts or {}), mesh.edges[marked]
     sizes = segments.lengths(mesh.vertices[edges])
-    edges = np.unique(np.sort(edges[(sizes > 0.6 * sizes.max(axis=1, keepdims=True)) | mesh.unshared[marked]], axis=1), axis=0)
+    edges = np.unique(
+        np.sort(
+            edges[(sizes > 0.6 * sizes.max(axis=1, keepdims=True)) | mesh.unshared[marked]], axis=1
+        ),
+        axis=0,
+    )
     on_wall = np.isin(mesh.keys(edges), mesh.keys(mesh.walls))
     for a, b in edges[on_wall].tolist():
         shares = cuts.get((a, b), [])
@@ -140,5 +173,7 @@ def probe_points(mesh: Mesh, most: int = 120) -> tuple[Array, Array]:
     clearances = shapely.distance(layout.solid, shapely.points(points))
     clear = (clearances > 0.7 * depths) & (points[:, 0] >= (0 if layout.round else -np.inf))
     if not clear.any():  # the iron is wrapped in windings
-        return layout.centre + layout.size * np.array([[1.0, 0.1], [0.1, 1.0]]), np.full(2, layout.size / 2)
+        return layout.centre + layout.size * np.array([[1.0, 0.1], [0.1, 1.0]]), np.full(
+            2, layout.size / 2
+        )
     return points[clear], depths[clear]

@@ -48,7 +48,9 @@ class Layers:
     def total(self, output: str, points: Array) -> Array:
         """The "potential", "field" or "gradient" at each point."""
         if output not in self._batches:
-            self._batches[output] = Batch([Term("layers", f"{self._geometry}_{output}", self._rows.reshape(-1, 11), HOME)])
+            self._batches[output] = Batch(
+                [Term("layers", f"{self._geometry}_{output}", self._rows.reshape(-1, 11), HOME)]
+            )
         values = self._batches[output].total(points)
         point, _, near = self._near(output, points)
         np.add.at(values, point, near)
@@ -56,7 +58,13 @@ class Layers:
 
     def each(self, output: str, points: Array) -> Array:
         """The same, edge by edge: of shape (points, edges, components)."""
-        values = np.stack([Batch([Term("layers", f"{self._geometry}_{output}", rows, HOME)]).total(points) for rows in self._rows], axis=1)
+        values = np.stack(
+            [
+                Batch([Term("layers", f"{self._geometry}_{output}", rows, HOME)]).total(points)
+                for rows in self._rows
+            ],
+            axis=1,
+        )
         point, edge, near = self._near(output, points)
         np.add.at(values, (point, edge), near)
         return values
@@ -68,7 +76,11 @@ class Layers:
         rows = np.empty((len(self._edges), NODES, 11))
         rows[..., :2], rows[..., 2:4] = segments.along(self._edges, shares), self._normals[:, None]
         rows[..., 4:7] = self._densities * np.outer(self._lengths, weights)[..., None]
-        rows[..., 7:9], rows[..., 9], rows[..., 10] = self._middles[:, None], (_NEAR * self._lengths[:, None]) ** 2, self._scale
+        rows[..., 7:9], rows[..., 9], rows[..., 10] = (
+            self._middles[:, None],
+            (_NEAR * self._lengths[:, None]) ** 2,
+            self._scale,
+        )
         return rows
 
     def _near(self, output: str, points: Array) -> tuple[Indices, Indices, Array]:
@@ -83,11 +95,15 @@ class Layers:
         pair = np.arange(len(counts)).repeat(counts)
         point, edge, step = point[pair], edge[pair], ((high - low) / counts)[pair, None]
         nodes, weights = unit_gauss(_PANEL_NODES)
-        angles = low[pair, None] + step * ((np.arange(len(pair)) - (counts.cumsum() - counts)[pair])[:, None] + nodes)
+        angles = low[pair, None] + step * (
+            (np.arange(len(pair)) - (counts.cumsum() - counts)[pair])[:, None] + nodes
+        )
         shares = foot[pair, None] + width[pair, None] * np.sinh(angles)
         lengths = (width[pair] * self._lengths[edge])[:, None] * np.cosh(angles) * step * weights
         strengths = cardinals(shares) @ self._densities[edge] * lengths[..., None]
         kernel = backend.kernel("layers", f"{self._geometry}_{output}")
         places, normals = segments.along(self._edges[edge], shares), self._normals[edge, None]
-        values = kernel(shares.size, points[point, None], places, normals, strengths, np.zeros(3), self._scale)
+        values = kernel(
+            shares.size, points[point, None], places, normals, strengths, np.zeros(3), self._scale
+        )
         return point, edge, values.sum(axis=1)

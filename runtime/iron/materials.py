@@ -49,7 +49,9 @@ class Material:
         return cls(curve, f"a table of {len(strength)} points")
 
     @classmethod
-    def read(cls, path: str | os.PathLike[str], columns: str | None = None, name: str | None = None) -> "Material":
+    def read(
+        cls, path: str | os.PathLike[str], columns: str | None = None, name: str | None = None
+    ) -> "Material":
         """From a table of H and B (or J), or the block called `name` in a library of FEMM.
 
         `columns`, such as "H [A/m], B [T]", describes a table that has no header.
@@ -93,7 +95,9 @@ def _linear(mu_r: float) -> Material:
 
 @cache
 def _frohlich(chi: float, saturation: float) -> Material:
-    return Material(partial(_frohlich_law, chi, saturation), f"Frohlich, chi = {chi:g}, {saturation:g} T")
+    return Material(
+        partial(_frohlich_law, chi, saturation), f"Frohlich, chi = {chi:g}, {saturation:g} T"
+    )
 
 
 @cache
@@ -145,7 +149,9 @@ def _rising(h: Array, b: Array) -> tuple[Array, Array]:
     points = np.unique(np.column_stack([h, b]), axis=0)
     if (points < 0).any():
         raise InputError("the curve has negative values; give its first quadrant only")
-    h, b = np.vstack([[0, 0], points[np.argmax(points[:, 1] > 0) :]]).T if b.any() else (h[:0], b[:0])
+    h, b = (
+        np.vstack([[0, 0], points[np.argmax(points[:, 1] > 0) :]]).T if b.any() else (h[:0], b[:0])
+    )
     if len(h) < 2:
         raise InputError("the curve needs a point with B above zero")
     if (falling := (np.diff(b) <= 0) | (np.diff(h) <= 0)).any():
@@ -155,5 +161,7 @@ def _rising(h: Array, b: Array) -> tuple[Array, Array]:
             f"H = {h[k + 1] / MU0:.6g} A/m, B = {b[k + 1]:.6g} T; correct or remove a point"
         )
     if (b < 0.5 * h).any() or b[-1] - h[-1] > 4:
-        raise InputError("no material has such a curve; check the order and the units of its columns")
+        raise InputError(
+            "no material has such a curve; check the order and the units of its columns"
+        )
     return h, b

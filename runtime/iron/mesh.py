@@ -23,7 +23,14 @@ _SUPER = 3  # the triangulator's own enclosing vertices
 class Mesh:
     """`walls` are the edges that follow outlines. Triangles run anticlockwise."""
 
-    def __init__(self, layout: Layout, symmetry: Symmetry, vertices: Array, walls: Indices, improve: bool = True) -> None:
+    def __init__(
+        self,
+        layout: Layout,
+        symmetry: Symmetry,
+        vertices: Array,
+        walls: Indices,
+        improve: bool = True,
+    ) -> None:
         self.layout, self.symmetry = layout, symmetry
         kinds = cdt.VertexInsertionOrder.AS_PROVIDED, cdt.IntersectingConstraintEdges.TRY_RESOLVE
         triangulation = cdt.Triangulation(*kinds, layout.skin)
@@ -32,12 +39,23 @@ class Mesh:
         points, triangles, body = self._read(triangulation)
         if improve:
             air = set(np.flatnonzero(body < 0).tolist())
-            triangulation.refine_triangles(MAX_TRIANGLES, cdt.RefinementCriterion.SMALLEST_ANGLE, _LEAST_ANGLE, air)
+            triangulation.refine_triangles(
+                MAX_TRIANGLES, cdt.RefinementCriterion.SMALLEST_ANGLE, _LEAST_ANGLE, air
+            )
             points, triangles, body = self._read(triangulation)
         if np.count_nonzero(body >= 0) > MAX_TRIANGLES:
-            raise InputError(f"the mesh needs more than {MAX_TRIANGLES} triangles; thicken the thinnest part")
-        self.vertices, self.triangles, self.body = points[_SUPER:], triangles[body >= 0] - _SUPER, body[body >= 0]
-        self.walls = np.array(sorted((edge.v1, edge.v2) for edge in triangulation.fixed_edges_iter())) - _SUPER
+            raise InputError(
+                f"the mesh needs more than {MAX_TRIANGLES} triangles; thicken the thinnest part"
+            )
+        self.vertices, self.triangles, self.body = (
+            points[_SUPER:],
+            triangles[body >= 0] - _SUPER,
+            body[body >= 0],
+        )
+        self.walls = (
+            np.array(sorted((edge.v1, edge.v2) for edge in triangulation.fixed_edges_iter()))
+            - _SUPER
+        )
 
     def _read(self, triangulation: cdt.Triangulation) -> tuple[Array, Indices, Indices]:
         points = triangulation.vertices_array().view(float).reshape(-1, 2)
@@ -45,8 +63,14 @@ class Mesh:
         corners = points[triangles]
         centres, sizes = corners.mean(axis=1), np.ptp(corners, axis=1).max(axis=1)
         x, y = (centres - self.symmetry.centre).T
-        within = np.mod(np.arctan2(y, x) - self.symmetry.start, math.tau) <= math.tau / len(self.symmetry)
-        real = (triangles >= _SUPER).all(axis=1) & within & (_areas(corners) > self.layout.skin * sizes)
+        within = np.mod(np.arctan2(y, x) - self.symmetry.start, math.tau) <= math.tau / len(
+            self.symmetry
+        )
+        real = (
+            (triangles >= _SUPER).all(axis=1)
+            & within
+            & (_areas(corners) > self.layout.skin * sizes)
+        )
         return points, triangles, np.where(real, self.layout.body_at(centres), -1)
 
     @classmethod
@@ -73,7 +97,9 @@ class Mesh:
 
     @cached_property
     def unshared(self) -> Mask:
-        _, inverse, counts = np.unique(self.keys(self.edges), return_inverse=True, return_counts=True)
+        _, inverse, counts = np.unique(
+            self.keys(self.edges), return_inverse=True, return_counts=True
+        )
         return (counts[inverse] == 1).reshape(-1, 3)
 
     @cached_property
@@ -82,7 +108,9 @@ class Mesh:
         triangle, edge = np.nonzero(self.unshared)
         ends = self.vertices[self.edges[triangle, edge]]
         beyond = ends.mean(axis=1) + 4 * self.layout.skin * segments.normals(ends)
-        air = ~shapely.intersects_xy(self.layout.solid, *beyond.T) & (beyond[:, 0] > (0 if self.layout.round else -np.inf))
+        air = ~shapely.intersects_xy(self.layout.solid, *beyond.T) & (
+            beyond[:, 0] > (0 if self.layout.round else -np.inf)
+        )
         return triangle[air], edge[air], self.air_at(beyond[air])
 
     def air_at(self, points: Array) -> Indices:
@@ -93,7 +121,12 @@ class Mesh:
         """A number for each edge, whichever way it runs."""
         return edges.min(axis=-1) * len(self.vertices) + edges.max(axis=-1)
 
-    def split(self, cuts: Mapping[tuple[int, int], Sequence[float]], inner: Array | None = None, improve: bool = True) -> "Mesh":
+    def split(
+        self,
+        cuts: Mapping[tuple[int, int], Sequence[float]],
+        inner: Array | None = None,
+        improve: bool = True,
+    ) -> "Mesh":
         """A mesh with more vertices: at these shares along walls, and at points inside."""
         mesh = self._split(cuts, inner, improve)
         for last in (False, False, True):
@@ -101,14 +134,18 @@ class Mesh:
                 mesh = mesh._split(missing, None, improve and not last)
         return mesh
 
-    def _split(self, cuts: Mapping[tuple[int, int], Sequence[float]], inner: Array | None, improve: bool) -> "Mesh":
+    def _split(
+        self, cuts: Mapping[tuple[int, int], Sequence[float]], inner: Array | None, improve: bool
+    ) -> "Mesh":
         pieces, walls, count = [self.vertices], [], len(self.vertices)
         for a, b in self.walls.tolist():
             shares = sorted(cuts.get((a, b), ()))
             chain = [a, *range(count, count + len(shares)), b]
             walls += zip(chain[:-1], chain[1:], strict=True)
             if shares:
-                pieces.append(self.vertices[a] + np.outer(shares, self.vertices[b] - self.vertices[a]))
+                pieces.append(
+                    self.vertices[a] + np.outer(shares, self.vertices[b] - self.vertices[a])
+                )
                 count += len(shares)
         vertices = np.vstack(pieces if inner is None else [*pieces, inner])
         return Mesh(self.layout, self.symmetry, vertices, np.array(walls), improve)
@@ -118,12 +155,17 @@ class Mesh:
         cuts: dict[tuple[int, int], list[float]] = {}
         if len(self.symmetry) == 1 or np.linalg.det(self.symmetry.matrices[-1]) < 0:
             return cuts
-        walls, images = self.vertices[self.walls], self.symmetry.images(self.vertices[np.unique(self.walls)])
+        walls, images = (
+            self.vertices[self.walls],
+            self.symmetry.images(self.vertices[np.unique(self.walls)]),
+        )
         points = np.vstack([images[1], images[-1]] if len(images) > 2 else [images[1]])
         lines = shapely.STRtree(shapely.linestrings(walls))
         point, wall = lines.query(shapely.points(points), "dwithin", 4 * self.layout.skin)
         shares = segments.nearest(points[point], walls[wall])[0]
-        inside = np.minimum(shares, 1 - shares) * segments.lengths(walls[wall]) > 8 * self.layout.skin
+        inside = (
+            np.minimum(shares, 1 - shares) * segments.lengths(walls[wall]) > 8 * self.layout.skin
+        )
         for (a, b), share in zip(self.walls[wall[inside]].tolist(), shares[inside], strict=True):
             cuts.setdefault((a, b), []).append(share)
         return cuts

@@ -39,7 +39,12 @@ def prism_mesh(layout: Layout, triangles: int) -> Mesh:
             wanted *= (cKDTree(corners).query(centres)[0] / layout.size) ** 0.7
         if len(faces):
             gaps = gap_widths(layout, faces)
-            wanted *= 1 + 5 * cKDTree(faces[gaps < 1.5 * gaps.min()].mean(axis=1)).query(centres)[0] / layout.size
+            wanted *= (
+                1
+                + 5
+                * cKDTree(faces[gaps < 1.5 * gaps.min()].mean(axis=1)).query(centres)[0]
+                / layout.size
+            )
         excess = np.where(iron, np.sqrt(mesh.areas) / wanted, 0)
         count = max(1, min(room // 6, np.count_nonzero(iron) // 5))
         mesh = halved(mesh, excess >= np.sort(excess)[-count] * (1 - 1e-9))
@@ -56,7 +61,9 @@ def check_rules(mesh: Mesh) -> tuple[Rule, ...]:
     layout, iron = mesh.layout, mesh.body < len(mesh.layout.irons)
     sizes, edges = np.sqrt(mesh.areas), mesh.vertices[mesh.edges]
     corners = cKDTree(mesh.vertices).query(iron_corners(layout)[0])[1]
-    fewest = np.bincount(mesh.triangles[iron].ravel(), minlength=len(mesh.vertices))[corners].min(initial=99)
+    fewest = np.bincount(mesh.triangles[iron].ravel(), minlength=len(mesh.vertices))[corners].min(
+        initial=99
+    )
 
     triangle, edge, _ = mesh.facing_air
     triangle, edge = triangle[iron[triangle]], edge[iron[triangle]]
@@ -74,9 +81,29 @@ def check_rules(mesh: Mesh) -> tuple[Rule, ...]:
     jump = np.exp(np.abs(np.diff(np.log(sizes[iron].repeat(3)[order]))[shared]).max(initial=0))
     finer = at_gap.mean() / typical if len(at_gap) else 0.0
     return (
-        Rule("each corner of the iron is a vertex of at least two triangles", float(fewest), 2, fewest >= 2),
-        Rule("triangles at the gap are smaller than the typical one", float(finer), 1, bool(finer <= 1)),
-        Rule("no triangle is elongated: its length over its height", float(slenderness), 6, bool(slenderness <= 6)),
+        Rule(
+            "each corner of the iron is a vertex of at least two triangles",
+            float(fewest),
+            2,
+            fewest >= 2,
+        ),
+        Rule(
+            "triangles at the gap are smaller than the typical one",
+            float(finer),
+            1,
+            bool(finer <= 1),
+        ),
+        Rule(
+            "no triangle is elongated: its length over its height",
+            float(slenderness),
+            6,
+            bool(slenderness <= 6),
+        ),
         Rule("neighbours share their vertices: edges that do not", float(hanging), 0, hanging == 0),
-        Rule("large and small triangles are not neighbours: the ratio of sizes", float(jump), 3, bool(jump <= 3)),
+        Rule(
+            "large and small triangles are not neighbours: the ratio of sizes",
+            float(jump),
+            3,
+            bool(jump <= 3),
+        ),
     )

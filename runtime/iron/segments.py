@@ -11,7 +11,9 @@ def lengths(segments: Array) -> Array:
 
 def normals(segments: Array) -> Array:
     """Unit vectors to the right."""
-    return (segments[..., 1, ::-1] - segments[..., 0, ::-1]) * [1, -1] / lengths(segments)[..., None]
+    return (
+        (segments[..., 1, ::-1] - segments[..., 0, ::-1]) * [1, -1] / lengths(segments)[..., None]
+    )
 
 
 def along(segments: Array, shares: Array) -> Array:
@@ -41,6 +43,11 @@ def free_path(points: Array, directions: Array, walls: Array, skin: float) -> Ar
         (x, y), (dx, dy) = (walls[:, 0] - points[rows, None]).T, directions[rows].T[:, None]
         wx, wy = (walls[:, 1] - walls[:, 0]).T[..., None]
         with np.errstate(divide="ignore", invalid="ignore"):
-            path, share = (x * wy - y * wx) / (dx * wy - dy * wx), (x * dy - y * dx) / (dx * wy - dy * wx)
-        paths[rows] = np.where((path > skin) & (np.abs(share - 0.5) < 0.5 + 1e-9), path, np.inf).min(axis=0)
+            path, share = (
+                (x * wy - y * wx) / (dx * wy - dy * wx),
+                (x * dy - y * dx) / (dx * wy - dy * wx),
+            )
+        paths[rows] = np.where(
+            (path > skin) & (np.abs(share - 0.5) < 0.5 + 1e-9), path, np.inf
+        ).min(axis=0)
     return paths

@@ -25,7 +25,9 @@ def in_air(layout: Layout, layers: Layers, quantity: str, points: Array, scale: 
 
 
 class Solution:
-    def __init__(self, space: Space, unknowns: Array, airs: dict[int, Layers], scale: float) -> None:
+    def __init__(
+        self, space: Space, unknowns: Array, airs: dict[int, Layers], scale: float
+    ) -> None:
         self.space, self.mesh, self.layout = space, space.mesh, space.mesh.layout
         self.unknowns, self._airs, self.scale = unknowns, airs, scale
 
@@ -47,32 +49,45 @@ class Solution:
             outward = np.zeros((len(inside), 2))
             np.add.at(outward, on, segments.normals(surface[side]))
             on = np.unique(on)
-            total[inside[on]] = (total[inside[on]] + self.in_air(quantity, points[inside[on]] + 8 * layout.skin * outward[on])) / 2
+            total[inside[on]] = (
+                total[inside[on]]
+                + self.in_air(quantity, points[inside[on]] + 8 * layout.skin * outward[on])
+            ) / 2
         return total
 
     def in_air(self, quantity: str, points: Array) -> Array:
         values, regions = np.zeros((len(points), WIDTHS[quantity])), self.mesh.air_at(points)
         for region, layers in self._airs.items():
             if (own := regions == region).any():
-                values[own] = in_air(self.layout, layers, quantity, points[own], self.scale * (region == OUTSIDE))
+                values[own] = in_air(
+                    self.layout, layers, quantity, points[own], self.scale * (region == OUTSIDE)
+                )
         return values
 
     def _in_bodies(self, quantity: str, points: Array) -> tuple[Indices, Array]:
         """A value for each triangle, or image of one, that holds a point."""
         symmetry, layout, found, parts = self.mesh.symmetry, self.layout, [], []
         x, y = points.T
-        left, bottom, right, top = np.add(layout.solid.bounds, 2 * layout.skin * np.array([-1, -1, 1, 1]))
+        left, bottom, right, top = np.add(
+            layout.solid.bounds, 2 * layout.skin * np.array([-1, -1, 1, 1])
+        )
         candidates = np.flatnonzero((x >= left) & (x <= right) & (y >= bottom) & (y <= top))
-        for image, matrix, sign in zip(symmetry.images(points[candidates]), symmetry.matrices, symmetry.signs, strict=True):
+        for image, matrix, sign in zip(
+            symmetry.images(points[candidates]), symmetry.matrices, symmetry.signs, strict=True
+        ):
             point, triangle = self.mesh.locate(image)
             jets = self.space.jets(sign * self.unknowns, image[point], triangle)
             turn = np.linalg.det(matrix) * matrix  # B is an axial vector
             if quantity == "gradient":
-                values = backend.kernel("elements", f"{layout.geometry}_curl_gradient").arrays(image[point], jets)
+                values = backend.kernel("elements", f"{layout.geometry}_curl_gradient").arrays(
+                    image[point], jets
+                )
                 values *= [turn[0, 0], 1, 1, 1, 1]
                 values[:, 1:] = (turn.T @ values[:, 1:].reshape(-1, 2, 2) @ matrix).reshape(-1, 4)
             else:
-                potential, flux = backend.kernel("elements", f"{layout.geometry}_curl").arrays(image[point], jets)
+                potential, flux = backend.kernel("elements", f"{layout.geometry}_curl").arrays(
+                    image[point], jets
+                )
                 values = potential[:, None] if quantity == "potential" else flux @ turn
             for body in np.unique(self.mesh.body[triangle]) if quantity == "mu0H" else ():
                 own = self.mesh.body[triangle] == body

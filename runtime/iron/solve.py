@@ -31,14 +31,24 @@ def solve_iron(
     `applied` is a uniform field in tesla, in those coordinates. The `tolerance` is on B in the gaps,
     and also at any `probes`. Mirrors and rotations of the model are found and used.
     """
-    if not isinstance(method, Dzyuba) and checks.choice("method", method, ("fem-bem", "dzyuba")) == "fem-bem":
-        options = {"applied": applied, "probes": probes, "use_symmetry": use_symmetry, "max_steps": max_steps}
+    if (
+        not isinstance(method, Dzyuba)
+        and checks.choice("method", method, ("fem-bem", "dzyuba")) == "fem-bem"
+    ):
+        options = {
+            "applied": applied,
+            "probes": probes,
+            "use_symmetry": use_symmetry,
+            "max_steps": max_steps,
+        }
         return sweep_iron(iron, windings, [1.0], symmetry, tolerance, **options)[0]  # type: ignore[arg-type]
     from .dzyuba import solve_by_prisms
     from .layout import Layout
 
     settings = method if isinstance(method, Dzyuba) else Dzyuba()
-    return solve_by_prisms(Layout(iron, windings, symmetry, applied), settings, *_limits(tolerance, max_steps))
+    return solve_by_prisms(
+        Layout(iron, windings, symmetry, applied), settings, *_limits(tolerance, max_steps)
+    )
 
 
 def sweep_iron(
@@ -59,13 +69,27 @@ def sweep_iron(
     from .layout import Layout
     from .symmetry import find_symmetry, no_symmetry
 
-    factors, (tolerance, max_steps) = checks.array("excitations", excitations, (-1,)), _limits(tolerance, max_steps)
+    factors, (tolerance, max_steps) = (
+        checks.array("excitations", excitations, (-1,)),
+        _limits(tolerance, max_steps),
+    )
     layout = Layout(iron, windings, symmetry, applied)
     points = None if probes is None else checks.array("probes", probes, (-1, 2))
     if layout.round and points is not None and (points[:, 0] < 0).any():
         raise InputError("a probe has r < 0; give probes as (r, z)")
-    solver = Solver(layout, (find_symmetry if use_symmetry else no_symmetry)(layout), tolerance, points, max_steps)
-    settings = {"symmetry": symmetry, "tolerance": tolerance, "applied": layout.applied, "probes": points}
+    solver = Solver(
+        layout,
+        (find_symmetry if use_symmetry else no_symmetry)(layout),
+        tolerance,
+        points,
+        max_steps,
+    )
+    settings = {
+        "symmetry": symmetry,
+        "tolerance": tolerance,
+        "applied": layout.applied,
+        "probes": points,
+    }
     settings |= {"use_symmetry": use_symmetry, "max_steps": max_steps}
     return [IronField(solver.solve(float(factor)), settings) for factor in factors]
 

@@ -38,7 +38,9 @@ class Space:
         self.mesh, self.order = mesh, order
         self._axes = mesh.corners[:, 1:] - mesh.corners[:, :1]
         self._inverse = np.linalg.inv(self._axes)
-        weights = np.rint(order * np.column_stack([1 - lattice(order).sum(axis=1), lattice(order)])).astype(int)
+        weights = np.rint(
+            order * np.column_stack([1 - lattice(order).sum(axis=1), lattice(order)])
+        ).astype(int)
         # A node is the multiset of vertices whose mean it is.
         members = np.sort(mesh.triangles[:, [np.arange(3).repeat(row) for row in weights]], axis=2)
         keys = members @ len(mesh.vertices) ** np.arange(order)
@@ -47,14 +49,18 @@ class Space:
         leader, sign = np.arange(len(places)), np.ones(len(places))
         if len(mesh.symmetry) > 1:
             tree = cKDTree(places)
-            for image, flip in zip(mesh.symmetry.images(places)[1:], mesh.symmetry.signs[1:], strict=True):
+            for image, flip in zip(
+                mesh.symmetry.images(places)[1:], mesh.symmetry.signs[1:], strict=True
+            ):
                 distance, match = tree.query(image, distance_upper_bound=8 * mesh.layout.skin)
                 follows = np.isfinite(distance) & (match < leader)
                 leader[follows], sign[follows] = match[follows], flip
                 sign[(match == np.arange(len(places))) & (flip < 0)] = 0
         free = np.unique(leader[sign != 0])
         self.count, self.places, self._owners = len(free), places[free], first[free]
-        self.numbers = np.minimum(np.searchsorted(free, leader), len(free) - 1)[node].reshape(keys.shape)
+        self.numbers = np.minimum(np.searchsorted(free, leader), len(free) - 1)[node].reshape(
+            keys.shape
+        )
         self.signs = sign[node].reshape(keys.shape)
 
     def nodal(self, unknowns: Array) -> Array:
@@ -69,13 +75,17 @@ class Space:
 
     def basis(self, unit: Array, triangles: Indices | slice = slice(None)) -> tuple[Array, Array]:
         """The potential and B of each shape function: (triangles, points, functions), and 2 more."""
-        jets = self._stretched(shapes(self.order, unit), self._inverse[triangles, None], hessian=False)
+        jets = self._stretched(
+            shapes(self.order, unit), self._inverse[triangles, None], hessian=False
+        )
         curl = backend.kernel("elements", f"{self.mesh.layout.geometry}_curl").arrays
         return curl(self.points(unit, triangles)[..., None, :], jets)
 
     def jets(self, unknowns: Array, points: Array, triangles: Indices) -> Array:
         """The unknown and its derivatives at points, each within its triangle."""
-        unit = np.einsum("ni,nij->nj", points - self.mesh.corners[triangles, 0], self._inverse[triangles])
+        unit = np.einsum(
+            "ni,nij->nj", points - self.mesh.corners[triangles, 0], self._inverse[triangles]
+        )
         own = self.signs[triangles] * unknowns[self.numbers[triangles]]
         summed = np.einsum("nk,nkj->nj", own, shapes(self.order, unit))
         return self._stretched(summed[:, None], self._inverse[triangles], hessian=True)[:, 0]
@@ -97,7 +107,9 @@ class Space:
         triangle, node = np.divmod(self._owners, len(lattice(self.order)))
         values = shapes(2, lattice(self.order))[node, :, 0] * lower.signs[triangle]
         rows = np.arange(self.count).repeat(6)
-        matrix = sparse.csr_array((values.ravel(), (rows, lower.numbers[triangle].ravel())), (self.count, lower.count))
+        matrix = sparse.csr_array(
+            (values.ravel(), (rows, lower.numbers[triangle].ravel())), (self.count, lower.count)
+        )
         matrix.data[np.abs(matrix.data) < 1e-12] = 0
         matrix.eliminate_zeros()
         return matrix

@@ -30,7 +30,9 @@ class System:
         self._flux = flux.transpose(0, 1, 3, 2).reshape(len(flux), -1, flux.shape[2])
         areas = np.outer(mesh.areas, weights)
         self.volumes = areas * (self.space.points(unit)[..., 0] if self.layout.round else 1)
-        self.current_load = self.space.gather(np.einsum("t,tq,tqk->tk", self.layout.densities[mesh.body], areas, potential))
+        self.current_load = self.space.gather(
+            np.einsum("t,tq,tqk->tk", self.layout.densities[mesh.body], areas, potential)
+        )
         self.airs = [Air(self.space, int(region)) for region in np.unique(mesh.facing_air[2])]
         self.couplings = [air.coupling() for air in self.airs]
         materials = {id(material): material for material in self.layout.materials}
@@ -63,16 +65,23 @@ class System:
     def _tangent(self, flux: Array, secant: Array, slope: Array) -> sparse.coo_array:
         """It uses the residual's own quadrature, or Newton's method would stall."""
         count, size = len(flux), self._flux.shape[2]
-        matrices = self._flux.transpose(0, 2, 1) @ (self._flux * (secant * self.volumes).repeat(2, axis=1)[..., None])
+        matrices = self._flux.transpose(0, 2, 1) @ (
+            self._flux * (secant * self.volumes).repeat(2, axis=1)[..., None]
+        )
         if (secant != slope).any():
             along = (flux[:, :, None] @ self._flux.reshape(count, -1, 2, size))[:, :, 0]
             extra = (slope - secant) * self.volumes / np.maximum(np.sum(flux**2, axis=2), 1e-200)
             matrices += along.transpose(0, 2, 1) @ (along * extra[..., None])
         signs, numbers = self.space.signs, self.space.numbers
         where = numbers.repeat(size, axis=1).ravel(), np.tile(numbers, size).ravel()
-        return sparse.coo_array(((matrices * signs[:, :, None] * signs[:, None]).ravel(), where), (self.space.count,) * 2)
+        return sparse.coo_array(
+            ((matrices * signs[:, :, None] * signs[:, None]).ravel(), where),
+            (self.space.count,) * 2,
+        )
 
-    def solve(self, start: Array, scale: float, accuracy: float, most: int) -> tuple[Array, list[float]]:
+    def solve(
+        self, start: Array, scale: float, accuracy: float, most: int
+    ) -> tuple[Array, list[float]]:
         """The unknowns, and the relative size of each step in the energy norm."""
         unknowns, history = start, []
         linear = all(material.is_linear for material, _ in self.materials)
@@ -88,7 +97,13 @@ class System:
                 break
             length, (residual, *state) = self._search(unknowns, step, descent, scale)
             unknowns = unknowns + length * step
-            energy = abs(scale * (self.current_load @ unknowns + sum(c.load @ unknowns[c.columns] for c in self.couplings)))
+            energy = abs(
+                scale
+                * (
+                    self.current_load @ unknowns
+                    + sum(c.load @ unknowns[c.columns] for c in self.couplings)
+                )
+            )
             # The same factors give the next step nearly enough to judge it, and to end with it.
             following = -solve(residual)
             history.append(float(np.sqrt(abs(residual @ following) / energy)))
@@ -96,7 +111,9 @@ class System:
                 return unknowns + following, history
         raise ConvergenceError(f"Newton's method did not converge in {most} steps", history)
 
-    def _search(self, unknowns: Array, step: Array, descent: float, scale: float) -> tuple[float, tuple[Array, ...]]:
+    def _search(
+        self, unknowns: Array, step: Array, descent: float, scale: float
+    ) -> tuple[float, tuple[Array, ...]]:
         low, high, length = 0.0, 1.0, 1.0
         for _ in range(40):
             trial = self._residual(unknowns + length * step, scale)
@@ -116,13 +133,17 @@ class System:
         flux, lower = self.flux(unknowns), self.space.from_quadratics
         secant, slope = self.reluctivities(flux)
         tangent = self._tangent(flux, secant, slope).tocsr()
-        load = lower.T @ (scale * self.current_load - self._internal(flux, secant) + tangent @ unknowns)
+        load = lower.T @ (
+            scale * self.current_load - self._internal(flux, secant) + tangent @ unknowns
+        )
         for air in self.lower_couplings:
             load[air.columns] += scale * air.load
         return _factorised((lower.T @ tangent @ lower).tocoo(), self.lower_couplings)(load)
 
 
-def _factorised(tangent: sparse.coo_array, couplings: Sequence[Coupling]) -> Callable[[Array], Array]:
+def _factorised(
+    tangent: sparse.coo_array, couplings: Sequence[Coupling]
+) -> Callable[[Array], Array]:
     count = tangent.shape[0]
     if count < _DENSE or sum(len(air.columns) ** 2 for air in couplings) > 0.06 * count**2:
         matrix = tangent.toarray()
@@ -131,7 +152,11 @@ def _factorised(tangent: sparse.coo_array, couplings: Sequence[Coupling]) -> Cal
         factor = linalg.cho_factor(matrix.T, overwrite_a=True, check_finite=False)
         return lambda load: linalg.cho_solve(factor, load, check_finite=False)
     data = np.concatenate([tangent.data, *(air.stiffness.ravel() for air in couplings)])
-    rows = np.concatenate([tangent.row, *(air.columns.repeat(len(air.columns)) for air in couplings)])
-    columns = np.concatenate([tangent.col, *(np.tile(air.columns, len(air.columns)) for air in couplings)])
+    rows = np.concatenate(
+        [tangent.row, *(air.columns.repeat(len(air.columns)) for air in couplings)]
+    )
+    columns = np.concatenate(
+        [tangent.col, *(np.tile(air.columns, len(air.columns)) for air in couplings)]
+    )
     whole = sparse.csc_array((data, (rows, columns)), tangent.shape)
     return splu(whole, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}).solve

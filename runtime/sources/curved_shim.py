@@ -11,12 +11,13 @@ from ..errors import InputError
 from ..fields.field import LocalField
 from ..fields.terms import kernel_name
 from . import azimuth, outlines
+from .shims import Column
 
 _MIRROR = np.array([1.0, 1.0, -1.0])
 _LIFT = 1e-7  # of the distance to the nearest edge
 
 
-class CurvedShim(LocalField):
+class CurvedShim(Column, LocalField):
     """A `FlatShim` of arc `length`, bent round the axis x = `radius`, y = 0.
 
     It is integrated exactly, unless `first_order` asks for Budker's closed form. That one is thin,
@@ -35,18 +36,14 @@ class CurvedShim(LocalField):
         thin: bool = False,
         first_order: bool = False,
         pair: bool = True,
+        height: float = math.inf,
         tolerance: float = 1e-12,
     ) -> None:
         self.thickness = checks.positive("thickness", thickness)
-        self.gap = checks.positive("gap", gap)
-        self.polarization = checks.number("polarization", polarization)
+        self._set_ends(gap, polarization, pair, height)
         self.length = checks.positive("length", length)
         self.radius = checks.positive("radius", radius)
-        self.thin, self.first_order, self.pair = (
-            bool(thin or first_order),
-            bool(first_order),
-            bool(pair),
-        )
+        self.thin, self.first_order = bool(thin or first_order), bool(first_order)
         self.tolerance = checks.positive("tolerance", tolerance)
         if self.length > math.tau * self.radius * (1 + 1e-12) or self.thickness >= 2 * self.radius:
             raise InputError(
@@ -57,23 +54,25 @@ class CurvedShim(LocalField):
         """The size in T of what the first-order form leaves out."""
         sizes = self.thickness, self.gap, self.polarization, self.length, self.radius
         forms = (
-            CurvedShim(*sizes, True, first, self.pair)._placed(self._pose)
+            CurvedShim(*sizes, True, first, self.pair, self.height)._placed(self._pose)
             for first in (True, False)
         )
         return np.linalg.norm(np.subtract(*(form.B(points) for form in forms)), axis=-1)
 
     def _local(self, quantity: str, points: Array) -> Array:
-        values = self._upper(quantity, points)
-        if self.pair:
-            signs = np.outer(_MIRROR, _MIRROR).ravel() if quantity == "gradient" else _MIRROR
-            values -= signs * self._upper(quantity, points * _MIRROR)
+        signs = np.outer(_MIRROR, _MIRROR).ravel() if quantity == "gradient" else _MIRROR
+        values = np.zeros((len(points), len(signs)))
+        for side, gap, sign, own in self._faces(quantity):
+            values += sign * (
+                self._upper(own, points, gap)
+                if side > 0
+                else -signs * self._upper(own, points * _MIRROR, gap)
+            )
         return values
 
-    def _upper(self, quantity: str, points: Array) -> Array:
-        width, skin = self.thickness * (not self.thin), self._pose.skin(self.gap)
-        place = backend.kernel("curved_shim", "place")(
-            len(points), points, width, self.radius, self.gap
-        )
+    def _upper(self, quantity: str, points: Array, gap: float) -> Array:
+        width, skin = self.thickness * (not self.thin), self._pose.skin(gap)
+        place = backend.kernel("curved_shim", "place")(len(points), points, width, self.radius, gap)
         r, inner, outer, height = place.T
         angle = np.arctan2(points[:, 1], self.radius - points[:, 0])
         beyond_end = (np.abs(angle) - self.length / (2 * self.radius)) * r
@@ -90,7 +89,7 @@ class CurvedShim(LocalField):
         values = np.full((len(points), 9 if quantity == "gradient" else 3), np.nan)
         if self.first_order:
             kernel = backend.kernel("curved_shim", f"first_order_{name}")
-            sizes = self.thickness, self.length, self.radius, self.gap, self.polarization
+            sizes = self.thickness, self.length, self.radius, gap, self.polarization
             values[regular] = kernel(len(points), points[regular], *sizes).reshape(
                 -1, values.shape[1]
             )
@@ -127,4 +126,4 @@ class CurvedShim(LocalField):
             for sign in (-1, 1)
         )
         end = np.vstack([inner, outer[::-1], inner[:1]]) + np.array([self.radius, 0])
-        return outlines.shim(end, self.gap, self.pair)
+        return self._prisms(end)

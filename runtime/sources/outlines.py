@@ -34,13 +34,3 @@ def revolved(section: Array, start: float, stop: float) -> list[Array]:
     """A closed section in (r, z): the track of each corner, and the section at a few angles."""
     tracks = np.array([at_height(circle(r, start, stop), z) for r, z in section])
     return [*tracks, *tracks.transpose(1, 0, 2)[::24]]
-
-
-def shim(end: Array, gap: float, pair: bool) -> list[Array]:
-    """A shim has no far end, so it is drawn half a gap long."""
-    every = 1 if len(end) < 10 else 24
-    return [
-        line
-        for sign in (1, -1)[: 1 + pair]
-        for line in prism(end, sign * gap / 2, sign * gap, every)
-    ]

@@ -1,7 +1,9 @@
 """Budker's shims: saturated iron that runs from z = gap/2 up into a pole, and its mirror image."""
 
+import copy
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,7 +11,7 @@ from numpy.typing import ArrayLike
 from .. import checks
 from ..checks import Array
 from ..errors import InputError
-from ..fields.field import Source
+from ..fields.field import Field, Source
 from ..fields.pose import HOME, Pose
 from ..fields.terms import Term
 from . import outlines
@@ -18,44 +20,110 @@ from .magnets import magnet_term
 _UPSIDE_DOWN = Pose(matrix=np.diag([-1.0, 1.0, -1.0]))
 
 
-class Shim(Source):
-    """What rods and flat shims share. The derivative in a shim's position is minus `gradient`."""
+class Column(Field):
+    """Iron that runs upwards from z = gap/2, and for a pair also downwards from z = -gap/2."""
 
-    def __init__(
-        self, shape: str, sizes: list[float], gap: float, polarization: float, pair: bool
-    ) -> None:
-        self._shape, self._sizes = shape, sizes
+    thin: bool
+
+    def _set_ends(self, gap: float, polarization: float, pair: bool, height: float) -> None:
         self.gap = checks.positive("gap", gap)
         self.polarization = checks.number("polarization", polarization)
         self.pair = bool(pair)
+        self.height = checks.positive("height", height, infinite=True)
+        self._tops = (self.gap / 2 + self.height,) * 2  # |z| of the far ends, above and below
+
+    def _faces(self, quantity: str) -> Iterator[tuple[int, float, int, str]]:
+        """Each charged end: above or below, as the gap and the sign of an endless shim, and its quantity."""
+        for side, top in zip((1, -1)[: 1 + self.pair], self._tops, strict=False):
+            # A thin shim's B is infinite along it, which a second one could not cancel.
+            own = "mu0H" if quantity == "B" and self.thin and top < math.inf else quantity
+            yield side, self.gap, 1, own
+            if top < math.inf and quantity != "by_gap":
+                yield side, 2 * top, -1, own
+
+    def _cut_at(self, pole: float) -> Self:
+        """The same, ending where it meets z = +-pole."""
+        upright, middle = self._pose.matrix[2, 2], self._pose.offset[2]
+        tops = tuple(
+            min(top, pole - side * upright * middle)
+            for side, top in zip((1, -1), self._tops, strict=True)
+        )
+        if self.height == math.inf and abs(upright) < 1 - 1e-12:
+            raise InputError("a tilted shim has no end at the poles; give it a height")
+        if min(tops[: 1 + self.pair]) <= self.gap / 2:
+            raise InputError("a shim starts inside a pole; narrow its gap, or widen theirs")
+        cut = copy.copy(self)
+        cut.__dict__["_tops"] = tops if self.height == math.inf else self._tops
+        return cut
+
+    def _prisms(self, end: Array) -> list[Array]:
+        """An endless shim is drawn half a gap long."""
+        every = 1 if len(end) < 10 else 24
+        ends = [
+            (side, top if top < math.inf else self.gap)
+            for side, top in zip((1, -1), self._tops, strict=True)
+        ]
+        return [
+            line
+            for side, top in ends[: 1 + self.pair]
+            for line in outlines.prism(end, side * self.gap / 2, side * top, every)
+        ]
+
+
+class Shim(Column, Source):
+    """What rods and flat shims share. The derivative in a shim's position is minus `gradient`."""
+
+    _shape: str
+    _size_name: str
+    _others: tuple[float, ...] = ()
+
+    @property
+    def _size(self) -> float:
+        return float(getattr(self, self._size_name))
+
+    def _resized(self, size: float, gap: float | None = None) -> Self:
+        resized, gap = copy.copy(self), float(gap or self.gap)
+        resized.__dict__.update(
+            {self._size_name: float(size), "gap": gap, "height": self._tops[0] - gap / 2}
+        )
+        return resized
 
     def gap_derivative(self, points: ArrayLike) -> Array:
-        """dB/d(gap) in T/m."""
+        """dB/d(gap) in T/m, with any far ends staying where they are."""
         return self._evaluate("by_gap", points, (3,))
 
     def _terms(self, quantity: str) -> Iterable[Term]:
-        for sign, pose in [(1, HOME), (-1, _UPSIDE_DOWN)][: 1 + self.pair]:
-            parameters = [*self._sizes, self.gap, sign * self.polarization]
-            placed = pose.then(self._pose)
-            yield magnet_term("shims", quantity, parameters, placed, self.gap, f"{self._shape}_")
+        for side, gap, sign, own in self._faces(quantity):
+            parameters = [self._size, *self._others, gap, side * sign * self.polarization]
+            placed = (HOME if side > 0 else _UPSIDE_DOWN).then(self._pose)
+            yield magnet_term("shims", own, parameters, placed, gap, f"{self._shape}_")
 
 
 class RodShim(Shim):
     """A thin rod of cross-section `area` on the z axis, with J = `polarization` along +z.
 
-    With `pair`, a second rod runs down from z = -gap/2.
+    With `pair`, a second rod runs down from z = -gap/2. Each is endless, unless it has a `height`.
     """
 
-    def __init__(self, area: float, gap: float, polarization: float, pair: bool = True) -> None:
+    _shape, _size_name, thin = "rod", "area", True
+
+    def __init__(
+        self,
+        area: float,
+        gap: float,
+        polarization: float,
+        pair: bool = True,
+        height: float = math.inf,
+    ) -> None:
         self.area = checks.positive("area", area)
-        super().__init__("rod", [self.area], gap, polarization, pair)
+        self._set_ends(gap, polarization, pair, height)
 
     def area_derivative(self, points: ArrayLike) -> Array:
         """dB/d(area) in T/m**2."""
         return self._evaluate("by_area", points, (3,))
 
     def _outline(self) -> list[Array]:
-        return outlines.shim(outlines.circle(math.sqrt(self.area / math.pi)), self.gap, self.pair)
+        return self._prisms(outlines.circle(math.sqrt(self.area / math.pi)))
 
 
 class FlatShim(Shim):
@@ -74,6 +142,7 @@ class FlatShim(Shim):
         semi_infinite: bool = False,
         thin: bool = False,
         pair: bool = True,
+        height: float = math.inf,
     ) -> None:
         self.thickness = checks.positive("thickness", thickness)
         self.length = checks.positive("length", length, infinite=True)
@@ -82,8 +151,9 @@ class FlatShim(Shim):
         if finite and semi_infinite:
             raise InputError("a semi-infinite shim has no length; give one or the other")
         extent = "finite" if finite else "semi_infinite" if semi_infinite else "infinite"
-        sizes = [self.thickness, self.length][: 1 + finite]
-        super().__init__(f"{'thin' if thin else 'thick'}_{extent}", sizes, gap, polarization, pair)
+        self._shape, self._size_name = f"{'thin' if thin else 'thick'}_{extent}", "thickness"
+        self._others = (self.length,)[:finite]
+        self._set_ends(gap, polarization, pair, height)
 
     def thickness_derivative(self, points: ArrayLike) -> Array:
         """dB/d(thickness) in T/m."""
@@ -94,4 +164,4 @@ class FlatShim(Shim):
         end = outlines.rectangle(self.thickness, length) + np.array(
             [0, length / 2 * self.semi_infinite]
         )
-        return outlines.shim(end, self.gap, self.pair)
+        return self._prisms(end)

@@ -92,7 +92,9 @@ def _formula(claim: Claim, seconds: float) -> Finding:
         return Finding(
             claim, "holds", f"Agrees to {digits} at {len(samples)} seeded points.", "numeric"
         )
-    detail = "No proof and no real values were found; narrow the ranges, or check that it converges."
+    detail = (
+        "No proof and no real values were found; narrow the ranges, or check that it converges."
+    )
     return Finding(claim, "no-data", detail)
 
 

@@ -4,7 +4,7 @@ import math
 import pytest
 
 import magforge as mf
-from magforge.examples import point_poles, vortices
+from magforge.examples import point_poles, trim_shims, vortices
 
 
 def test_point_poles():
@@ -37,22 +37,68 @@ def test_vortices():
     assert found[0][0] > 10 and found["auto"][0] < 2 and abs(found["auto"][1]) < 1e-2
 
 
-@pytest.mark.parametrize(("name", "ampere_turns", "style"), [("c_dipole", 18e3, "flux"), ("h_dipole", 28e3, "saturation")])
-def test_dipoles_lose_a_little_of_an_ideal_yokes_field(name, ampere_turns, style, results, tmp_path):
+@pytest.mark.parametrize(
+    ("name", "ampere_turns", "style"),
+    [("c_dipole", 18e3, "flux"), ("h_dipole", 28e3, "saturation")],
+)
+def test_dipoles_lose_a_little_of_an_ideal_yokes_field(
+    name, ampere_turns, style, results, tmp_path
+):
     found = results("field", name, "--plot", tmp_path / "figure.png", "--style", style)
     assert 0.85 < found["main_field"] / (mf.MU0 * ampere_turns / 0.02) < 1
 
 
 def test_the_gradient_magnet_has_its_poles_gradient(results):
-    assert results("field", "gradient_magnet")["multipoles"]["normal"][1] == pytest.approx(-1e4 * 0.015 / 0.25, rel=0.01)
+    assert results("field", "gradient_magnet")["multipoles"]["normal"][1] == pytest.approx(
+        -1e4 * 0.015 / 0.25, rel=0.01
+    )
 
 
 def test_the_quadrupole_has_only_allowed_multipoles(results, tmp_path):
     found = results("field", "quadrupole", "--plot", tmp_path / "mesh.svg", "--style", "mesh")
     assert abs(found["main_field"]) == pytest.approx(2 * mf.MU0 * 4000 * 0.02 / 0.03**2, rel=0.03)
-    assert [n + 1 for n, b in enumerate(found["multipoles"]["normal"]) if abs(b) > 1e-3] == [2, 6, 10, 14]
+    assert [n + 1 for n, b in enumerate(found["multipoles"]["normal"]) if abs(b) > 1e-3] == [
+        2,
+        6,
+        10,
+        14,
+    ]
 
 
 def test_the_pot_magnet_stores_most_energy_in_its_gap(results):
     in_gap = (mf.MU0 * 20e3 / 0.025) ** 2 / (2 * mf.MU0) * math.pi * 0.12**2 * 0.05
     assert 1 < results("field", "pot_magnet")["energy"] / in_gap < 2
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("a", ["3e-4", "9e-4"])
+def test_sarkisyans_pole_meets_its_tolerances(a, run, write, checkout, tmp_path):
+    model = write(
+        "pole.toml", (checkout / "examples/sarkisyan_pole.toml").read_text().replace("9e-4", a)
+    )
+    status, out, _ = run("pole", model, "--json", "--plot", tmp_path / "pole.png")
+    before, after = (json.loads(out)["errors"][name] for name in ("before", "after"))
+    assert status == 0 and before[-1] < -0.03
+    assert max(map(abs, after[:41])) < 1e-3 and abs(after[-1]) < 1e-2
+
+
+def test_the_spiral_poles_gap_follows_its_flutter(results, tmp_path):
+    found = results(
+        "pole", "spiral_pole", "--out", tmp_path / "pole.stl", "--plot", tmp_path / "pole.png"
+    )
+    assert found["half_gap_range"] == pytest.approx([0.03 / 1.27, 0.03 / 0.78], rel=0.03)
+
+
+def test_budkers_shims(results, tmp_path):
+    assert results("shim", "channel_shim", "--plot", tmp_path / "trade.png")[
+        "thickness"
+    ] == pytest.approx(0.03064, rel=1e-3)
+    _, before, after = trim_shims.main()
+    assert before == pytest.approx(-130e-4, abs=1e-4) and after < 25e-4
+
+
+def test_ring_shims(results, tmp_path):
+    found = results(
+        "shim", "ring_shims", "--plot", tmp_path / "shims.png", "--out", tmp_path / "cuts.csv"
+    )
+    assert found["rms_after"] < found["rms_before"] / 5 and len(found["pieces"]["site"]) <= 10

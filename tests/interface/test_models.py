@@ -48,7 +48,13 @@ def test_a_model_builds_what_python_builds(kind, write):
 
 
 def test_every_kind_is_covered_here_or_elsewhere():
-    assert set(KINDS) - set(ARGUMENTS) == {"iron", "law", "median_plane_map"}
+    assert set(KINDS) - set(ARGUMENTS) == {
+        "between_poles",
+        "isochronous_law",
+        "iron",
+        "law",
+        "median_plane_map",
+    }
 
 
 @pytest.mark.parametrize(

@@ -22,7 +22,10 @@ def test_reference_cases(name):
     assert error(field, CASES[name]) / 3 < field.error_estimate < 1e-4
     assert max(error(field, CASES[name], kind) for kind in ("gap", "fringe")) < 1e-4
     strongest = max(np.hypot(*probe["B"]) for probe in CASES[name]["probes"])
-    assert error(field, CASES[name], "iron") * np.hypot(*CASES[name]["probes"][0]["B"]) < 5e-3 * strongest
+    assert (
+        error(field, CASES[name], "iron") * np.hypot(*CASES[name]["probes"][0]["B"])
+        < 5e-3 * strongest
+    )
 
 
 @pytest.mark.parametrize("mu", [1e3, 1e5])
@@ -30,9 +33,14 @@ def test_reference_cases(name):
 def test_shells(shape, mu):
     material, exact = mf.Material.linear(mu), mf.Shield(0.1, 0.02, mu, shape, applied=0.01)
     if shape == "cylinder":
-        field = mf.solve_iron([mf.Iron(mf.arc_points(0.12), material, [mf.arc_points(0.1)])], applied=(0.01, 0))
+        field = mf.solve_iron(
+            [mf.Iron(mf.arc_points(0.12), material, [mf.arc_points(0.1)])], applied=(0.01, 0)
+        )
     else:
-        outline = [mf.arc_points(0.12, (-np.pi / 2, np.pi / 2)), mf.arc_points(0.1, (np.pi / 2, -np.pi / 2))]
+        outline = [
+            mf.arc_points(0.12, (-np.pi / 2, np.pi / 2)),
+            mf.arc_points(0.1, (np.pi / 2, -np.pi / 2)),
+        ]
         field = mf.solve_iron([mf.Iron(outline, material)], [], "axisymmetric", applied=(0, 0.01))
     points = np.outer([0, 0.05, 0.08, 0.15, 3], [0.48, 0.64, 0.6])
     assert relative_error(field.B(points[:3]), exact.B(points[:3])) < 1e-4
@@ -46,11 +54,27 @@ def test_shells(shape, mu):
 def test_a_winding_in_air_is_a_bar_or_a_ring(symmetry, method):
     air = [mf.Iron(box(0.3, -0.1, 0.35, 0.05), mf.Material.linear(1))]
     field = mf.solve_iron(air, [mf.Winding(box(0.2, -0.1, 0.3, 0.1), 1e4)], symmetry, method=method)
-    exact = mf.Bar([0.1, 0.2, np.inf], 1e4).moved([0.25, 0, 0]) if symmetry == "planar" else mf.Arc((0.2, 0.3), 0.2, 1e4)
-    points = np.array([[0, 0, 0], [0.1, 0.05, 0.05], [0.23, 0.03, 0.03], [0.2 - 1e-7, 0, 0.02], [0.2, 0, 0], [0.33, 0.01, 0.01], [3, 1, 2]])
+    exact = (
+        mf.Bar([0.1, 0.2, np.inf], 1e4).moved([0.25, 0, 0])
+        if symmetry == "planar"
+        else mf.Arc((0.2, 0.3), 0.2, 1e4)
+    )
+    points = np.array(
+        [
+            [0, 0, 0],
+            [0.1, 0.05, 0.05],
+            [0.23, 0.03, 0.03],
+            [0.2 - 1e-7, 0, 0.02],
+            [0.2, 0, 0],
+            [0.33, 0.01, 0.01],
+            [3, 1, 2],
+        ]
+    )
     assert relative_error(field.B(points), exact.B(points)) < 2e-3
     assert relative_error(field.B(points[[0, 1, 6]]), exact.B(points[[0, 1, 6]])) < 1e-5
-    assert relative_error(field.gradient(points[[1, 2, 6]]), exact.gradient(points[[1, 2, 6]])) < 2e-2
+    assert (
+        relative_error(field.gradient(points[[1, 2, 6]]), exact.gradient(points[[1, 2, 6]])) < 2e-2
+    )
 
 
 def test_a_tighter_tolerance_is_met_and_probes_count():
@@ -72,20 +96,37 @@ def test_a_wire_over_thick_iron_feels_its_image():
 
 
 def test_the_inductance_of_a_two_wire_line_and_of_a_ring():
-    line = mf.mirrored([mf.Winding(mf.arc_points(0.01, centre=(0.05, 0), step=0.1), 7)], "x", reverse_currents=True)
+    line = mf.mirrored(
+        [mf.Winding(mf.arc_points(0.01, centre=(0.05, 0), step=0.1), 7)], "x", reverse_currents=True
+    )
     field, exact = mf.solve_iron([], line), mf.MU0 / np.pi * (np.log(10) + 0.25)
     assert field.inductance(7) == pytest.approx(exact, rel=1e-4)
     assert field.energy() == pytest.approx(exact * 49 / 2, rel=1e-4)
-    ring = mf.solve_iron([], [mf.Winding(mf.arc_points(0.01, centre=(1, 0), step=0.1), 7)], "axisymmetric")
+    ring = mf.solve_iron(
+        [], [mf.Winding(mf.arc_points(0.01, centre=(1, 0), step=0.1), 7)], "axisymmetric"
+    )
     assert 2 * ring.energy() / 49 == pytest.approx(mf.MU0 * (np.log(800) - 1.75), rel=2e-4)
 
 
 def test_the_force_on_an_armature_is_the_slope_of_the_coenergy():
     def solve(gap):
-        pot = [[0, 0], [0.02, 0], [0.02, -0.04], [0.04, -0.04], [0.04, 0], [0.05, 0], [0.05, -0.05], [0, -0.05]]
+        pot = [
+            [0, 0],
+            [0.02, 0],
+            [0.02, -0.04],
+            [0.04, -0.04],
+            [0.04, 0],
+            [0.05, 0],
+            [0.05, -0.05],
+            [0, -0.05],
+        ]
         bodies = [mf.Iron(pot, STEEL), mf.Iron(box(0, gap, 0.05, gap + 0.01), STEEL)]
-        field = mf.solve_iron(bodies, [mf.Winding(box(0.02, -0.04, 0.035, -0.01), 6000)], "axisymmetric")
-        return field.inductance(1) - field.energy(), [field.force(body)[2] for body in [*bodies, *field._layout.windings]]
+        field = mf.solve_iron(
+            bodies, [mf.Winding(box(0.02, -0.04, 0.035, -0.01), 6000)], "axisymmetric"
+        )
+        return field.inductance(1) - field.energy(), [
+            field.force(body)[2] for body in [*bodies, *field._layout.windings]
+        ]
 
     armature = solve(0.004)[1]
     assert armature[1] == pytest.approx((solve(0.0041)[0] - solve(0.0039)[0]) / 2e-4, rel=3e-3)
@@ -97,7 +138,9 @@ def pinwheel():
     pole = [[0.02, -0.008], [0.08, -0.02], [0.08, 0.012], [0.025, 0.01]]
     yoke = [[0.08, -0.08], [0.1, -0.1], [0.1, 0.1], [0.08, 0.08]]
     iron = mf.repeated([mf.Iron(pole, STEEL), mf.Iron(yoke, mf.Material.linear(300))], 4)
-    return iron, mf.repeated([mf.Winding(box(0.06, 0.02, 0.08, 0.04), 9000)], 4, reverse_currents=True)
+    return iron, mf.repeated(
+        [mf.Winding(box(0.06, 0.02, 0.08, 0.04), 9000)], 4, reverse_currents=True
+    )
 
 
 def test_rotational_symmetry_changes_only_the_cost():
@@ -107,7 +150,12 @@ def test_rotational_symmetry_changes_only_the_cost():
     assert relative_error(cheap.B(points), whole.B(points)) < 3e-4
     inside = np.array([[-0.0513, 0.0021, 0], [0.0117, -0.0907, 0]])
     assert relative_error(cheap.H(inside), whole.H(inside)) < 5e-2
-    assert relative_error(cheap.gradient([*points, *inside]), differences(cheap.B, [*points, *inside], 1e-6)) < 1e-4
+    assert (
+        relative_error(
+            cheap.gradient([*points, *inside]), differences(cheap.B, [*points, *inside], 1e-6)
+        )
+        < 1e-4
+    )
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -116,7 +164,11 @@ def test_unseen_shapes_meet_a_much_finer_solution(seed):
     angles = np.linspace(0, 2 * np.pi, 7, endpoint=False) + generator.uniform(-0.3, 0.3, 7)
     star = generator.uniform(0.03, 0.1, (7, 1)) * np.column_stack([np.cos(angles), np.sin(angles)])
     iron = [mf.Iron(star + np.array([0.15, z]), STEEL) for z in (-0.11, 0.11)]
-    model = iron, [mf.Winding(box(0.27, -0.05, 0.32, 0.02), 2e5)], ("planar", "axisymmetric")[seed % 2]
+    model = (
+        iron,
+        [mf.Winding(box(0.27, -0.05, 0.32, 0.02), 2e5)],
+        ("planar", "axisymmetric")[seed % 2],
+    )
     points = np.array([[0.15, 0, 0], [0.02, 0, 0], [0.4, 0.1, 0.1]])
     field, fine = mf.solve_iron(*model), mf.solve_iron(*model, 4e-6)
     assert np.abs(field.B(points) - fine.B(points)).max() < 1e-4 * np.abs(fine.B(points)).max()
@@ -143,17 +195,27 @@ def test_a_solve_that_does_not_converge_raises_with_its_history():
     assert len(caught.value.history) == 2
 
 
-@pytest.mark.parametrize("name", [f"{shape}_linear_mu1e{n}" for shape in ("c_dipole", "h_dipole", "pot_axisym") for n in (3, 5)])
+@pytest.mark.parametrize(
+    "name",
+    [f"{shape}_linear_mu1e{n}" for shape in ("c_dipole", "h_dipole", "pot_axisym") for n in (3, 5)],
+)
 def test_the_papers_method(name):
     field = mf.solve_iron(*arguments(CASES[name]), method="dzyuba")
-    assert error(field, CASES[name]) < min(2e-2 if "pot" in name else 2e-3, 3 * field.error_estimate)
+    assert error(field, CASES[name]) < min(
+        2e-2 if "pot" in name else 2e-3, 3 * field.error_estimate
+    )
     assert all(rule.kept for rule in field.rules)
 
 
-@pytest.mark.parametrize("options", [{}, {"alpha": 0.01}, {"alpha": 0.01, "weights": "uniform"}], ids=str)
+@pytest.mark.parametrize(
+    "options", [{}, {"alpha": 0.01}, {"alpha": 0.01, "weights": "uniform"}], ids=str
+)
 def test_the_papers_two_iterations_agree(options):
     case = CASES["h_dipole_frohlich_30kAt"]
-    newton, simple = (mf.solve_iron(*arguments(case), method=mf.Dzyuba(150, iteration=i, **options)) for i in ("newton", "simple"))
+    newton, simple = (
+        mf.solve_iron(*arguments(case), method=mf.Dzyuba(150, iteration=i, **options))
+        for i in ("newton", "simple")
+    )
     assert relative_error(simple.B([0, 0, 0]), newton.B([0, 0, 0])) < 1e-3
     assert error(newton, case) < 5e-2 and len(newton.history) < len(simple.history)
 
@@ -164,10 +226,21 @@ def test_the_papers_two_iterations_agree(options):
         (lambda: mf.Iron([[0, 0], [1, 1], [1, 0], [0, 1]], STEEL), r"itself at \(0.5, 0.5\)"),
         (lambda: mf.Iron(box(0, 0, 1, 1), STEEL, [box(0.5, 0.5, 2, 0.7)]), "holes must lie inside"),
         (lambda: mf.Iron(box(0, 0, 1, 1), 1000), "Material"),
-        (lambda: mf.solve_iron([mf.Iron(box(0, 0, 1, 1), STEEL)], [mf.Winding(box(0.8, 0, 2, 1), 1)]), r"iron 1 and winding 1 overlap at \(0.9"),
+        (
+            lambda: mf.solve_iron(
+                [mf.Iron(box(0, 0, 1, 1), STEEL)], [mf.Winding(box(0.8, 0, 2, 1), 1)]
+            ),
+            r"iron 1 and winding 1 overlap at \(0.9",
+        ),
         (lambda: mf.solve_iron([mf.Iron(box(-1, 0, 1, 1), STEEL)], [], "axisymmetric"), "r = -1"),
         (lambda: mf.solve_iron([], []), "at least one"),
-        (lambda: mf.solve_iron([mf.Iron(box(0, 0, 1, 1), STEEL), mf.Iron(box(0, 1 + 1e-7, 1, 2), STEEL)], applied=(0, 1)), "too thin"),
+        (
+            lambda: mf.solve_iron(
+                [mf.Iron(box(0, 0, 1, 1), STEEL), mf.Iron(box(0, 1 + 1e-7, 1, 2), STEEL)],
+                applied=(0, 1),
+            ),
+            "too thin",
+        ),
     ],
 )
 def test_refusals(build, message):

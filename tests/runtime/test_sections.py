@@ -12,7 +12,9 @@ def test_the_multipoles_of_a_wire():
     found = mf.multipoles(mf.Wire(100).moved([place.real, place.imag, 0]), 0.03, count=5)
     exact = -mf.MU0 * 100 / (2 * np.pi * place) * (0.03 / place) ** np.arange(5)
     assert found.normal[0] == pytest.approx(1e4)
-    np.testing.assert_allclose(1e-4 * found.main_field * (found.normal + 1j * found.skew), exact, rtol=1e-12)
+    np.testing.assert_allclose(
+        1e-4 * found.main_field * (found.normal + 1j * found.skew), exact, rtol=1e-12
+    )
 
 
 def test_the_good_field_region_of_a_dipole_with_a_distant_wire():
@@ -38,8 +40,12 @@ def test_drawings(tmp_path):
         mf.read_outline(path, "yoke")
     space.add_line((0, 40), (0, 0), dxfattribs=yoke)
     drawing.saveas(path)
-    assert shapely.Polygon(*mf.read_outline(path, "yoke")).area == pytest.approx(4e-3 + np.pi * 1e-4, rel=1e-5)
-    assert shapely.Polygon(*mf.read_outline(path, "coil", "cm")).area == pytest.approx(np.pi * 0.045, rel=2e-4)
+    assert shapely.Polygon(*mf.read_outline(path, "yoke")).area == pytest.approx(
+        4e-3 + np.pi * 1e-4, rel=1e-5
+    )
+    assert shapely.Polygon(*mf.read_outline(path, "coil", "cm")).area == pytest.approx(
+        np.pi * 0.045, rel=2e-4
+    )
     for layer, message in [(None, "own layer"), ("yolk", "did you mean 'Yoke'")]:
         with pytest.raises(mf.InputError, match=message):
             mf.read_outline(path, layer)

@@ -7,14 +7,25 @@ import numpy as np
 
 import magforge as mf
 
-CASES = {path.stem: json.loads(path.read_text()) for path in sorted((Path(__file__).parents[1] / "cases/iron").glob("*.json"))}
+CASES = {
+    path.stem: json.loads(path.read_text())
+    for path in sorted((Path(__file__).parents[1] / "cases/iron").glob("*.json"))
+}
 
 
 def arguments(case):
     law = case["material"]
-    steel = mf.Material.linear(law["mu_r"]) if law["type"] == "linear" else mf.Material.frohlich(law["chi"], law["mu0_Ms"])
+    steel = (
+        mf.Material.linear(law["mu_r"])
+        if law["type"] == "linear"
+        else mf.Material.frohlich(law["chi"], law["mu0_Ms"])
+    )
     iron = [mf.Iron(body["outer"], steel, body["holes"]) for body in case["iron"]]
-    return iron, [mf.Winding(coil["polygon"], coil["ampere_turns"]) for coil in case["coils"]], case["symmetry"]
+    return (
+        iron,
+        [mf.Winding(coil["polygon"], coil["ampere_turns"]) for coil in case["coils"]],
+        case["symmetry"],
+    )
 
 
 def error(field, case, kind="gap"):

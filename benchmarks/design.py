@@ -1,0 +1,32 @@
+"""The design tools at full size."""
+
+from harness import Report, one_thread, peak_memory, seconds
+
+one_thread()
+
+import numpy as np  # noqa: E402
+
+import magforge as mf  # noqa: E402
+
+
+def shims(report: Report) -> None:
+    generator = np.random.default_rng(0)
+    plate = mf.FlatShim(0.003, 0.06, 2.1, length=0.02, thin=True)
+    sites = [
+        plate.moved([x, y, 0]) for x in np.linspace(0, 1.2, 40) for y in np.linspace(0, 0.75, 25)
+    ]
+    points = generator.random((10_000, 3)) * [1.2, 0.75, 0]
+    measured = (
+        1.5
+        - 0.03 * np.sin(7 * points[:, 0]) ** 2 * np.cos(5 * points[:, 1]) ** 2
+        + generator.normal(0, 1e-5, 10_000)
+    )
+    time = seconds(lambda: mf.design_shims(measured, 1.5, points, sites))
+    report.figure("1000 sites against 10,000 points, least squares", time, "s", at_most=10)
+    report.figure("    peak memory", peak_memory(), "MiB", at_most=1024)
+
+
+if __name__ == "__main__":
+    report = Report()
+    shims(report)
+    report.finish()

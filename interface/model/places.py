@@ -1,0 +1,58 @@
+"""Points in a model file."""
+
+from typing import Any
+
+import numpy as np
+
+from ..runtime import checks
+from ..runtime.checks import Array
+from ..runtime.errors import InputError
+from ..runtime.files.table import read_points
+from ..runtime.poles.profile import on_plane
+from . import schema
+
+_MOST = 10_000_000
+
+
+def axis(unit: str) -> schema.Reader:
+    """One value, a list, or a table of `start`, `stop` and `count`."""
+
+    def spaced(start: float, stop: float, count: int) -> Array:
+        ends = checks.array("start and stop", [start, stop])
+        return np.linspace(*ends, checks.whole("count", count, 1, _MOST // 10))
+
+    evenly = schema.table(
+        spaced,
+        {"start": schema.quantity(unit), "stop": schema.quantity(unit), "count": schema.integer},
+    )
+    return lambda value: (
+        evenly(value)
+        if isinstance(value, dict)
+        else checks.array("it", schema.quantities(unit)(value)).ravel()
+    )
+
+
+def _grid(**axes: Array) -> Array:
+    polar = "r" in axes or "phi" in axes
+    if polar and ("x" in axes or "y" in axes):
+        raise InputError("give x and y, or r and phi, but not both")
+    own = [axes.get(name, np.zeros(1)) for name in (("r", "phi", "z") if polar else "xyz")]
+    checks.whole(
+        "the number of points",
+        float(np.prod([len(values) for values in own], dtype=float)),
+        1,
+        _MOST,
+    )
+    first, second, z = (values.ravel() for values in np.meshgrid(*own, indexing="ij"))
+    return np.column_stack([*(on_plane(first, second)[:, :2].T if polar else (first, second)), z])
+
+
+def points(value: Any) -> Array:
+    """The name of a table, a list of points, or a grid in x, y and z or in r, phi and z."""
+    if isinstance(value, str):
+        return read_points(schema.path(value))
+    if isinstance(value, dict):
+        return schema.table(_grid, {}, {"phi": axis("rad"), **dict.fromkeys("xyzr", axis("m"))})(
+            value
+        )
+    return checks.array("it", checks.points(schema.LENGTHS(value)).reshape(-1, 3))

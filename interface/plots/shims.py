@@ -1,0 +1,57 @@
+"""Shims, and what they leave."""
+
+from typing import Any
+
+import numpy as np
+
+from ..runtime.shimming.design import ShimDesign
+from ..runtime.shimming.main_shim import MainShim
+from .canvas import panels
+
+
+def main(found: MainShim) -> Any:
+    figure, (field, trade) = panels(1, 2)
+    field.plot(found.x, -1e3 * found.dip, label="the channel alone")
+    field.plot(found.x, 1e3 * found.residual, label="with the shim")
+    field.set(xlabel="x [m]", ylabel="error of Bz [mT]")
+    trade.plot(
+        1e3 * found.trade["channel_field"],
+        -1e3 * found.trade["worst_residual"],
+        ".-",
+        label="matching pairs",
+    )
+    trade.plot(1e3 * found.channel_field, -1e3 * found.worst_residual, "o", label="chosen")
+    trade.set(
+        xlabel="the shim's field in the channel [mT]",
+        ylabel="worst remaining dip [mT]",
+        xscale="log",
+    )
+    for axes in (field, trade):
+        axes.grid(alpha=0.3)
+        axes.legend()
+    return figure
+
+
+def designed(design: ShimDesign) -> Any:
+    figure, (first, second) = panels(1, 2)
+    x, y, _ = design.points.T
+    centres = np.array([piece._pose.offset for piece in design.pieces]).reshape(-1, 3)
+    for axes, name, errors in [(first, "before", design.before), (second, "after", design.after)]:
+        if np.ptp(x) and np.ptp(y):
+            limit = 1e3 * np.abs(errors).max()
+            figure.colorbar(
+                axes.scatter(x, y, 14, 1e3 * errors, cmap="RdBu_r", vmin=-limit, vmax=limit),
+                ax=axes,
+                label="error of Bz [mT]",
+            )
+            axes.set(xlabel="x [m]", ylabel="y [m]", aspect="equal")
+            marks = centres[:, :2].T
+        else:
+            along = int(np.ptp(y) > 0)
+            axes.plot(design.points[:, along], 1e3 * errors, ".-")
+            axes.set(xlabel=f"{'xy'[along]} [m]", ylabel="error of Bz [mT]")
+            marks = np.array([centres[:, along], 0 * centres[:, 0]])
+        axes.set_title(name)
+    second.plot(*marks, "k+", label="pieces")
+    second.legend()
+    return figure

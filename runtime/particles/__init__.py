@@ -1,0 +1,1 @@
+"""Charged particles in a field."""

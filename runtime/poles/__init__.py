@@ -1,0 +1,1 @@
+"""Pole faces (Sarkisyan 1961, JINR P-808)."""

@@ -1,0 +1,1 @@
+"""Passive shimming (Budker 1951, B1-1604)."""

@@ -1,0 +1,138 @@
+"""A source between two flat iron poles, by the method of images."""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from .. import checks
+from ..checks import Array
+from ..errors import InputError
+from ..fields.field import Field, LocalField, Sum
+from .shims import Column
+from .zoned import unit_gauss
+
+_MIRROR = np.array([1.0, 1.0, -1.0])
+_FURTHEST = 4096  # gaps; the nearest images must outnumber the distance
+_BLOCK = 200_000
+
+
+class BetweenPoles(LocalField):
+    """The source with all its images in iron that fills |z| > gap/2, of relative permeability `mu`.
+
+    A shim ends at the poles, unless its `height` stops it short.
+    """
+
+    def __init__(
+        self, source: Field, gap: float, mu: float = math.inf, tolerance: float = 1e-11
+    ) -> None:
+        self.gap, self.mu = checks.positive("gap", gap), checks.positive("mu", mu, infinite=True)
+        self.tolerance = checks.positive("tolerance", tolerance)
+        parts = Sum([source]).parts
+        if self.mu < 1:
+            raise InputError(f"mu must be at least 1, not {self.mu:g}")
+        self.source = Sum(
+            part._cut_at(self.gap / 2) if isinstance(part, Column) else part for part in parts
+        )
+        if not all(part._drawing() for part in self.source.parts):
+            raise InputError(
+                "only sources of a limited height have images; add other fields afterwards"
+            )
+        corners = np.vstack([np.zeros((1, 3))[: not parts], *self.source._drawing()])
+        if np.abs(corners[:, 2]).max() > self.gap / 2 * (1 + 1e-9):
+            raise InputError(
+                f"the source reaches z = {corners[np.abs(corners[:, 2]).argmax(), 2]:g} m, inside a pole; widen the gap"
+            )
+        self._low, self._high = corners[:, :2].min(axis=0), corners[:, :2].max(axis=0)
+        self._reflection = 1 - 2 / (self.mu + 1)
+
+    def _local(self, quantity: str, points: Array) -> Array:
+        depth = np.abs(points[:, 2]) - self.gap / 2
+        skin = self._pose.skin(self.gap)
+        # A shim's end and its first image meet on the face, so that is approached from each side.
+        points = points + np.outer(
+            np.sign(points[:, 2]) * (np.abs(depth) <= skin), [0, 0, 1e-10 * self.gap]
+        )
+        values = np.zeros((len(points), 9 if quantity == "gradient" else 3))
+        for side in (1, -1):
+            if (iron := (depth >= -skin) & (side * points[:, 2] > 0)).any():
+                through = (1 + self._reflection) / (self.mu if quantity == "mu0H" else 1)
+                values[iron] = through * self._series(
+                    "mu0H" if quantity == "B" else quantity, points[iron], [-side]
+                )
+        if (air := depth <= skin).any():
+            inside = points[air] * np.where(depth[air, None] >= -skin, [1, 1, 1 - 4e-10], 1)
+            values[air] += self._series(quantity, inside, [1, -1])
+        values[np.abs(depth) <= skin] /= 2
+        return values
+
+    def _series(self, quantity: str, points: Array, directions: list[int]) -> Array:
+        total = self._direct(quantity, points)
+        across = np.maximum(points[:, :2] - self._low, self._high - points[:, :2])
+        reach = np.hypot(np.hypot(*across.T), np.abs(points[:, 2]) + self.gap / 2) / self.gap
+        counts = 2 ** np.ceil(np.log2(np.clip(2 * reach, 4, _FURTHEST))).astype(int)
+        nodes = int(np.clip(1 - math.log10(self.tolerance) / 1.6, 2, 10))
+        # Outside a source B is mu0 H, which also keeps a thin shim's infinite B out of its images.
+        quantity = "mu0H" if quantity == "B" else quantity
+        signs = -np.outer(_MIRROR, _MIRROR).ravel() if quantity == "gradient" else -_MIRROR
+        for count in np.unique(counts).tolist():
+            for odd in (0, 1):
+                numbers, weights = _image_rule(2 - odd, count, nodes, self._reflection)
+                shifts = np.outer(np.outer(directions, numbers), [0, 0, self.gap])
+                rows = np.flatnonzero(counts == count)
+                for block in np.array_split(rows, 1 + len(rows) * len(shifts) // _BLOCK):
+                    seen = (points[block, None] - shifts) * (_MIRROR if odd else 1)
+                    values = self._direct(quantity, seen.reshape(-1, 3)).reshape(
+                        len(block), len(shifts), len(signs)
+                    )
+                    total[block] += (
+                        np.tile(weights, len(directions)) @ values * (signs if odd else 1)
+                    )
+        return total
+
+    def _direct(self, quantity: str, points: Array) -> Array:
+        return self.source._evaluate(quantity, points, (9 if quantity == "gradient" else 3,))
+
+    def _outline(self) -> list[Array]:
+        (left, front), (right, back) = self._low - self.gap / 2, self._high + self.gap / 2
+        plate = np.array(
+            [
+                [left, front, 1],
+                [right, front, 1],
+                [right, back, 1],
+                [left, back, 1],
+                [left, front, 1],
+            ]
+        )
+        return [*self.source._drawing(), *(plate * [1, 1, side * self.gap / 2] for side in (1, -1))]
+
+
+@lru_cache(maxsize=256)
+def _image_rule(first: int, count: int, nodes: int, reflection: float) -> tuple[Array, Array]:
+    """Places k and weights for the sum of reflection**k f(k) over k = first, first + 2, ...
+
+    Past `count`, k**2 f(k) is smooth in 1/k. So a Gauss rule for the measure reflection**k/k**2
+    replaces the whole tail with a few images at fractional places.
+    """
+    near, far = (
+        np.arange(first, first + count, 2.0),
+        np.arange(first + count, first + count + 40_000, 2.0),
+    )
+    if reflection**count < 1e-18:
+        return near, reflection**near
+    # What lies beyond those is an integral, taken in panels that double in length.
+    shares, weights = unit_gauss(8)
+    starts = (far[-1] + 1) * 2.0 ** np.arange(60)[:, None]
+    places = np.append(far, starts * (1 + shares))
+    masses = np.append(np.ones(len(far)), starts * weights / 2) * reflection**places / places**2
+    vectors, variable = [np.sqrt(masses / masses.sum())], count / places
+    for _ in range(nodes - 1):  # Lanczos
+        following = variable * vectors[-1]
+        for vector in vectors * 2:
+            following = following - (vector @ following) * vector
+        vectors.append(following / np.linalg.norm(following))
+    basis = np.array(vectors)
+    roots, modes = np.linalg.eigh((basis * variable) @ basis.T)
+    return np.append(near, count / roots), np.append(
+        reflection**near, masses.sum() * modes[0] ** 2 * (count / roots) ** 2
+    )
