@@ -1,5 +1,7 @@
 """The design tools at full size."""
 
+from functools import partial
+
 from harness import Report, one_thread, peak_memory, seconds
 
 one_thread()
@@ -26,7 +28,16 @@ def shims(report: Report) -> None:
     report.figure("    peak memory", peak_memory(), "MiB", at_most=1024)
 
 
+def shield(report: Report) -> None:
+    radii, lengths = [0.41, 0.467, 0.523, 0.579, 0.635, 0.691], [1.95, 2.04, 2.08, 2.12, 2.16, 2.18]
+    layers = [(radius, length, 1e-3, 15_000) for radius, length in zip(radii, lengths, strict=True)]
+    for direction in ("axial", "transverse"):
+        time = seconds(partial(mf.finite_shielding_factor, layers, direction))
+        report.figure(f"six finite layers, {direction}", time, "s", at_most=5)
+
+
 if __name__ == "__main__":
     report = Report()
     shims(report)
+    shield(report)
     report.finish()

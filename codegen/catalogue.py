@@ -3,7 +3,8 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from ..symbolic import main_shim
+from ..symbolic import main_shim, zonal_coils
+from ..symbolic.shielding import charges
 from ..symbolic.iron import elements
 from ..symbolic.iron import layers as boundary_layers
 from ..symbolic.kernel import Kernel
@@ -43,12 +44,14 @@ def catalogue(order: int = ORDER, layers: int = LAYERS) -> dict[str, Derive]:
         "main_shim": main_shim.kernels,
         "multipole": multipole.kernels,
         "polyhedron": polyhedron.kernels,
+        "ring_charges": charges.kernels,
         "segment": straight.segment_kernels,
         "series": partial(generic.kernels, order),
         "shielding": partial(shielding.kernels, layers),
         "shims": shims.kernels,
         "solenoid": cylinder.solenoid_kernels,
         "wire": straight.wire_kernels,
+        "zonal": zonal_coils.kernels,
     }
 
 

@@ -301,6 +301,82 @@ CARRY = Program(
 )
 
 
+def carry_slopes(
+    state: ArrayLike,
+    radius: ArrayLike,
+    thickness: ArrayLike,
+    mu: ArrayLike,
+    multipole: ArrayLike = 1.0,
+    dimensions: ArrayLike = 2.0,
+) -> Array:
+    """The derivatives of `carry`.
+
+        epsilon = 1 - (r_in/r_out)**(l + k), with k = l + dimensions - 2
+        f' = f + epsilon (g/mu - l f)/(l + k),  g' = g + epsilon k (mu l f - g)/(l + k)
+
+    Arguments:
+        state: the potential f and the normal flux g, both over r**l (2 components)
+        radius [m]: the inner radius
+        thickness [m]: the radial thickness
+        mu: the relative permeability
+        multipole: the order l of the applied field; 1 is uniform
+        dimensions: 2 for cylinders, 3 for spheres
+
+    Returns:
+        slopes [1/m]: of each part of the state, by radius and by thickness (2 x 2 components)
+
+    Origin: Taran 1973, JINR R3-7377. Operations for each point: 38.
+    """
+    return CARRY_SLOPES(state, radius, thickness, mu, multipole, dimensions)
+
+
+def _carry_slopes_prepare(parameters: Real) -> Real:
+    multipole = parameters[0]
+    dimensions = parameters[1]
+    decay = multipole + dimensions - 2.0
+    t0 = multipole + decay
+    return [multipole, decay, t0, -t0, -multipole / t0, multipole * decay / t0, -decay / t0]
+
+
+def _carry_slopes_anywhere(variables: Real, constants: Real) -> Real:
+    f = variables[0]
+    g = variables[1]
+    radius = variables[2]
+    thickness = variables[3]
+    mu = variables[4]
+    multipole = constants[0]
+    decay = constants[1]
+    t0 = constants[2]
+    t1 = constants[3]
+    t2 = constants[4]
+    t3 = constants[5]
+    t4 = constants[6]
+    t5 = thickness / radius
+    t6 = 1.0 + t5
+    t5 = 1.0 + expm1(t1 * log1p(t5))
+    t7 = t1 * thickness * t5 / (radius * radius * t6)
+    t8 = decay * mu + multipole * mu
+    t5 = t0 * t5 / (radius * t6)
+    t6 = t3 * mu
+    return [
+        f * (t2 * t7) + g * (t7 / t8),
+        f * (t2 * t5) + g * (t5 / t8),
+        f * (t6 * t7) + g * (t4 * t7),
+        f * (t6 * t5) + g * (t4 * t5),
+    ]
+
+
+CARRY_SLOPES = Program(
+    variables=[(2,), (), (), ()],
+    parameters=[(), ()],
+    results=[(2, 2)],
+    operations=38,
+    prepare=_carry_slopes_prepare,
+    choose=None,
+    cases=[_carry_slopes_anywhere],
+)
+
+
 def factor(state: ArrayLike, multipole: ArrayLike = 1.0, dimensions: ArrayLike = 2.0) -> Array:
     """The shielding factor, from the state outside the last layer.
 

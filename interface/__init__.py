@@ -7,6 +7,10 @@ from .model import load_model
 from .plots.field import plot_field
 from .plots.iron import plot_iron
 from .runtime.analysis.multipoles import good_field_region, multipoles
+from .runtime.analysis.volumes import Volume, inhomogeneity, residual_field
+from .runtime.coils.design import cancel_harmonics, optimise_coils, whole_turns
+from .runtime.coils.system import Coil, CoilSystem
+from .runtime.coils.tolerances import coil_tolerances
 from .runtime.constants import MU0
 from .runtime.errors import AccuracyWarning, ConvergenceError, InputError
 from .runtime.expressions import generate_function, generate_source
@@ -25,6 +29,8 @@ from .runtime.poles.correction import corrected_profile, estimated_field
 from .runtime.poles.export import write_pole
 from .runtime.poles.optimise import PoleMagnet, optimise_pole
 from .runtime.poles.profile import isochronous_law, pole_profile
+from .runtime.shielding.design import check_saturation, design_shield, infer_mu
+from .runtime.shielding.finite import FiniteShield, finite_shielding_factor
 from .runtime.shielding.shells import Shield, shielding_factor
 from .runtime.shimming.design import design_shims
 from .runtime.shimming.main_shim import main_shim
@@ -46,6 +52,8 @@ __all__ = [
     "Arc",
     "Bar",
     "BetweenPoles",
+    "Coil",
+    "CoilSystem",
     "ConicalCoil",
     "ConvergenceError",
     "Cuboid",
@@ -55,6 +63,7 @@ __all__ = [
     "Dzyuba",
     "ExtrudedPolygon",
     "Field",
+    "FiniteShield",
     "FlatShim",
     "InputError",
     "Iron",
@@ -72,24 +81,33 @@ __all__ = [
     "Sum",
     "ThickSolenoid",
     "UniformField",
+    "Volume",
     "Winding",
     "Wire",
     "arc_points",
+    "cancel_harmonics",
     "check",
+    "check_saturation",
+    "coil_tolerances",
     "corrected_profile",
     "derivation",
+    "design_shield",
     "design_shims",
     "estimated_field",
     "evaluate",
+    "finite_shielding_factor",
     "generate_function",
     "generate_source",
     "good_field_region",
     "hyperbola_points",
+    "infer_mu",
+    "inhomogeneity",
     "isochronous_law",
     "load_model",
     "main_shim",
     "mirrored",
     "multipoles",
+    "optimise_coils",
     "optimise_pole",
     "plot_field",
     "plot_iron",
@@ -97,9 +115,11 @@ __all__ = [
     "read_outline",
     "read_points",
     "repeated",
+    "residual_field",
     "shielding_factor",
     "solve_iron",
     "sweep_iron",
     "verify",
+    "whole_turns",
     "write_pole",
 ]

@@ -6,7 +6,7 @@ from . import elliptic, main_shim, zonal_coils
 from .derivation import Derivation
 from .iron import elements, layers
 from .series import paper_laws, recurrence
-from .shielding import system
+from .shielding import charges, system
 from .sources import (
     arc,
     bar,
@@ -47,5 +47,7 @@ DERIVATIONS: dict[str, Callable[[], Derivation]] = {
     "frohlich": elements.frohlich,
     "shielding": system.shielding,
     "zonal": zonal_coils.zonal,
+    "zonal_recurrence": zonal_coils.recurrence,
+    "ring_charges": charges.charges,
     "garrett": zonal_coils.garrett,
 }

@@ -266,6 +266,70 @@ CARRY = CompiledProgram(
 )
 
 
+def carry_slopes(
+    state: ArrayLike,
+    radius: ArrayLike,
+    thickness: ArrayLike,
+    mu: ArrayLike,
+    multipole: ArrayLike = 1.0,
+    dimensions: ArrayLike = 2.0,
+) -> Array:
+    """The derivatives of `carry`.
+
+        epsilon = 1 - (r_in/r_out)**(l + k), with k = l + dimensions - 2
+        f' = f + epsilon (g/mu - l f)/(l + k),  g' = g + epsilon k (mu l f - g)/(l + k)
+
+    Arguments:
+        state: the potential f and the normal flux g, both over r**l (2 components)
+        radius [m]: the inner radius
+        thickness [m]: the radial thickness
+        mu: the relative permeability
+        multipole: the order l of the applied field; 1 is uniform
+        dimensions: 2 for cylinders, 3 for spheres
+
+    Returns:
+        slopes [1/m]: of each part of the state, by radius and by thickness (2 x 2 components)
+
+    Origin: Taran 1973, JINR R3-7377. Operations for each point: 38.
+    """
+    return CARRY_SLOPES(state, radius, thickness, mu, multipole, dimensions)
+
+
+def _carry_slopes_anywhere(work: Buffer, count: int, constants: Buffer) -> None:
+    multipole = constants[0]
+    decay = constants[1]
+    t0 = constants[2]
+    t1 = constants[3]
+    t2 = constants[4]
+    t3 = constants[5]
+    t4 = constants[6]
+    for i in range(count):
+        f = work[i]
+        g = work[BLOCK + i]
+        radius = work[2 * BLOCK + i]
+        thickness = work[3 * BLOCK + i]
+        mu = work[4 * BLOCK + i]
+        t5 = thickness / radius
+        t6 = 1.0 + t5
+        t7 = 1.0 + expm1(t1 * log1p(t5))
+        t8 = t1 * thickness * t7 / (radius * radius * t6)
+        t9 = decay * mu + multipole * mu
+        t10 = t0 * t7 / (radius * t6)
+        t11 = t3 * mu
+        work[5 * BLOCK + i] = f * (t2 * t8) + g * (t8 / t9)
+        work[6 * BLOCK + i] = f * (t2 * t10) + g * (t10 / t9)
+        work[7 * BLOCK + i] = f * (t11 * t8) + g * (t4 * t8)
+        work[8 * BLOCK + i] = f * (t11 * t10) + g * (t4 * t10)
+
+
+CARRY_SLOPES = CompiledProgram(
+    twin=_arrays.CARRY_SLOPES,
+    sums=0,
+    choose=None,
+    cases=[_carry_slopes_anywhere],
+)
+
+
 def factor(state: ArrayLike, multipole: ArrayLike = 1.0, dimensions: ArrayLike = 2.0) -> Array:
     """The shielding factor, from the state outside the last layer.
 

@@ -15,11 +15,13 @@ from .field import field
 from .generate import generate
 from .pole import pole
 from .shim import shim
+from .shield import shield
+from .coil import coil
 from .verify import derive, verify
 
 
 @click.group(
-    commands=[derive, example, field, generate, pole, shim, verify],
+    commands=[derive, example, field, generate, pole, shim, shield, coil, verify],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__)

@@ -21,7 +21,9 @@ from ..runtime.sources.magnets import Cuboid, Cylinder, Dipole
 from ..runtime.sources.polyhedron import ExtrudedPolygon, Polyhedron
 from ..runtime.sources.polyline import Polyline
 from ..runtime.sources.shims import FlatShim, RodShim
-from . import iron, schema
+from ..runtime.coils.system import CoilSystem
+from ..runtime.shielding.finite import FiniteShield
+from . import iron, schema, shields
 from .schema import (
     ANGLE,
     LENGTH,
@@ -99,6 +101,8 @@ _ROUND, _TOLERANCE = {"radius": LENGTH, "length": LENGTH}, {"tolerance": schema.
 _RING = {"radii": LENGTHS, **_CURRENT}
 _ENDS = {"pair": flag, "height": LENGTH}
 KINDS = {
+    "finite_shield": _source(FiniteShield, *shields.FINITE_KEYS),
+    "coil_system": _source(CoilSystem, {"coils": shields.COILS}, {"shield": shields.FINITE}),
     "between_poles": _source(
         BetweenPoles, {"source": sources, "gap": LENGTH}, {"mu": schema.NUMBER, **_TOLERANCE}
     ),

@@ -3,7 +3,7 @@
 import os
 import secrets
 import shutil
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import TextIO
@@ -61,7 +61,15 @@ def write_folder(folder: Path, files: Mapping[str, str]) -> None:
 def write_csv(stream: TextIO, columns: Mapping[str, Array]) -> None:
     """A header, then rows with the shortest digits that read back exactly."""
     stream.write(",".join(columns) + "\n")
-    table = np.column_stack(list(columns.values())) + 0.0  # no negative zeros
-    for start in range(0, len(table), _ROWS):
-        rows = table[start : start + _ROWS].tolist()
-        stream.write("".join(",".join(map(repr, row)) + "\n" for row in rows))
+    arrays = [np.asarray(column) for column in columns.values()]
+    for start in range(0, len(arrays[0]), _ROWS):
+        rows = zip(*(_cells(column[start : start + _ROWS]) for column in arrays), strict=True)
+        stream.write("".join(",".join(row) + "\n" for row in rows))
+
+
+def _cells(column: Array) -> Iterable[str]:
+    if column.dtype.kind in "fiub":
+        return map(repr, (column + 0).tolist())  # no negative zeros
+    # The apostrophe keeps a spreadsheet from running a name as a formula.
+    texts = ("'" * text.lstrip().startswith(tuple("=+-@")) + text for text in map(str, column))
+    return ('"' + text.replace('"', '""') + '"' for text in texts)

@@ -181,6 +181,14 @@ def kernels(layers: int) -> list[Kernel]:
             carried,
         ),
         _kernel(
+            "carry_slopes",
+            "The derivatives of `carry`.",
+            [STATE, RADIUS, THICKNESS, MU],
+            Quantity("slopes", "1/m", "of each part of the state, by radius and by thickness", (2, 2)),
+            steps,
+            steps.jacobian(carried, [RADIUS.value, THICKNESS.value]),
+        ),
+        _kernel(
             "factor",
             "The shielding factor, from the state outside the last layer.",
             [STATE],

@@ -4,7 +4,7 @@ import math
 import pytest
 
 import magforge as mf
-from magforge.examples import point_poles, trim_shims, vortices
+from magforge.examples import point_poles, spectrometer, trim_shims, vortices
 
 
 def test_point_poles():
@@ -102,3 +102,31 @@ def test_ring_shims(results, tmp_path):
         "shim", "ring_shims", "--plot", tmp_path / "shims.png", "--out", tmp_path / "cuts.csv"
     )
     assert found["rms_after"] < found["rms_before"] / 5 and len(found["pieces"]["site"]) <= 10
+
+
+def test_tarans_shields(results, tmp_path):
+    closed = results("shield", "taran_shield", "--plot", tmp_path / "shield.png")
+    assert (closed["axial_factor"], closed["transverse_factor"], closed["mass"]) == pytest.approx((375.74, 23750, 477), rel=2e-3)
+    assert closed["axial_residual_rms"] == pytest.approx(45e-6 / 375.74, rel=0.02)
+    assert results("shield", "lightest_shield", "--plot", tmp_path / "search.png")["mass"] == pytest.approx(151, abs=0.5)
+
+
+def test_garretts_coil(results, tmp_path):
+    coils = results("coil", "garrett_coil", "--plot", tmp_path / "coil.png", "--out", tmp_path / "coils.csv")["coils"]
+    rim = 0.365 / math.sqrt(4 / 7)
+    assert (coils["radius"][1] / rim, coils["z"][1] / rim) == pytest.approx((0.829839, 0.9858815), rel=1e-6)
+    assert '"loops",0.4006' in (tmp_path / "coils.csv").read_text()
+
+
+@pytest.mark.slow
+def test_the_coil_in_its_shield(results):
+    stages = results("coil", "shielded_coil")["stages"]["rms"]
+    assert stages[1] == pytest.approx(5.3e-3, rel=0.01) and stages[-1] < 1e-4
+
+
+@pytest.mark.slow
+def test_the_spectrometer():
+    shield, coils = spectrometer.main()
+    assert min(shield.factor("axial"), shield.factor("transverse")) >= 45_000
+    found = mf.inhomogeneity(coils, spectrometer.CHAMBER)
+    assert found.rms < 1e-4 and found.mean == pytest.approx(spectrometer.FIELD)

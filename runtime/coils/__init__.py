@@ -1,0 +1,1 @@
+"""Coaxial coils for uniform fields."""

@@ -1,0 +1,1 @@
+"""Fields on grids in three dimensions, and their file formats."""
