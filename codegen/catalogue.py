@@ -3,12 +3,12 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from ..symbolic import main_shim, zonal_coils
-from ..symbolic.shielding import charges
+from ..symbolic import main_shim, motion, zonal_coils
 from ..symbolic.iron import elements
 from ..symbolic.iron import layers as boundary_layers
 from ..symbolic.kernel import Kernel
 from ..symbolic.series import generic
+from ..symbolic.shielding import charges
 from ..symbolic.shielding import kernels as shielding
 from ..symbolic.sources import (
     arc,
@@ -42,6 +42,7 @@ def catalogue(order: int = ORDER, layers: int = LAYERS) -> dict[str, Derive]:
         "layers": boundary_layers.kernels,
         "loop": loop.kernels,
         "main_shim": main_shim.kernels,
+        "motion": motion.kernels,
         "multipole": multipole.kernels,
         "polyhedron": polyhedron.kernels,
         "ring_charges": charges.kernels,

@@ -10,7 +10,9 @@ MAIN_FIELD = 2.0  # tesla; only the warning about saturation depends on it
 
 def main() -> tuple[float, float, float]:
     first = mf.main_shim(distance=0.08, dip=2560 * GAUSS, polarization=2.1)
-    print(f"Main shim: {1e3 * first.thickness:.2f} mm thick, {100 * first.offset:.1f} cm outside the edge")
+    print(
+        f"Main shim: {1e3 * first.thickness:.2f} mm thick, {100 * first.offset:.1f} cm outside the edge"
+    )
     print(f"It leaves {first.worst_residual / GAUSS:.0f} G.")
 
     def plate(thickness: float, x: float) -> mf.FlatShim:

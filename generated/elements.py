@@ -453,7 +453,7 @@ def axisymmetric_winding(
         potential [T m or T m**2]: A_z, or r A_phi
         field [T]: B within the plane (2 components)
 
-    Origin: Dzyuba et al. 1977, INP 77-123. Operations for each point: 8.
+    Origin: Dzyuba et al. 1977, INP 77-123. Operations for each point: 7.
     """
     return AXISYMMETRIC_WINDING(point, centre, density)
 
@@ -469,15 +469,15 @@ def _axisymmetric_winding_anywhere(variables: Real, constants: Real) -> Real:
     x0 = constants[0]
     t0 = constants[1]
     t1 = constants[2]
-    t2 = x0 - x
-    return [t0 * (t2 * t2) * (x0 + 2.0 * x), 0.0, t1 * (x - x0)]
+    t2 = x - x0
+    return [t0 * (t2 * t2) * (x0 + 2.0 * x), 0.0, t1 * t2]
 
 
 AXISYMMETRIC_WINDING = Program(
     variables=[(2,)],
     parameters=[(2,), ()],
     results=[(), (2,)],
-    operations=8,
+    operations=7,
     prepare=_axisymmetric_winding_prepare,
     choose=None,
     cases=[_axisymmetric_winding_anywhere],

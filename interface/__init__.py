@@ -6,6 +6,7 @@ Units are SI, angles are radians, and the median plane is z = 0.
 from .model import load_model
 from .plots.field import plot_field
 from .plots.iron import plot_iron
+from .runtime.analysis.integrals import line_integral
 from .runtime.analysis.multipoles import good_field_region, multipoles
 from .runtime.analysis.volumes import Volume, inhomogeneity, residual_field
 from .runtime.coils.design import cancel_harmonics, optimise_coils, whole_turns
@@ -23,8 +24,15 @@ from .runtime.iron.curves import arc_points, hyperbola_points
 from .runtime.iron.dzyuba_options import Dzyuba
 from .runtime.iron.materials import Material
 from .runtime.iron.solve import solve_iron, sweep_iron
+from .runtime.maps.cyclotron import write_cyclotron_map
+from .runtime.maps.field_map import FieldMap
 from .runtime.median_plane.plane import MedianPlane
+from .runtime.particles.beam import Beam
+from .runtime.particles.isochronism import scan_orbits
+from .runtime.particles.obstacles import Aperture, Plane
+from .runtime.particles.orbits import closed_orbit
 from .runtime.particles.species import Particle
+from .runtime.particles.tracking import track, transfer_matrix
 from .runtime.poles.correction import corrected_profile, estimated_field
 from .runtime.poles.export import write_pole
 from .runtime.poles.optimise import PoleMagnet, optimise_pole
@@ -49,8 +57,10 @@ __version__ = "0.1.0"
 __all__ = [
     "MU0",
     "AccuracyWarning",
+    "Aperture",
     "Arc",
     "Bar",
+    "Beam",
     "BetweenPoles",
     "Coil",
     "CoilSystem",
@@ -63,6 +73,7 @@ __all__ = [
     "Dzyuba",
     "ExtrudedPolygon",
     "Field",
+    "FieldMap",
     "FiniteShield",
     "FlatShim",
     "InputError",
@@ -71,6 +82,7 @@ __all__ = [
     "Material",
     "MedianPlane",
     "Particle",
+    "Plane",
     "PoleMagnet",
     "Polyhedron",
     "Polyline",
@@ -88,6 +100,7 @@ __all__ = [
     "cancel_harmonics",
     "check",
     "check_saturation",
+    "closed_orbit",
     "coil_tolerances",
     "corrected_profile",
     "derivation",
@@ -103,6 +116,7 @@ __all__ = [
     "infer_mu",
     "inhomogeneity",
     "isochronous_law",
+    "line_integral",
     "load_model",
     "main_shim",
     "mirrored",
@@ -116,10 +130,14 @@ __all__ = [
     "read_points",
     "repeated",
     "residual_field",
+    "scan_orbits",
     "shielding_factor",
     "solve_iron",
     "sweep_iron",
+    "track",
+    "transfer_matrix",
     "verify",
     "whole_turns",
+    "write_cyclotron_map",
     "write_pole",
 ]

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from . import elliptic, main_shim, zonal_coils
+from . import elliptic, main_shim, motion, zonal_coils
 from .derivation import Derivation
 from .iron import elements, layers
 from .series import paper_laws, recurrence
@@ -50,4 +50,6 @@ DERIVATIONS: dict[str, Callable[[], Derivation]] = {
     "zonal_recurrence": zonal_coils.recurrence,
     "ring_charges": charges.charges,
     "garrett": zonal_coils.garrett,
+    "lorentz": motion.lorentz,
+    "orbit": motion.orbit,
 }

@@ -97,28 +97,62 @@ def garrett() -> Derivation:
 def recurrence() -> Derivation:
     page = Derivation("Zonal harmonics of any order", TARAN)
     axis, n = zonal()["axis"], sp.Symbol("n")
-    page.prove("The field on the axis obeys a linear equation.", (a**2 + (z - z0) ** 2) * sp.Derivative(axis, z), -3 * (z - z0) * axis)
+    page.prove(
+        "The field on the axis obeys a linear equation.",
+        (a**2 + (z - z0) ** 2) * sp.Derivative(axis, z),
+        -3 * (z - z0) * axis,
+    )
     before, own, after = sp.symbols("b_before b b_after")
     series = before / z + own + after * z  # the terms round z**n, over z**n
     slope = series.diff(z) + n * series / z
     balance = sp.expand((a**2 + (z - z0) ** 2) * slope + 3 * (z - z0) * series).coeff(z, 0)
-    page.state("Its terms in z**n give the next harmonic from the last two.", "next", sp.factor(sp.solve(balance, after)[0]))
+    page.state(
+        "Its terms in z**n give the next harmonic from the last two.",
+        "next",
+        sp.factor(sp.solve(balance, after)[0]),
+    )
     return page
 
 
 def kernels() -> list[Kernel]:
     """Zonal harmonics of loops and thin solenoids, order by order, for mu0 I = 1."""
     radius, level = scalar("radius", "m", "of the loop"), scalar("level", "m", "its z")
-    order, last = scalar("order", "", "n"), vector("last", "", "b_(n - 1) and b_n of the loop", "b_before b")
-    result = Quantity("harmonics", "", "of the loop, and of a solenoid's end at the same place", (2,))
+    order, last = (
+        scalar("order", "", "n"),
+        vector("last", "", "b_(n - 1) and b_n of the loop", "b_before b"),
+    )
+    result = Quantity(
+        "harmonics", "", "of the loop, and of a solenoid's end at the same place", (2,)
+    )
     before, own, n = sp.symbols("b_before b n")
-    place = {a: radius.value, z0: level.value, n: order.value, before: last.symbols[0], own: last.symbols[1]}
+    place = {
+        a: radius.value,
+        z0: level.value,
+        n: order.value,
+        before: last.symbols[0],
+        own: last.symbols[1],
+    }
     first, following = [loop_harmonic(0), end_harmonic(0)], [recurrence()["next"], -own / (n + 1)]
     formula = "Bz on the axis = sum of b_n z**n"
     return [
-        Kernel(name, summary, formula, TARAN, variables, [], [result], Steps(), [Case("anywhere", [v.xreplace(place) for v in values])])
+        Kernel(
+            name,
+            summary,
+            formula,
+            TARAN,
+            variables,
+            [],
+            [result],
+            Steps(),
+            [Case("anywhere", [v.xreplace(place) for v in values])],
+        )
         for name, summary, variables, values in [
             ("first_harmonic", "The harmonics of order 0.", [radius, level], first),
-            ("next_harmonic", "The harmonics of order n + 1.", [radius, level, order, last], following),
+            (
+                "next_harmonic",
+                "The harmonics of order n + 1.",
+                [radius, level, order, last],
+                following,
+            ),
         ]
     ]

@@ -423,7 +423,7 @@ def axisymmetric_winding(
         potential [T m or T m**2]: A_z, or r A_phi
         field [T]: B within the plane (2 components)
 
-    Origin: Dzyuba et al. 1977, INP 77-123. Operations for each point: 8.
+    Origin: Dzyuba et al. 1977, INP 77-123. Operations for each point: 7.
     """
     return AXISYMMETRIC_WINDING(point, centre, density)
 
@@ -434,10 +434,10 @@ def _axisymmetric_winding_anywhere(work: Buffer, count: int, constants: Buffer) 
     t1 = constants[2]
     for i in range(count):
         x = work[i]
-        t2 = x0 - x
+        t2 = x - x0
         work[2 * BLOCK + i] = t0 * (t2 * t2) * (x0 + 2.0 * x)
         work[3 * BLOCK + i] = 0.0
-        work[4 * BLOCK + i] = t1 * (x - x0)
+        work[4 * BLOCK + i] = t1 * t2
 
 
 AXISYMMETRIC_WINDING = CompiledProgram(

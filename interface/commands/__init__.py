@@ -10,18 +10,20 @@ import click
 
 from .. import __version__
 from ..runtime.errors import ConvergenceError, InputError
+from .coil import coil
 from .example import example
 from .field import field
 from .generate import generate
+from .orbit import orbit
 from .pole import pole
-from .shim import shim
 from .shield import shield
-from .coil import coil
+from .shim import shim
+from .track import track
 from .verify import derive, verify
 
 
 @click.group(
-    commands=[derive, example, field, generate, pole, shim, shield, coil, verify],
+    commands=[derive, example, field, generate, pole, shim, shield, coil, orbit, track, verify],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__)

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..runtime import checks
+from ..runtime.analysis.integrals import line_integral
 from ..runtime.analysis.multipoles import good_field_region, multipoles
 from ..runtime.errors import InputError, blaming
 from ..runtime.fields.field import Field
@@ -22,12 +23,23 @@ def analyse(field: Field, wanted: dict[str, Any]) -> dict[str, Any]:
     for key, settings in wanted.items():
         if settings is not False:
             with blaming(f"analysis: {key}"):
-                if key not in ("multipoles", "good_field") and not hasattr(field, "force"):
+                if key not in ("multipoles", "good_field", "integral") and not hasattr(
+                    field, "force"
+                ):
                     raise InputError(
                         "this needs a model whose one source is iron, solved by the default method"
                     )
                 results |= _PARTS[key](field, settings, wanted)
     return results
+
+
+def _integral(field: Field, settings: dict[str, Any], _: Any) -> dict[str, Any]:
+    found = line_integral(field, **settings)
+    return {
+        "first_integral [T m]": found.first,
+        "second_integral [T m^2]": found.second,
+        "effective_length [m]": found.effective_length,
+    }
 
 
 def _multipoles(field: Field, settings: dict[str, Any], _: Any) -> dict[str, Any]:
@@ -85,6 +97,7 @@ def _sweep(field: Any, factors: Any, wanted: dict[str, Any]) -> dict[str, Any]:
 
 
 _PARTS: dict[str, Any] = {
+    "integral": _integral,
     "multipoles": _multipoles,
     "good_field": _good_field,
     "energy": lambda field, *_: {f"energy [{_per_length(field, 'J')}]": field.energy()},

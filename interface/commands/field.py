@@ -19,6 +19,9 @@ from ..runtime.fields.field import Field
 from ..runtime.fields.parallel import evaluate
 from ..runtime.files import units
 from ..runtime.files.table import read_points
+from ..runtime.maps import formats
+from ..runtime.maps.cyclotron import write_cyclotron_map
+from ..runtime.maps.field_map import FieldMap
 from ..runtime.median_plane.plane import MedianPlane
 from . import options
 from .analysis import analyse
@@ -37,7 +40,19 @@ from .output import check_suffix, emit_columns, emit_results
 @click.option("--strength", is_flag=True, help="Add H.")
 @click.option("--gradient", is_flag=True, help="Add dB_i/dx_j.")
 @click.option("--residuals", is_flag=True, help="Add div B and |curl B|.")
-@click.option("--out", type=options.FILE, help="Write to a .csv, .json or .npz file.")
+@click.option(
+    "--out",
+    type=options.FILE,
+    help="Write a .csv, .json or .npz table, or a .h5, .vtk or ASTRA .bx map.",
+)
+@click.option(
+    "--cyclotron",
+    metavar="RADII",
+    help='Write OPAL\'s CARBONCYCL map at these radii, like "0:1m:101".',
+)
+@click.option(
+    "--angles", type=int, default=360, show_default=True, help="Of that map, in a full turn."
+)
 @options.as_json
 @options.plot
 @click.option(
@@ -67,17 +82,36 @@ def field(
     MODEL is a .toml model file, or a map of a median plane. Without --points or --grid, this prints
     what the model's [analysis] table asks for.
     """
-    if (points and grid) or (out and not (points or grid)):
-        raise InputError("give either --points or --grid")
-    check_suffix(out)
+    ways = [given for given in (points, grid, flags["cyclotron"]) if given]
+    if len(ways) > 1 or (out and not ways):
+        raise InputError("give either --points or --grid, or --cyclotron")
+    if flags["cyclotron"] and not out:
+        raise InputError("--cyclotron writes a file; name it with --out")
+    check_suffix(None if flags["cyclotron"] else out, (".json", *formats.SUFFIXES))
+    as_map = bool(out and out.suffix.lower() in (".h5", ".vtk", *formats.ASTRA))
+    if as_map and points:
+        raise InputError(f"{out}: this format holds a grid; give --grid")
     canvas.check_name(plot)
     with blaming("--extent"):
         extent = flags["extent"] and [
             units.quantity(word, "m") for word in flags["extent"].split(",")
         ]
-    places = read_points(points, flags["columns"]) if points else _grid(grid) if grid else None
+    axes = (
+        _axes("--grid", grid, 3)
+        if grid
+        else _axes("--cyclotron", flags["cyclotron"], 1)
+        if flags["cyclotron"]
+        else []
+    )
+    places = read_points(points, flags["columns"]) if points else None
     source, wanted = _open(model, flags["order"], flags["smoothing"])
-    if places is not None:
+    if out and flags["cyclotron"]:
+        write_cyclotron_map(out, source, axes[0], flags["angles"])
+    elif out and as_map:
+        with options.executor(flags["workers"], flags["scheduler"]) as executor:
+            FieldMap.sample(source, axes[0], axes[1], axes[2], executor=executor).write(out)
+    elif ways:
+        places = formats.grid_points(axes).reshape(-1, 3) if places is None else places
         emit_columns(_table(source, places, flags), out, flags["as_json"])
     elif results := analyse(source, wanted):
         emit_results(results, flags["as_json"])
@@ -103,13 +137,15 @@ def _open(model: Path, order: int | None, smoothing: str | None) -> tuple[Field,
     return read_model(model)
 
 
-def _grid(text: str) -> Array:
-    """Three axes, each one length or start:stop:count. z varies fastest."""
+def _axes(option: str, text: str, number: int) -> list[Array]:
+    """Each is one length, or start:stop:count."""
     ranges = [axis.split(":") for axis in text.split(",")]
-    with blaming("--grid"):
-        if len(ranges) != 3 or any(len(words) not in (1, 3) for words in ranges):
+    with blaming(option):
+        if len(ranges) != number or any(len(words) not in (1, 3) for words in ranges):
             raise InputError(
                 'write three axes, each a length or start:stop:count, like "0:1m:11, 0, 0"'
+                if number == 3
+                else "write start:stop:count"
             )
         counts = [
             checks.whole("a count", units.quantity(w[2], ""), 2, MAX_GRID_POINTS) if w[1:] else 1
@@ -117,10 +153,9 @@ def _grid(text: str) -> Array:
         ]
         checks.whole("the number of points", math.prod(counts), 1, MAX_GRID_POINTS)
         ends = [[units.quantity(word, "m") for word in (words * 2)[:2]] for words in ranges]
-    axes = [
+    return [
         np.linspace(start, stop, count) for (start, stop), count in zip(ends, counts, strict=True)
     ]
-    return np.stack(np.meshgrid(*axes, indexing="ij", copy=False), axis=-1).reshape(-1, 3)
 
 
 def _table(source: Field, places: Array, flags: dict[str, Any]) -> dict[str, Array]:

@@ -58,7 +58,11 @@ def pole(contents: dict[str, Any]) -> Outcome:
     if "solver" in keys:
         return _solved(optimise_pole(wanted, half_gap, **keys["solver"]), keys.get("top"))
     where = (r, 0.0) if phi is None else (r[:, None], phi)
-    faces = {"equipotential": pole_profile(wanted, half_gap, *where, keys.get("reference", (0, 0)))}
+    faces = {
+        "equipotential": pole_profile(
+            wanted, half_gap, where[0], where[1], keys.get("reference", (0, 0))
+        )
+    }
     if "correction" in keys:
         faces["corrected"] = corrected_profile(wanted, half_gap, r, phi=phi, **keys["correction"])
     z = [*faces.values()][-1]

@@ -20,10 +20,19 @@ _SATURATION = 0.75  # tesla, of permalloy
 _DESIGN = table(
     dict,
     {"factor": NUMBER, "bore": LENGTH, "outer_limit": LENGTH, "thickness": LENGTH, "mu": NUMBER},
-    {"spacing": text, "length": LENGTH, "direction": text, "holes": LENGTH, "least_gap": LENGTH, "max_layers": integer},
+    {
+        "spacing": text,
+        "length": LENGTH,
+        "direction": text,
+        "holes": LENGTH,
+        "least_gap": LENGTH,
+        "max_layers": integer,
+    },
 )
 _KEYS = {
-    "shield": lambda value: (shields.FINITE if isinstance(value, dict) and "layers" in value else KINDS["shield"])(value),
+    "shield": lambda value: (
+        shields.FINITE if isinstance(value, dict) and "layers" in value else KINDS["shield"]
+    )(value),
     "design": _DESIGN,
     "volume": shields.VOLUME,
     "measured": table(dict, {"factor": NUMBER}, {"direction": text}),
@@ -37,27 +46,50 @@ def shield(contents: dict[str, Any]) -> Outcome:
     model = schema.read_keys(contents, {}, _KEYS)
     if ("shield" in model) == ("design" in model):
         raise InputError("give either a [shield] table or a [design] table")
-    density, ambient, asked = model.get("density", DENSITY), model.get("ambient", 50e-6), model.get("design")
+    density, ambient, asked = (
+        model.get("density", DENSITY),
+        model.get("ambient", 50e-6),
+        model.get("design"),
+    )
     design = design_shield(**asked, density=density) if asked else None
     own = design.shield if design else model["shield"]
     if isinstance(own, Shield):
-        cases: dict[str, Any] = {"": Shield(own.inner_radii, own.thickness, own.mu, own.shape, own.multipole, ambient)}
+        cases: dict[str, Any] = {
+            "": Shield(own.inner_radii, own.thickness, own.mu, own.shape, own.multipole, ambient)
+        }
         results = {"factor": own.factor, "high_mu_factor": own.high_mu_factor}
         results["mass [kg/m]" if own.shape == "cylinder" else "mass [kg]"] = own.mass(density)
         layers = {"radius [m]": own.inner_radii, "thickness [m]": own.thickness, "mu": own.mu}
     else:
-        cases = {f"{name}_": FiniteShield(own.layers, own.holes, ambient * axis, own.resolution) for name, axis in DIRECTIONS.items()}
+        cases = {
+            f"{name}_": FiniteShield(own.layers, own.holes, ambient * axis, own.resolution)
+            for name, axis in DIRECTIONS.items()
+        }
         results = {f"{name}_factor": own.factor(name) for name in DIRECTIONS}
-        results |= {"relative_error": max(map(own.error, DIRECTIONS)), "mass [kg]": own.mass(density)}
+        results |= {
+            "relative_error": max(map(own.error, DIRECTIONS)),
+            "mass [kg]": own.mass(density),
+        }
         results["endless_factor"] = Shield(*own.layers.T[[0, 2, 3]]).factor
-        layers = dict(zip(("radius [m]", "length [m]", "thickness [m]", "mu"), own.layers.T, strict=True))
-    layers["peak_flux_density [T]"] = np.max([check_saturation(case, model.get("saturation", _SATURATION)) for case in cases.values()], axis=0)
+        layers = dict(
+            zip(("radius [m]", "length [m]", "thickness [m]", "mu"), own.layers.T, strict=True)
+        )
+    layers["peak_flux_density [T]"] = np.max(
+        [check_saturation(case, model.get("saturation", _SATURATION)) for case in cases.values()],
+        axis=0,
+    )
     for prefix, case in cases.items() if "volume" in model else ():
-        results[f"{prefix}residual_rms [T]"], results[f"{prefix}residual_peak [T]"] = residual_field(case, model["volume"])
+        results[f"{prefix}residual_rms [T]"], results[f"{prefix}residual_peak [T]"] = (
+            residual_field(case, model["volume"])
+        )
     if "measured" in model:
         results["inferred_mu"] = infer_mu(own, **model["measured"])
     figure, tables = partial(figures.analysed, own), {"layers": layers}
     if design and asked:
-        figure = partial(figures.designed, design, *(asked[key] for key in ("factor", "thickness", "mu", "outer_limit")))
+        figure = partial(
+            figures.designed,
+            design,
+            *(asked[key] for key in ("factor", "thickness", "mu", "outer_limit")),
+        )
         tables["options"] = design.options
     return Outcome({**results, **tables}, figure, columns_writer(layers))

@@ -25,7 +25,9 @@ def _sites(contents: Any) -> list[Any]:
         {"at": places.points},
         {"radial": flag},
     )
-    shim = schema.one_of({kind: KINDS[kind] for kind in ("flat_shim", "rod_shim")})(own)
+    shim = schema.one_of({kind: KINDS[kind] for kind in ("flat_shim", "curved_shim", "rod_shim")})(
+        own
+    )
     poses = []
     for point in keys["at"]:
         matrix = np.eye(3)
@@ -96,7 +98,7 @@ def shim(contents: dict[str, Any]) -> Outcome:
         "angle [rad]": [float(np.arctan2(*piece._pose.matrix[1::-1, 0])) for piece in pieces],
         "gap [m]": [piece.gap for piece in pieces],
     }
-    for name, unit in [("thickness", "m"), ("length", "m"), ("area", "m^2")]:
+    for name, unit in [("thickness", "m"), ("length", "m"), ("radius", "m"), ("area", "m^2")]:
         if any(hasattr(piece, name) for piece in pieces):
             cuts[f"{name} [{unit}]"] = [getattr(piece, name, np.nan) for piece in pieces]
     cuts |= {

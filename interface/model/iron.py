@@ -115,6 +115,7 @@ KEYS = {
     "max_steps": integer,
 }
 ANALYSIS = {
+    "integral": table(dict, {"start": LENGTHS, "stop": LENGTHS}, {"tolerance": NUMBER}),
     "multipoles": table(
         dict, {"radius": LENGTH}, {"count": integer, "centre": LENGTHS, "main": integer}
     ),

@@ -19,7 +19,7 @@ def axis(unit: str) -> schema.Reader:
 
     def spaced(start: float, stop: float, count: int) -> Array:
         ends = checks.array("start and stop", [start, stop])
-        return np.linspace(*ends, checks.whole("count", count, 1, _MOST // 10))
+        return np.linspace(ends[0], ends[1], checks.whole("count", count, 1, _MOST // 10))
 
     evenly = schema.table(
         spaced,

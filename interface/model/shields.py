@@ -13,9 +13,19 @@ def _layer(radius: float, length: float, thickness: float, mu: float) -> Any:
 
 
 FINITE_KEYS = (
-    {"layers": each(table(_layer, {"radius": LENGTH, "length": LENGTH, "thickness": LENGTH, "mu": NUMBER}))},
+    {
+        "layers": each(
+            table(_layer, {"radius": LENGTH, "length": LENGTH, "thickness": LENGTH, "mu": NUMBER})
+        )
+    },
     {"holes": LENGTHS, "applied": TESLAS, "resolution": integer},
 )
 FINITE = table(FiniteShield, *FINITE_KEYS)
 VOLUME = table(Volume, {"radius": LENGTH}, {"length": LENGTH})
-COILS = named(table(Coil, {"radius": LENGTH, "current": quantity("A")}, {"z": LENGTH, "length": LENGTH, "thickness": LENGTH, "mirror": text}))
+COILS = named(
+    table(
+        Coil,
+        {"radius": LENGTH, "current": quantity("A")},
+        {"z": LENGTH, "length": LENGTH, "thickness": LENGTH, "mirror": text},
+    )
+)

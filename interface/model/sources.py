@@ -7,11 +7,14 @@ from typing import Any
 import numpy as np
 
 from ..runtime import checks
+from ..runtime.coils.system import CoilSystem
 from ..runtime.errors import InputError
 from ..runtime.fields.field import Field, Sum
+from ..runtime.maps.field_map import FieldMap
 from ..runtime.median_plane.plane import MedianPlane
 from ..runtime.particles.species import Particle
 from ..runtime.poles.profile import isochronous_law
+from ..runtime.shielding.finite import FiniteShield
 from ..runtime.shielding.shells import Shield
 from ..runtime.sources.between_poles import BetweenPoles
 from ..runtime.sources.coils import Arc, ConicalCoil, Racetrack, ThickSolenoid
@@ -21,8 +24,6 @@ from ..runtime.sources.magnets import Cuboid, Cylinder, Dipole
 from ..runtime.sources.polyhedron import ExtrudedPolygon, Polyhedron
 from ..runtime.sources.polyline import Polyline
 from ..runtime.sources.shims import FlatShim, RodShim
-from ..runtime.coils.system import CoilSystem
-from ..runtime.shielding.finite import FiniteShield
 from . import iron, schema, shields
 from .schema import (
     ANGLE,
@@ -101,6 +102,7 @@ _ROUND, _TOLERANCE = {"radius": LENGTH, "length": LENGTH}, {"tolerance": schema.
 _RING = {"radii": LENGTHS, **_CURRENT}
 _ENDS = {"pair": flag, "height": LENGTH}
 KINDS = {
+    "field_map": _source(FieldMap.read, {"path": schema.path}, {"outside": text, "columns": text}),
     "finite_shield": _source(FiniteShield, *shields.FINITE_KEYS),
     "coil_system": _source(CoilSystem, {"coils": shields.COILS}, {"shield": shields.FINITE}),
     "between_poles": _source(

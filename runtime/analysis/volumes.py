@@ -32,7 +32,11 @@ class Volume:
         s, t = (own.ravel() for own in np.meshgrid(nodes, 2 * nodes - 1, indexing="ij"))
         shares = np.outer(weights, weights).ravel()
         if self.length is None:
-            shares, s, t = shares * 3 * s**2, np.append(s, edge * 0 + 1), np.append(t, np.sin(edge * math.pi / 2))
+            shares, s, t = (
+                shares * 3 * s**2,
+                np.append(s, edge * 0 + 1),
+                np.append(t, np.sin(edge * math.pi / 2)),
+            )
             r, z = self.radius * s * np.sqrt(1 - t**2), self.radius * s * t
         else:
             cap = edge[2 * _NODES :]
@@ -40,7 +44,9 @@ class Volume:
             z = self.length / 2 * np.concatenate([t, edge, cap * 0 + 1, cap * 0 - 1])
         angles = math.tau * np.arange(azimuths)[:, None] / azimuths
         points = np.stack(np.broadcast_arrays(r * np.cos(angles), r * np.sin(angles), z), axis=-1)
-        return points.reshape(-1, 3), np.tile(np.pad(shares, (0, len(r) - len(shares))), azimuths) / azimuths
+        return points.reshape(-1, 3), np.tile(
+            np.pad(shares, (0, len(r) - len(shares))), azimuths
+        ) / azimuths
 
 
 @dataclass(frozen=True)
@@ -55,7 +61,9 @@ class Inhomogeneity:
 def spread(values: Array, weights: Array) -> Inhomogeneity:
     mean = float(weights @ values)
     if not abs(mean) > 1e-12 * np.abs(values).max():
-        raise InputError("Bz is undefined in the volume, or its mean is zero; check the currents and the volume")
+        raise InputError(
+            "Bz is undefined in the volume, or its mean is zero; check the currents and the volume"
+        )
     deviations = values / mean - 1
     return Inhomogeneity(mean, math.sqrt(weights @ deviations**2), float(np.abs(deviations).max()))
 

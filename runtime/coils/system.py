@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -41,7 +41,9 @@ class Coil:
         checks.positive("radius", self.radius)
         checks.array("current and z", [self.current, self.z], (2,))
         checks.choice("mirror", self.mirror, _MIRRORS)
-        if not checks.non_negative("length", self.length) and checks.non_negative("thickness", self.thickness):
+        if not checks.non_negative("length", self.length) and checks.non_negative(
+            "thickness", self.thickness
+        ):
             raise InputError("a coil with a thickness needs a length too")
 
     def members(self) -> list["Coil"]:
@@ -50,12 +52,20 @@ class Coil:
 
     def _centred(self) -> Field:
         if self.thickness:
-            return ThickSolenoid((self.radius, self.radius + self.thickness), self.length, self.current, 1e-10)
-        return Solenoid(self.radius, self.length, self.current) if self.length else Loop(self.radius, self.current)
+            return ThickSolenoid(
+                (self.radius, self.radius + self.thickness), self.length, self.current, 1e-10
+            )
+        return (
+            Solenoid(self.radius, self.length, self.current)
+            if self.length
+            else Loop(self.radius, self.current)
+        )
 
     def harmonics(self, order: int, unit: float) -> Array:
         """b_n unit**n in tesla, for n from 0 to `order`."""
-        first, following = (backend.kernel("zonal", name).arrays for name in ("first_harmonic", "next_harmonic"))
+        first, following = (
+            backend.kernel("zonal", name).arrays for name in ("first_harmonic", "next_harmonic")
+        )
         shares, weights = unit_gauss(48 + order if self.thickness else 1)
         radii = (self.radius + self.thickness * shares)[:, None] / unit
         total = np.zeros(order + 1)
@@ -63,9 +73,17 @@ class Coil:
             levels = (member.z + np.array([-0.5, 0.5]) * self.length) / unit
             rows = [np.zeros((len(radii), 2, 2)), first(radii, levels)]
             for n in range(order):
-                rows.append(following(radii, levels, n, np.stack([rows[-2][..., 0], rows[-1][..., 0]], axis=-1)))
+                rows.append(
+                    following(
+                        radii, levels, n, np.stack([rows[-2][..., 0], rows[-1][..., 0]], axis=-1)
+                    )
+                )
             table = np.array(rows[1:])
-            own = np.diff(table[..., 1])[..., 0] / self.length if self.length else table[..., 0, 0] / unit
+            own = (
+                np.diff(table[..., 1])[..., 0] / self.length
+                if self.length
+                else table[..., 0, 0] / unit
+            )
             total += MU0 * member.current * own @ weights
         return total
 
@@ -77,24 +95,39 @@ class CoilSystem(LocalField):
     """
 
     def __init__(self, coils: Mapping[str, Coil], shield: FiniteShield | None = None) -> None:
-        if not isinstance(coils, Mapping) or not coils or not all(isinstance(coil, Coil) for coil in coils.values()):
+        if (
+            not isinstance(coils, Mapping)
+            or not coils
+            or not all(isinstance(coil, Coil) for coil in coils.values())
+        ):
             raise InputError('coils must name at least one Coil, as in {"pair": Coil(0.1, 1.0)}')
         if not isinstance(shield, FiniteShield | None):
             raise InputError("shield must be a FiniteShield")
         self.coils, self.shield = dict(coils), shield
         radius, length = shield.layers[0, :2] if shield else (math.inf, math.inf)
         for name, coil in coils.items():
-            if coil.radius + coil.thickness >= radius or abs(coil.z) + coil.length / 2 >= length / 2:
-                raise InputError(f"the coil {name!r} cuts the shield or lies outside it; keep within r = {radius:g} m and |z| = {length / 2:g} m")
+            if (
+                coil.radius + coil.thickness >= radius
+                or abs(coil.z) + coil.length / 2 >= length / 2
+            ):
+                raise InputError(
+                    f"the coil {name!r} cuts the shield or lies outside it; "
+                    f"keep within r = {radius:g} m and |z| = {length / 2:g} m"
+                )
 
     def harmonics(self, order: int, radius: float = 1.0) -> Array:
         """c_n in tesla, where Bz on the axis is the sum of c_n (z/radius)**n. The shield is left out."""
-        order, radius = checks.whole("order", order, 0, MAX_ZONAL_ORDER), checks.positive("radius", radius)
+        order, radius = (
+            checks.whole("order", order, 0, MAX_ZONAL_ORDER),
+            checks.positive("radius", radius),
+        )
         return np.sum([coil.harmonics(order, radius) for coil in self.coils.values()], axis=0)
 
     def value(self, parameter: str) -> float:
         """Of a parameter, which is named like "loops.radius"."""
-        checks.choice("a parameter", parameter, [f"{name}.{key}" for name in self.coils for key in DIMENSIONS])
+        checks.choice(
+            "a parameter", parameter, [f"{name}.{key}" for name in self.coils for key in DIMENSIONS]
+        )
         name, _, key = parameter.rpartition(".")
         return getattr(self.coils[name], key)
 
@@ -104,22 +137,33 @@ class CoilSystem(LocalField):
         for parameter, value in values.items():
             self.value(parameter)
             name, _, key = parameter.rpartition(".")
-            coils[name] = replace(coils[name], **{key: float(value)})
+            change: dict[str, Any] = {key: checks.number(parameter, value)}
+            coils[name] = replace(coils[name], **change)
         return type(self)(coils, self.shield)._placed(self._pose)
 
     def _require_clear(self, volume: Volume) -> None:
         for name, coil in self.coils.items():
             beyond = max(abs(coil.z) - coil.length / 2, 0)
-            inside = math.hypot(coil.radius, beyond) <= volume.radius if volume.length is None else coil.radius <= volume.radius and beyond <= volume.length / 2
+            inside = (
+                math.hypot(coil.radius, beyond) <= volume.radius
+                if volume.length is None
+                else coil.radius <= volume.radius and beyond <= volume.length / 2
+            )
             if inside:
-                raise InputError(f"the coil {name!r} lies in the volume; widen it, or shrink the volume")
+                raise InputError(
+                    f"the coil {name!r} lies in the volume; widen it, or shrink the volume"
+                )
 
     def _shielded(self, parts: Iterable[Field], azimuths: int) -> Field:
         bare = Sum(parts)
         return bare + Reaction(self.shield, bare, azimuths) if self.shield else bare
 
     def _bare(self) -> list[Field]:
-        return [member._centred().moved([0, 0, member.z]) for coil in self.coils.values() for member in coil.members()]
+        return [
+            member._centred().moved([0, 0, member.z])
+            for coil in self.coils.values()
+            for member in coil.members()
+        ]
 
     def _outline(self) -> list[Array]:
         return Sum(self._bare())._drawing() + (self.shield._outline() if self.shield else [])

@@ -34,7 +34,12 @@ class Tolerances:
 
 
 def coil_tolerances(
-    system: CoilSystem, volume: Volume, errors: Mapping[str, float], samples: int = 200, seed: int = 0, executor: Executor | None = None
+    system: CoilSystem,
+    volume: Volume,
+    errors: Mapping[str, float],
+    samples: int = 200,
+    seed: int = 0,
+    executor: Executor | None = None,
 ) -> Tolerances:
     """`errors` holds standard deviations, for each coil and each twin on its own.
 
@@ -42,23 +47,35 @@ def coil_tolerances(
     "offset" are in metres. The result does not depend on the executor.
     """
     system._require_clear(volume)
-    given = {checks.choice("an error", name, ERRORS): checks.non_negative(name, size) for name, size in errors.items()}
+    given = {
+        checks.choice("an error", name, ERRORS): checks.non_negative(name, size)
+        for name, size in errors.items()
+    }
     names = [name for name, coil in system.coils.items() for _ in coil.members()]
-    sizes = np.array([[given.get(name, 0), given.get(name, 0) * (name in _PLANAR)] for name in ERRORS])
+    sizes = np.array(
+        [[given.get(name, 0), given.get(name, 0) * (name in _PLANAR)] for name in ERRORS]
+    )
     singles = [(name, error) for name in system.coils for error in given]
     alone = np.zeros((1 + len(singles), len(names), *sizes.shape))
     for row, (name, error) in zip(alone[1:], singles, strict=True):
         row[names.index(name), ERRORS.index(error), 0] = given[error]
     generator = np.random.default_rng(checks.whole("seed", seed, 0, 2**63))
-    draws = generator.normal(size=(checks.whole("samples", samples, 0, 10**6), *alone.shape[1:])) * sizes
+    draws = (
+        generator.normal(size=(checks.whole("samples", samples, 0, 10**6), *alone.shape[1:]))
+        * sizes
+    )
 
     points, weights = volume.samples()
     fields = np.array([_built(system, own).B(points)[:, 2] for own in alone])
     shapes = fields / (fields @ weights)[:, None]
     changes = iter(np.sqrt((shapes[1:] - shapes[0]) ** 2 @ weights).tolist())
-    jobs = ((system, volume, draws[start : start + _BATCH]) for start in range(0, len(draws), _BATCH))
+    jobs = (
+        (system, volume, draws[start : start + _BATCH]) for start in range(0, len(draws), _BATCH)
+    )
     rms, peak = np.vstack([np.zeros((0, 2)), *in_order(_sampled, jobs, executor)]).T
-    return Tolerances({name: {error: next(changes) for error in given} for name in system.coils}, rms, peak)
+    return Tolerances(
+        {name: {error: next(changes) for error in given} for name in system.coils}, rms, peak
+    )
 
 
 def _sampled(system: CoilSystem, volume: Volume, draws: Array) -> Array:
@@ -72,12 +89,21 @@ def _built(system: CoilSystem, errors: Array) -> Field:
 
     members = [member for coil in system.coils.values() for member in coil.members()]
     parts = []
-    for coil, (current, radius, length, z, offset, tilt, ellipticity) in zip(members, errors, strict=True):
-        made = replace(coil, current=coil.current * (1 + current[0]), radius=coil.radius + radius[0], length=coil.length and coil.length + length[0])
+    for coil, (current, radius, length, z, offset, tilt, ellipticity) in zip(
+        members, errors, strict=True
+    ):
+        made = replace(
+            coil,
+            current=coil.current * (1 + current[0]),
+            radius=coil.radius + radius[0],
+            length=coil.length and coil.length + length[0],
+        )
         reach = replace(made, radius=made.radius + math.hypot(*offset), z=coil.z + z[0])
         CoilSystem({"with its errors": reach}, system.shield)  # refuses one that cuts the shield
         field = made._centred() + _oval(made, ellipticity)
-        parts.append(field.rotated(Rotation.from_rotvec([*tilt, 0])).moved([*offset, coil.z + z[0]]))
+        parts.append(
+            field.rotated(Rotation.from_rotvec([*tilt, 0])).moved([*offset, coil.z + z[0]])
+        )
     return system._shielded(parts, 6)
 
 
@@ -85,11 +111,18 @@ def _oval(coil: Coil, ellipticity: Array) -> Field:
     """To first order, r = radius (1 + e cos 2 phi) adds a sliver of area, and so a ring of dipoles."""
     if not ellipticity.any():
         return Sum([])
-    angles, (shares, weights) = math.tau * (np.arange(24) + 0.25) / 24, unit_gauss(8 if coil.length else 1)
+    angles, (shares, weights) = (
+        math.tau * (np.arange(24) + 0.25) / 24,
+        unit_gauss(8 if coil.length else 1),
+    )
     radius = coil.radius + coil.thickness / 2
-    areas = radius**2 * ellipticity @ [np.cos(2 * angles), np.sin(2 * angles)] * math.tau / len(angles)
+    areas = (
+        radius**2 * ellipticity @ [np.cos(2 * angles), np.sin(2 * angles)] * math.tau / len(angles)
+    )
     return Sum(
-        Dipole([0, 0, coil.current * area * weight]).moved([radius * math.cos(angle), radius * math.sin(angle), coil.length * (share - 0.5)])
+        Dipole([0, 0, coil.current * area * weight]).moved(
+            [radius * math.cos(angle), radius * math.sin(angle), coil.length * (share - 0.5)]
+        )
         for angle, area in zip(angles, areas, strict=True)
         for share, weight in zip(shares, weights, strict=True)
     )

@@ -110,7 +110,8 @@ def _enclosed(lines: list[Array], layers: list[str]) -> tuple[Array, list[Array]
     parts = shapely.get_parts(shapely.build_area(drawn))
     if len(parts) != 1 or not math.isclose(parts[0].length, drawn.length):
         raise InputError(
-            f"the lines do not form one outline; put each body on its own layer (there are {', '.join(layers)})"
+            "the lines do not form one outline; "
+            f"put each body on its own layer (there are {', '.join(layers)})"
         )
     outline, *holes = (shapely.get_coordinates(ring)[:-1] for ring in shapely.get_rings(parts[0]))
     return outline, holes

@@ -30,7 +30,8 @@ _BASE_UNITS: dict[str, dict[str, float]] = {
         "TeV": 1e12,
     },
     "kg": {"kg": 1, "g": 1e-3},
-    "s": {"s": 1, "ms": 1e-3, "us \u03bcs": 1e-6, "ns": 1e-9},
+    "s": {"s": 1, "ms": 1e-3, "us \u03bcs": 1e-6, "ns": 1e-9, "ps": 1e-12},
+    "c": {"c": 1},  # of momenta in eV/c
     "Hz": {"Hz": 1, "kHz": 1e3, "MHz": 1e6},
     "": {"1 -": 1, "%": 1e-2, "ppm": 1e-6},
 }

@@ -79,7 +79,10 @@ class Solver:
             history.append(Pass(len(system.mesh.triangles), system.space.count, steps, estimate))
             if estimate <= self._tolerance:
                 return Outcome(system, solution, densities, history)
-            failure = f"the error estimate is still {estimate:.1e}, above the tolerance of {self._tolerance:g}"
+            failure = (
+                f"the error estimate is still {estimate:.1e}, "
+                f"above the tolerance of {self._tolerance:g}"
+            )
             if len(history) == _MOST_MESHES:
                 raise ConvergenceError(failure, history)
             share = max(0.4 * self._tolerance / estimate, 0.005)

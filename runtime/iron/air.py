@@ -55,7 +55,8 @@ class Air:
         self.triangles, edge = triangle[regions == region], edge[regions == region]
         if len(edge) > MAX_BOUNDARY_EDGES:
             raise InputError(
-                f"a region of air has more than {MAX_BOUNDARY_EDGES} edges; use fewer corners or a wider tolerance"
+                f"a region of air has more than {MAX_BOUNDARY_EDGES} edges; "
+                "use fewer corners or a wider tolerance"
             )
         self.edges = mesh.vertices[mesh.edges[self.triangles, edge]]
         self._normals, (shares, weights) = segments.normals(self.edges), edge_rule()

@@ -147,9 +147,9 @@ class IronField(SectionField):
         irons = {n for n in chosen if n < len(layout.irons)}
         # Maxwell's stress needs air all round, so windings that touch the iron go in with it.
         enclosed = sorted(irons)
-        for body in enclosed:
+        for member in enclosed:
             touching = np.flatnonzero(
-                shapely.dwithin(layout.polygons, layout.polygons[body], 4 * layout.skin)
+                shapely.dwithin(layout.polygons, layout.polygons[member], 4 * layout.skin)
             )
             enclosed += [n for n in touching.tolist() if n not in enclosed]
         if stray := [n for n in enclosed if n < len(layout.irons) and n not in irons]:

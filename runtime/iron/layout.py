@@ -81,7 +81,7 @@ class Layout:
         fitted = shapely.snap(
             polygons, shapely.multipoints(np.unique(merged, axis=0)), 2 * self.skin
         )
-        for number in np.flatnonzero(~shapely.is_valid(fitted)):
+        for number in np.flatnonzero(~shapely.is_valid(fitted)).tolist():
             raise InputError(
                 f"{self.name(number)} has a part thinner than {2 * self.skin:.1g} m; widen or remove it"
             )

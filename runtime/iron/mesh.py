@@ -1,5 +1,6 @@
 """Triangles that fill the bodies within one wedge."""
 
+import itertools
 import math
 from collections.abc import Mapping, Sequence
 from functools import cached_property
@@ -33,7 +34,7 @@ class Mesh:
     ) -> None:
         self.layout, self.symmetry = layout, symmetry
         kinds = cdt.VertexInsertionOrder.AS_PROVIDED, cdt.IntersectingConstraintEdges.TRY_RESOLVE
-        triangulation = cdt.Triangulation(*kinds, layout.skin)
+        triangulation: Any = cdt.Triangulation(*kinds, layout.skin)
         triangulation.insert_vertices(np.ascontiguousarray(vertices))
         triangulation.insert_edges(np.ascontiguousarray(walls, dtype=np.uintc))
         points, triangles, body = self._read(triangulation)
@@ -137,11 +138,12 @@ class Mesh:
     def _split(
         self, cuts: Mapping[tuple[int, int], Sequence[float]], inner: Array | None, improve: bool
     ) -> "Mesh":
-        pieces, walls, count = [self.vertices], [], len(self.vertices)
+        walls: list[tuple[int, int]] = []
+        pieces, count = [self.vertices], len(self.vertices)
         for a, b in self.walls.tolist():
             shares = sorted(cuts.get((a, b), ()))
             chain = [a, *range(count, count + len(shares)), b]
-            walls += zip(chain[:-1], chain[1:], strict=True)
+            walls += itertools.pairwise(chain)
             if shares:
                 pieces.append(
                     self.vertices[a] + np.outer(shares, self.vertices[b] - self.vertices[a])

@@ -83,7 +83,7 @@ class System:
         self, start: Array, scale: float, accuracy: float, most: int
     ) -> tuple[Array, list[float]]:
         """The unknowns, and the relative size of each step in the energy norm."""
-        unknowns, history = start, []
+        unknowns, history = start, list[float]()
         linear = all(material.is_linear for material, _ in self.materials)
         residual, *state = self._residual(unknowns, scale)
         while len(history) < most:
@@ -95,7 +95,7 @@ class System:
                 if np.isfinite(descent):
                     return unknowns + step, [*history, 0.0]
                 break
-            length, (residual, *state) = self._search(unknowns, step, descent, scale)
+            length, (residual, *state) = self._search(unknowns, step, float(descent), scale)
             unknowns = unknowns + length * step
             energy = abs(
                 scale

@@ -9,7 +9,7 @@ from ..checks import Array
 from ..constants import MAX_GRID_SIDE
 from ..errors import InputError
 from ..files import opal
-from ..files.table import Column, Table, parse_table
+from ..files.table import Column, parse_table
 from ..files.text import read_text
 
 _COLUMNS = [
@@ -39,7 +39,7 @@ def read_map(path: str | os.PathLike[str], columns: str | None = None) -> dict[s
     return {"Bz": values, **dict(zip(names, axes, strict=True))}
 
 
-def gridded(table: Table, names: list[str], values: Array) -> tuple[list[Array], Array]:
+def gridded(table: Any, names: list[str], values: Array) -> tuple[list[Array], Array]:
     """Arrange rows, in any order, on the grid that their coordinates span."""
     axes, indices = zip(*(_levels(table[name]) for name in names), strict=True)
     shape = tuple(len(axis) for axis in axes)

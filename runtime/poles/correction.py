@@ -81,7 +81,11 @@ def corrected_profile(
             )
         return checks.positive("half_gap", half_gap) * np.ravel(bz[centre])[0] / bz
     return pole_profile(
-        plane, half_gap, *where, reference=(radii[centre], 0.0 if angles is None else angles[0])
+        plane,
+        half_gap,
+        where[0],
+        where[1],
+        reference=(radii[centre], 0.0 if angles is None else angles[0]),
     )
 
 

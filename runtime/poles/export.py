@@ -60,7 +60,8 @@ def write_pole(
                 "a solid needs a top above the whole face, two radii from zero up, and angles within a turn"
             )
         _write_stl(
-            path, _solid(_surface(radii, angles, heights), lid, np.ptp(angles) > math.tau - 1e-9)
+            path,
+            _solid(_surface(radii, angles, heights), lid, float(np.ptp(angles)) > math.tau - 1e-9),
         )
 
 

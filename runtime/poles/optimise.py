@@ -97,7 +97,8 @@ def optimise_pole(
     )
     if not (low <= half_gap <= high < magnet.root and low < high and len(reach)):
         raise InputError(
-            "gap_limits must lie either side of half_gap and below the pole's root, and tolerances must not be empty"
+            "gap_limits must lie either side of half_gap and below "
+            "the pole's root, and tolerances must not be empty"
         )
     knots, round_ = checks.whole("knots", knots, 3, 40), magnet.symmetry == "axisymmetric"
     rounds, smoothness = (

@@ -47,21 +47,24 @@ def pole_profile(
         raise InputError("field must be a field, such as a MedianPlane")
     half_gap, feet = checks.positive("half_gap", half_gap), on_plane(r, phi)
     anchor = on_plane(*checks.array("reference", reference, (2,)))[None]
+    top = anchor + np.array([0, 0, half_gap])
     with warnings.catch_warnings():
         warnings.simplefilter(
             "ignore", AccuracyWarning
         )  # trial heights may stray; the result is checked
         rising = field.B(anchor + np.outer(np.linspace(0, half_gap, 33), [0, 0, 1]))[:, 2]
-        if not np.isfinite(rising).all() or np.isinf(_error(field, anchor + [0, 0, half_gap])):
+        if not np.isfinite(rising).all() or np.isinf(_error(field, top)):
             raise InputError(
-                f"the field is undefined, or its series diverges, above the reference r = {np.hypot(*anchor[0, :2]):g} m; "
+                "the field is undefined, or its series diverges, above "
+                f"the reference r = {np.hypot(*anchor[0, :2]):g} m; "
                 "give a reference (r, phi) where it is sound"
             )
         if not (rising * rising[0] > 0).all():
             raise InputError(
-                "Bz passes through zero below the half-gap at the reference; narrow the gap, or move the reference"
+                "Bz passes through zero below the half-gap at the reference; "
+                "narrow the gap, or move the reference"
             )
-        level = _potential(field, anchor + [0, 0, half_gap])[0]
+        level = _potential(field, top)[0]
         points = _climb(field, feet.reshape(-1, 3).copy(), level, half_gap)
         errors = _error(field, points) / np.linalg.norm(field.B(points), axis=1)
     _refuse(
@@ -70,7 +73,10 @@ def pole_profile(
         "the series diverges below the face; narrow the gap, or keep to other radii",
     )
     if (errors > _ROUGH).any():
-        message = f"at {_place(points[np.argmax(errors)])} the series is good only to {errors.max():.1%}; raise its order"
+        message = (
+            f"at {_place(points[np.argmax(errors)])} the series "
+            f"is good only to {errors.max():.1%}; raise its order"
+        )
         warnings.warn(message, AccuracyWarning, stacklevel=2)
     return points[:, 2].reshape(feet.shape[:-1])
 

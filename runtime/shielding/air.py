@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from .. import backend
-from ..checks import Array
+from ..checks import Array, Indices
 from ..sources.zoned import unit_gauss
 
 _NEAR = 2.0  # element lengths, within which the rule crowds towards the point
@@ -42,13 +42,18 @@ class Air:
         total[self.first + 1] += at_ends
         return total
 
-    def _integrals(self, points: Array, elements: Array, shares: Array, weights: Array) -> Array:
+    def _integrals(self, points: Array, elements: Indices, shares: Array, weights: Array) -> Array:
         """[pair, order, single or double layer, start or end]."""
         starts, spans = self.starts[elements, None], self.spans[elements, None]
         offsets = (points[:, None] - starts) - shares[..., None] * spans
         sources = starts + shares[..., None] * spans
-        values = backend.kernel("ring_charges", "layers").arrays(offsets, sources, self.normals[elements, None])
-        hats = np.stack([1 - shares, shares], axis=-1) * (weights * self.lengths[elements, None])[..., None]
+        values = backend.kernel("ring_charges", "layers").arrays(
+            offsets, sources, self.normals[elements, None]
+        )
+        hats = (
+            np.stack([1 - shares, shares], axis=-1)
+            * (weights * self.lengths[elements, None])[..., None]
+        )
         return (values.reshape(len(points), -1, 4).transpose(0, 2, 1) @ hats).reshape(-1, 2, 2, 2)
 
     @cached_property
@@ -58,14 +63,24 @@ class Air:
         for points in np.array_split(middles, count**2 // _BLOCK + 1):
             feet, distances = self.nearest(points)
             rows, columns = np.indices(feet.shape).reshape(2, -1)
-            block = self._integrals(points[rows], columns, *unit_gauss(2)).reshape(len(points), count, 2, 2, 2)
+            block = self._integrals(points[rows], columns, *unit_gauss(2)).reshape(
+                len(points), count, 2, 2, 2
+            )
             rows, columns = np.nonzero(distances < _NEAR * self.lengths)
             # s = foot + width sinh(u) makes a near or a logarithmic singularity smooth.
-            foot, width = feet[rows, columns, None], np.maximum(distances / self.lengths, 1e-5)[rows, columns, None]
+            foot, width = (
+                feet[rows, columns, None],
+                np.maximum(distances / self.lengths, 1e-5)[rows, columns, None],
+            )
             reach = np.arcsinh(np.stack([-foot, 1 - foot], axis=1) / width[..., None])
             nodes, weights = unit_gauss(12)
-            u, du = (reach * nodes).reshape(len(rows), -1), (np.abs(reach) * weights).reshape(len(rows), -1)
-            block[rows, columns] = self._integrals(points[rows], columns, foot + width * np.sinh(u), du * width * np.cosh(u))
+            u, du = (
+                (reach * nodes).reshape(len(rows), -1),
+                (np.abs(reach) * weights).reshape(len(rows), -1),
+            )
+            block[rows, columns] = self._integrals(
+                points[rows], columns, foot + width * np.sinh(u), du * width * np.cosh(u)
+            )
             blocks.append(block)
         return np.concatenate(blocks)
 

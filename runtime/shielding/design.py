@@ -35,9 +35,17 @@ def infer_mu(shield: Shield | FiniteShield, factor: float, direction: str = "tra
 
     def excess(log_mu: float) -> float:
         if isinstance(shield, Shield):
-            own = Shield(shield.inner_radii, shield.thickness, math.exp(log_mu), shield.shape, shield.multipole).factor
+            own = Shield(
+                shield.inner_radii,
+                shield.thickness,
+                math.exp(log_mu),
+                shield.shape,
+                shield.multipole,
+            ).factor
         else:
-            layers = np.column_stack([shield.layers[:, :3], np.full(len(shield.layers), math.exp(log_mu))])
+            layers = np.column_stack(
+                [shield.layers[:, :3], np.full(len(shield.layers), math.exp(log_mu))]
+            )
             own = _finite_factor(FiniteShield(layers, shield.holes), [direction], shield.resolution)
         return math.log(own / factor)
 
@@ -46,12 +54,16 @@ def infer_mu(shield: Shield | FiniteShield, factor: float, direction: str = "tra
         raise InputError("factor must be above 1.001 to say anything about mu")
     top = math.log(1e8)
     if (most := excess(top)) < 0:
-        raise InputError(f"no mu gives a factor of {factor:g}; even 1e8 gives {factor * math.exp(most):.4g}")
+        raise InputError(
+            f"no mu gives a factor of {factor:g}; even 1e8 gives {factor * math.exp(most):.4g}"
+        )
     return math.exp(brentq(excess, 0, top, xtol=1e-9))
 
 
 def _finite_factor(shield: FiniteShield, directions: list[str], resolution: int) -> float:
-    return min(abs(central_factor(shield._nest(resolution), DIRECTIONS[name])) for name in directions)
+    return min(
+        abs(central_factor(shield._nest(resolution), DIRECTIONS[name])) for name in directions
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,25 +97,49 @@ def design_shield(
     With `length`, that of the innermost can, they are finite and as far apart at the ends as at the
     sides. The factor must then hold in `direction`: "axial", "transverse" or "both".
     """
-    factor, bore, thickness = checks.positive("factor", factor), checks.positive("bore", bore), checks.positive("thickness", thickness)
-    top, spacing = checks.positive("outer_limit", outer_limit) - thickness, checks.choice("spacing", spacing, SPACINGS)
-    pitch = thickness + (thickness if least_gap is None else checks.positive("least_gap", least_gap))
-    directions = [name for name in DIRECTIONS if checks.choice("direction", direction, [*DIRECTIONS, "both"]) in (name, "both")]
+    factor, bore, thickness = (
+        checks.positive("factor", factor),
+        checks.positive("bore", bore),
+        checks.positive("thickness", thickness),
+    )
+    top, spacing = (
+        checks.positive("outer_limit", outer_limit) - thickness,
+        checks.choice("spacing", spacing, SPACINGS),
+    )
+    pitch = thickness + (
+        thickness if least_gap is None else checks.positive("least_gap", least_gap)
+    )
+    directions = [
+        name
+        for name in DIRECTIONS
+        if checks.choice("direction", direction, [*DIRECTIONS, "both"]) in (name, "both")
+    ]
     if top < bore:
         raise InputError("outer_limit leaves no room for one layer round the bore; raise it")
 
     def build(radii: Array) -> Shield | FiniteShield:
         if length is None:
             return Shield(radii, thickness, mu)
-        return FiniteShield([(r, checks.positive("length", length) + 2 * (r - bore), thickness, mu) for r in radii], holes)
+        return FiniteShield(
+            [(r, checks.positive("length", length) + 2 * (r - bore), thickness, mu) for r in radii],
+            holes,
+        )
 
     def rough(radii: Array) -> float:
         shield = build(radii)
-        return math.log(shield.factor if isinstance(shield, Shield) else _finite_factor(shield, directions, _COARSE))
+        return math.log(
+            shield.factor
+            if isinstance(shield, Shield)
+            else _finite_factor(shield, directions, _COARSE)
+        )
 
     def exact(radii: Array) -> float:
         shield = build(radii)
-        return shield.factor if isinstance(shield, Shield) else min(shield.factor(name) for name in directions)
+        return (
+            shield.factor
+            if isinstance(shield, Shield)
+            else min(shield.factor(name) for name in directions)
+        )
 
     def mass(radii: Array) -> float:
         return build(radii).mass(density)
@@ -125,10 +161,19 @@ def design_shield(
         tried.append((radii, reached))
     if not (met := [option for option in tried if option[1] >= factor]):
         radii, reached = max(tried, key=lambda option: option[1])
-        raise InputError(f"a factor of {factor:g} cannot be reached; the most is {reached:.3g}, with {len(radii)} layers. Raise the outer limit, the thickness or mu")
+        raise InputError(
+            f"a factor of {factor:g} cannot be reached; the most is {reached:.3g}, "
+            f"with {len(radii)} layers. Raise the outer limit, the thickness or mu"
+        )
     radii, reached = min(met, key=lambda option: mass(option[0]))
     rows = np.array([(len(own), own[-1], value, mass(own)) for own, value in tried])
-    return ShieldDesign(build(radii), radii, reached, mass(radii), dict(zip(("layers", "outer_radius", "factor", "mass"), rows.T, strict=True)))
+    return ShieldDesign(
+        build(radii),
+        radii,
+        reached,
+        mass(radii),
+        dict(zip(("layers", "outer_radius", "factor", "mass"), rows.T, strict=True)),
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -143,7 +188,9 @@ class _Search:
     mass: Callable[[Array], float]
 
     def _spread(self, outer: float) -> Array:
-        radii = (np.linspace if self.spacing == "uniform" else np.geomspace)(self.tightest[0], outer, len(self.tightest))
+        radii = (np.linspace if self.spacing == "uniform" else np.geomspace)(
+            self.tightest[0], outer, len(self.tightest)
+        )
         return np.maximum(radii, self.tightest)
 
     def lightest(self, goal: float) -> Array:
@@ -154,12 +201,20 @@ class _Search:
         if len(self.tightest) == 1 or least >= self.top or self.strength(self.tightest) >= goal:
             return self.tightest
         outer = self.top
-        if self.strength(self._spread(outer)) < goal:  # a wide layer is a weak one, so the best may lie inside
-            inside = minimize_scalar(lambda r: -self.strength(self._spread(r)), bounds=(least, outer), options={"xatol": 1e-2 * (outer - least)})
+        if (
+            self.strength(self._spread(outer)) < goal
+        ):  # a wide layer is a weak one, so the best may lie inside
+            inside = minimize_scalar(
+                lambda r: -self.strength(self._spread(r)),
+                bounds=(least, outer),
+                options={"xatol": 1e-2 * (outer - least)},
+            )
             outer = max(outer, inside.x, key=lambda r: self.strength(self._spread(r)))
         radii = self._spread(outer)
         if (short := goal - self.strength(radii)) <= 0:
-            radii = self._spread(brentq(lambda r: self.strength(self._spread(r)) - goal, least, outer, xtol=1e-10))
+            radii = self._spread(
+                brentq(lambda r: self.strength(self._spread(r)) - goal, least, outer, xtol=1e-10)
+            )
         if self.spacing != "free" or len(radii) < 3 or (short > 0.5 and not self.slopes):
             return radii
         if short > 0:
@@ -177,19 +232,31 @@ class _Search:
             return self.tightest + spread @ np.maximum(shares, 0)
 
         slopes = self.slopes
-        strength: dict[str, Any] = {"fun": lambda shares: self.strength(radii(shares)) - (goal or 0)}
+        strength: dict[str, Any] = {
+            "fun": lambda shares: self.strength(radii(shares)) - (goal or 0)
+        }
         if slopes:
             strength["jac"] = lambda shares: slopes(radii(shares)) @ spread
         limits = [{"type": "ineq", "fun": lambda shares: 1 - shares.sum()}]
         found = minimize(
-            lambda shares: -strength["fun"](shares) if goal is None else self.mass(radii(shares)) / scale,
+            lambda shares: (
+                -strength["fun"](shares) if goal is None else self.mass(radii(shares)) / scale
+            ),
             np.diff(start - self.tightest) / room,
             method="SLSQP",
             bounds=[(0, 1)] * (len(start) - 1),
             constraints=limits if goal is None else [*limits, {"type": "ineq", **strength}],
-            options={"ftol": 1e-10 if slopes else 1e-5, "eps": 1e-7 if slopes else 1e-4, "maxiter": 100 if slopes else 12},
+            options={
+                "ftol": 1e-10 if slopes else 1e-5,
+                "eps": 1e-7 if slopes else 1e-4,
+                "maxiter": 100 if slopes else 12,
+            },
         )
         moved = radii(found.x / max(1, found.x.sum()))
         if goal is None:
             return max(moved, start, key=self.strength)
-        return min(moved, start, key=self.mass) if self.strength(moved) > goal - (5e-8 if slopes else 1e-4) else start
+        return (
+            min(moved, start, key=self.mass)
+            if self.strength(moved) > goal - (5e-8 if slopes else 1e-4)
+            else start
+        )

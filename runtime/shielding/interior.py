@@ -32,17 +32,32 @@ class Reaction(LocalField):
         field = source.B(points)
         if not np.isfinite(field).all():
             raise InputError("a source touches the shield; move it inwards")
-        parts = np.column_stack([np.ones(azimuths), 2 * outwards[:, :2] * (azimuths > 2)]) / azimuths
+        parts = (
+            np.column_stack([np.ones(azimuths), 2 * outwards[:, :2] * (azimuths > 2)]) / azimuths
+        )
         in_plane = np.stack([(field * outwards).sum(axis=3) @ parts, field[..., 2] @ parts], axis=2)
-        normal, along = (np.einsum("eqkm,ek->eqm", in_plane, own) for own in (air.normals, air.spans))
+        normal, along = (
+            np.einsum("eqkm,ek->eqm", in_plane, own) for own in (air.normals, air.spans)
+        )
 
         # The wall links no current, so the source has a potential on it: minus the integral of B.
         powers = np.arange(_NODES)
-        running = (shares[:, None] ** (powers + 1) / (powers + 1)) @ np.linalg.inv(shares[:, None] ** powers)
+        running = (shares[:, None] ** (powers + 1) / (powers + 1)) @ np.linalg.inv(
+            shares[:, None] ** powers
+        )
         drops = weights @ along
         potential = -((np.cumsum(drops, axis=0) - drops)[:, None] + running @ along)
-        hats = np.array([1 - shares, shares]) * weights * (wall[..., 0] * air.lengths[:, None])[:, None]
-        gram = shield._cached("gram", lambda: np.linalg.inv(air.to_nodes(*(hats @ _hat_values(air, shares)).transpose(1, 0, 2))))
+        hats = (
+            np.array([1 - shares, shares])
+            * weights
+            * (wall[..., 0] * air.lengths[:, None])[:, None]
+        )
+        gram = shield._cached(
+            "gram",
+            lambda: np.linalg.inv(
+                air.to_nodes(*(hats @ _hat_values(air, shares)).transpose(1, 0, 2))
+            ),
+        )
         # Projection, unlike interpolation, keeps the moments that are seen from afar.
         incident = gram @ air.to_nodes(*(hats @ potential).transpose(1, 0, 2))
         total = self._nest.solve(0, incident, -air.to_nodes(*(hats @ normal).transpose(1, 0, 2)))
@@ -50,8 +65,12 @@ class Reaction(LocalField):
         self._bore = shield.layers[0, 0], shield._halves[0]
 
     def _local(self, quantity: str, points: Array) -> Array:
-        if (np.hypot(points[:, 0], points[:, 1]) >= self._bore[0]).any() or (np.abs(points[:, 2]) >= self._bore[1]).any():
-            raise InputError("the field of a coil in a shield is known only in the bore; keep the points there")
+        if (np.hypot(points[:, 0], points[:, 1]) >= self._bore[0]).any() or (
+            np.abs(points[:, 2]) >= self._bore[1]
+        ).any():
+            raise InputError(
+                "the field of a coil in a shield is known only in the bore; keep the points there"
+            )
         return self._nest.field(0, self._charges, quantity, points)
 
 

@@ -23,9 +23,15 @@ class Nest:
         self.sheets = sheets
         faces = [face for sheet in sheets for face in (sheet.inner, sheet.outer)]
         self.nodes = np.vstack(faces)
-        numbers = np.split(np.arange(len(self.nodes)), np.cumsum([len(face) for face in faces])[:-1])
+        numbers = np.split(
+            np.arange(len(self.nodes)), np.cumsum([len(face) for face in faces])[:-1]
+        )
         self.in_sheets = [np.append(*numbers[n : n + 2]) for n in range(0, len(faces), 2)]
-        walls = [[numbers[0]], *([numbers[n][::-1], numbers[n + 1]] for n in range(1, len(faces) - 1, 2)), [numbers[-1][::-1]]]
+        walls = [
+            [numbers[0]],
+            *([numbers[n][::-1], numbers[n + 1]] for n in range(1, len(faces) - 1, 2)),
+            [numbers[-1][::-1]],
+        ]
         self.airs = [Air([self.nodes[wall] for wall in own]) for own in walls]
         self.in_airs = [np.concatenate(own) for own in walls]
         self._systems: dict[int, tuple[Any, ...]] = {}
@@ -35,7 +41,10 @@ class Nest:
         from scipy.linalg import lu_factor
 
         if order not in self._systems:
-            matrix, stiffnesses = np.zeros((len(self.nodes),) * 2), [air.stiffness(order) for air in self.airs]
+            matrix, stiffnesses = (
+                np.zeros((len(self.nodes),) * 2),
+                [air.stiffness(order) for air in self.airs],
+            )
             blocks = [*stiffnesses, *(sheet.stiffness(order) for sheet in self.sheets)]
             for numbers, block in zip([*self.in_airs, *self.in_sheets], blocks, strict=True):
                 matrix[np.ix_(numbers, numbers)] += block
@@ -56,7 +65,9 @@ class Nest:
             if incident[:, parts].any():
                 factors, free, stiffnesses = self._system(order)
                 load = np.zeros_like(potential[:, parts])
-                load[self.in_airs[region]] = stiffnesses[region] @ incident[:, parts] + outflow[:, parts]
+                load[self.in_airs[region]] = (
+                    stiffnesses[region] @ incident[:, parts] + outflow[:, parts]
+                )
                 potential[free, parts] = lu_solve(factors, load[free], check_finite=False)
         return potential
 
@@ -66,7 +77,9 @@ class Nest:
         radii = air.along(np.array([1 / 3, 2 / 3]))[..., 0] * air.lengths[:, None] / 2
         normal = air.normals[:, [1, 0, 0]] * parts
         incident = -air.nodes[:, [1, 0, 0]] * parts
-        return self.solve(-1, incident, air.to_nodes(radii[:, :1] * normal, radii[:, 1:] * normal)), incident
+        return self.solve(
+            -1, incident, air.to_nodes(radii[:, :1] * normal, radii[:, 1:] * normal)
+        ), incident
 
     def charges(self, region: int, potential: Array) -> Array:
         """The density on each element of a region's walls that gives this potential on them."""
@@ -88,7 +101,9 @@ class Nest:
             shares, weights = unit_gauss(count)
             strengths = (charges * air.lengths[:, None])[:, None] * weights[:, None]
             rings = np.concatenate([air.along(shares), strengths], axis=2).reshape(-1, 5)
-            values[counts == count] = Batch([Term("ring_charges", kernel_name(quantity), rings, HOME)]).total(points[counts == count])
+            values[counts == count] = Batch(
+                [Term("ring_charges", kernel_name(quantity), rings, HOME)]
+            ).total(points[counts == count])
         return values
 
     def within(self, layer: int, potential: Array) -> Array:
@@ -103,8 +118,14 @@ class Nest:
         """How many faces each point lies outside of: even in the air, odd in a sheet."""
         import shapely
 
-        faces = [shapely.Polygon(np.vstack([face, face[::-1] * [-1, 1]])) for sheet in self.sheets for face in (sheet.inner, sheet.outer)]
-        return len(faces) - np.sum([shapely.intersects_xy(face, meridian(points)) for face in faces], axis=0)
+        faces = [
+            shapely.Polygon(np.vstack([face, face[::-1] * [-1, 1]]))
+            for sheet in self.sheets
+            for face in (sheet.inner, sheet.outer)
+        ]
+        return len(faces) - np.sum(
+            [shapely.intersects_xy(face, meridian(points)) for face in faces], axis=0
+        )
 
 
 def meridian(points: Array) -> Array:

@@ -102,21 +102,31 @@ class Shield(LocalField):
 
     def _log_slopes(self) -> Array:
         """The derivative of log(factor) by each inner radius, with the thicknesses fixed."""
-        kernels = [backend.kernel("shielding", name).arrays for name in ("carry", "carry_slopes", "factor")]
+        kernels = [
+            backend.kernel("shielding", name).arrays for name in ("carry", "carry_slopes", "factor")
+        ]
         widths = np.column_stack([self.thickness, np.append(self._gaps, 0)]).ravel()[:-1]
         shells = self._starts[:-1], widths, self._region_mu[1:-1]
         local = kernels[1](self._states[:-1], *shells, *self._orders)
         moves, slopes = np.eye(len(self.inner_radii)), np.zeros((len(self.inner_radii), 2))
         for n, shell in enumerate(zip(*shells, strict=True)):
             widens = moves[n // 2 + 1] - moves[n // 2] if n % 2 else 0 * moves[0]
-            slopes = kernels[0](slopes, *shell, *self._orders) + np.column_stack([moves[n // 2], widens]) @ local[n].T
+            slopes = (
+                kernels[0](slopes, *shell, *self._orders)
+                + np.column_stack([moves[n // 2], widens]) @ local[n].T
+            )
         return kernels[2](slopes, *self._orders) / self.factor
 
     def mass(self, density: float) -> float:
         """In kg for spheres, and in kg/m for cylinders."""
         power = _DIMENSIONS[self.shape]
         spans = (self.inner_radii + self.thickness) ** power - self.inner_radii**power
-        return checks.positive("density", density) * np.pi * (1 if power == 2 else 4 / 3) * float(spans.sum())
+        return (
+            checks.positive("density", density)
+            * np.pi
+            * (1 if power == 2 else 4 / 3)
+            * float(spans.sum())
+        )
 
     @property
     def peak_flux_density(self) -> Array:
@@ -124,8 +134,14 @@ class Shield(LocalField):
         angles = np.linspace(0, np.pi / 2, 8 * self.multipole + 1)
         directions = np.column_stack([np.cos(angles), 0 * angles, np.sin(angles)])
         radii = self.inner_radii[:, None] + self.thickness[:, None] * [1e-6, 1 - 1e-6]
-        points = radii[..., None, None] * (directions if self.shape == "sphere" else directions[:, [0, 2, 1]])
-        return np.linalg.norm(self._local("B", points.reshape(-1, 3)), axis=1).reshape(len(radii), -1).max(axis=1)
+        points = radii[..., None, None] * (
+            directions if self.shape == "sphere" else directions[:, [0, 2, 1]]
+        )
+        return (
+            np.linalg.norm(self._local("B", points.reshape(-1, 3)), axis=1)
+            .reshape(len(radii), -1)
+            .max(axis=1)
+        )
 
     def _outline(self) -> list[Array]:
         circles = [outlines.at_height(outlines.circle(radius), 0) for radius in self._starts]

@@ -16,7 +16,7 @@ from ..errors import AccuracyWarning, InputError
 from ..fields.field import Field, Sum
 from ..poles.correction import values_at
 from ..sources.between_poles import BetweenPoles
-from ..sources.shims import Shim
+from ..sources.shims import Column, Shim
 
 _KNEE = 0.1  # tesla; soft iron needs about this much mu0 H to saturate
 
@@ -29,7 +29,7 @@ class ShimDesign:
     there, in T/m, as piece i moves along x, along y, and in its gap.
     """
 
-    pieces: tuple[Shim, ...]
+    pieces: tuple[Any, ...]
     sites: tuple[int, ...]
     field: Field
     points: Array
@@ -42,7 +42,7 @@ def design_shims(
     measured: Field | ArrayLike,
     wanted: Field | ArrayLike,
     points: ArrayLike,
-    sites: Sequence[Shim],
+    sites: Sequence[Column],
     objective: str = "rms",
     *,
     free_level: bool = False,
@@ -56,8 +56,9 @@ def design_shims(
 ) -> ShimDesign:
     """Choose shims that bring the `measured` Bz to the `wanted` one, in the "rms" or at the "peak".
 
-    Each of the `sites` is a placed `FlatShim` or `RodShim`, as thick as it may be. With `travel`, the
-    chosen ones may also move, and change their gaps, by that much. docs/shims.md lists the limits.
+    Each of the `sites` is a placed `FlatShim`, `CurvedShim` or `RodShim`, as thick as it may be.
+    With `travel`, the chosen ones may also move, and change their gaps, by that much.
+    docs/shims.md lists the limits.
     """
     from .linear import size
 
@@ -69,9 +70,9 @@ def design_shims(
     if (
         not len(places)
         or not len(sites := list(sites))
-        or not all(isinstance(site, Shim) for site in sites)
+        or not all(isinstance(site, Column) for site in sites)
     ):
-        raise InputError("give at least one point, and sites that are FlatShim or RodShim objects")
+        raise InputError("give at least one point, and sites that are flat, curved or rod shims")
     checks.whole(
         "the number of points times sites", len(places) * len(sites), 1, MAX_SHIM_RESPONSES
     )
@@ -173,10 +174,10 @@ class _Job:
     def placed(self, shims: Field) -> Field:
         return shims if self._poles is None else BetweenPoles(shims, self._poles, tolerance=1e-7)
 
-    def after(self, pieces: dict[int, Shim]) -> Array:
+    def after(self, pieces: dict[int, Column]) -> Array:
         return self.errors + self.placed(Sum(pieces.values())).B(self._points)[:, 2]
 
-    def _column(self, shim: Shim) -> Array:
+    def _column(self, shim: Column) -> Array:
         """Bz at the points, then the rows of the index's band, then Bz in the channel."""
         field = self.placed(shim)
         parts = [field.B(self._points)[:, 2]]
@@ -188,7 +189,7 @@ class _Job:
             raise InputError(f"a point lies on the site {shim!r}; move one of them")
         return column
 
-    def choose(self, sites: dict[int, Shim], stock: Array | None, most: int) -> dict[int, Shim]:
+    def choose(self, sites: dict[int, Column], stock: Array | None, most: int) -> dict[int, Column]:
         from .linear import Problem
 
         shims, count = list(sites.values()), len(self._points)
@@ -238,18 +239,27 @@ class _Job:
             if amount
         }
 
-    def slopes(self, piece: Shim) -> Array:
+    def slopes(self, piece: Column) -> Array:
         """dBz at each point by the piece's x, y, gap and size."""
         field = self.placed(piece)
-        others = [
-            field._evaluate(f"by_{name}", self._points, (3,))[:, 2]
-            for name in ("gap", piece._size_name)
-        ]
+        if isinstance(piece, Shim):
+            others = [
+                field._evaluate(f"by_{name}", self._points, (3,))[:, 2]
+                for name in ("gap", piece._size_name)
+            ]
+        else:  # a curved shim is a quadrature, with no generated derivatives
+            sizes, others = np.array([piece._size, piece.gap]), []
+            for step in np.diag(1e-4 * sizes)[::-1]:
+                more, less = (
+                    self.placed(piece._resized(*own)).B(self._points)[:, 2]
+                    for own in (sizes + step, sizes - step)
+                )
+                others.append((more - less) / (2 * step.sum()))
         return np.column_stack([-field.gradient(self._points)[:, 2, :2], *others])
 
     def refined(
-        self, pieces: dict[int, Shim], sites: Sequence[Shim], travel: float, clearance: float
-    ) -> dict[int, Shim]:
+        self, pieces: dict[int, Column], sites: Sequence[Column], travel: float, clearance: float
+    ) -> dict[int, Column]:
         """The sites of these pieces, moved to where the rms error is least."""
         from scipy.optimize import least_squares
 
@@ -272,7 +282,7 @@ class _Job:
             [[1, 1, min(1, max(ceiling - site.gap, 1e-9) / travel), 1] for site in own]
         )
 
-        def build(values: Array) -> list[Shim]:
+        def build(values: Array) -> list[Column]:
             rows = values.reshape(-1, 4) * units
             return [
                 site._resized(size, site.gap + gap).moved([x, y, 0])
@@ -300,13 +310,16 @@ class _Job:
         }
 
 
-def _warn_unsaturated(pieces: Sequence[Shim], main_field: float) -> None:
+def _warn_unsaturated(pieces: Sequence[Column], main_field: float) -> None:
     """A shim must be saturated from a quarter of its half-gap behind its end, against its own field."""
     for number, piece in enumerate(pieces, 1):
         probe = piece._pose.place(np.array([0, 0, 0.625 * piece.gap]))
         needed = _KNEE + MU0 * np.linalg.norm(piece.H(probe))
         if main_field < needed:
-            message = f"piece {number} needs a main field of about {needed:.2g} T to saturate, but has {main_field:.2g} T"
+            message = (
+                f"piece {number} needs a main field of about "
+                f"{needed:.2g} T to saturate, but has {main_field:.2g} T"
+            )
             warnings.warn(
                 f"{message}; it will be weaker than designed", AccuracyWarning, stacklevel=3
             )

@@ -46,7 +46,8 @@ class Problem:
             rows, bounds = _joined({name: self._limits[name] for name in group}, self.count)
             if optimize.linprog(np.zeros(self.count), rows, bounds, bounds=(0, 1)).status == 2:
                 raise InputError(
-                    f"{' and '.join(group)} cannot be met within the thickness limits; relax {'them' if group[1:] else 'it'}, or add sites"
+                    f"{' and '.join(group)} cannot be met within the thickness limits; "
+                    f"relax {'them' if group[1:] else 'it'}, or add sites"
                 )
 
     def solve(self, fixed: Array) -> Array:
@@ -77,11 +78,11 @@ class Problem:
         rows, bounds = np.vstack([rows, np.eye(count)]), np.append(bounds, np.ones(count))
         active = np.zeros(len(rows), dtype=bool)
         while True:
-            slack = np.count_nonzero(active)
+            slack = int(active.sum())
             whole = np.block(
                 [
                     [matrix, np.zeros((len(matrix), slack))],
-                    [_STIFF * rows[active], _STIFF * np.eye(slack)],
+                    [_STIFF * rows[active], _STIFF * np.eye(int(slack))],
                 ]
             )
             try:

@@ -41,7 +41,8 @@ class BetweenPoles(LocalField):
         corners = np.vstack([np.zeros((1, 3))[: not parts], *self.source._drawing()])
         if np.abs(corners[:, 2]).max() > self.gap / 2 * (1 + 1e-9):
             raise InputError(
-                f"the source reaches z = {corners[np.abs(corners[:, 2]).argmax(), 2]:g} m, inside a pole; widen the gap"
+                f"the source reaches z = {corners[np.abs(corners[:, 2]).argmax(), 2]:g} "
+                "m, inside a pole; widen the gap"
             )
         self._low, self._high = corners[:, :2].min(axis=0), corners[:, :2].max(axis=0)
         self._reflection = 1 - 2 / (self.mu + 1)

@@ -24,6 +24,7 @@ class Column(Field):
     """Iron that runs upwards from z = gap/2, and for a pair also downwards from z = -gap/2."""
 
     thin: bool
+    _size_name = "thickness"
 
     def _set_ends(self, gap: float, polarization: float, pair: bool, height: float) -> None:
         self.gap = checks.positive("gap", gap)
@@ -31,6 +32,17 @@ class Column(Field):
         self.pair = bool(pair)
         self.height = checks.positive("height", height, infinite=True)
         self._tops = (self.gap / 2 + self.height,) * 2  # |z| of the far ends, above and below
+
+    @property
+    def _size(self) -> float:
+        return float(getattr(self, self._size_name))
+
+    def _resized(self, size: float, gap: float | None = None) -> Self:
+        resized, gap = copy.copy(self), float(gap or self.gap)
+        resized.__dict__.update(
+            {self._size_name: float(size), "gap": gap, "height": self._tops[0] - gap / 2}
+        )
+        return resized
 
     def _faces(self, quantity: str) -> Iterator[tuple[int, float, int, str]]:
         """Each charged end: above or below, as the gap and the sign of an endless shim, and its quantity."""
@@ -74,19 +86,7 @@ class Shim(Column, Source):
     """What rods and flat shims share. The derivative in a shim's position is minus `gradient`."""
 
     _shape: str
-    _size_name: str
     _others: tuple[float, ...] = ()
-
-    @property
-    def _size(self) -> float:
-        return float(getattr(self, self._size_name))
-
-    def _resized(self, size: float, gap: float | None = None) -> Self:
-        resized, gap = copy.copy(self), float(gap or self.gap)
-        resized.__dict__.update(
-            {self._size_name: float(size), "gap": gap, "height": self._tops[0] - gap / 2}
-        )
-        return resized
 
     def gap_derivative(self, points: ArrayLike) -> Array:
         """dB/d(gap) in T/m, with any far ends staying where they are."""
@@ -151,7 +151,7 @@ class FlatShim(Shim):
         if finite and semi_infinite:
             raise InputError("a semi-infinite shim has no length; give one or the other")
         extent = "finite" if finite else "semi_infinite" if semi_infinite else "infinite"
-        self._shape, self._size_name = f"{'thin' if thin else 'thick'}_{extent}", "thickness"
+        self._shape = f"{'thin' if thin else 'thick'}_{extent}"
         self._others = (self.length,)[:finite]
         self._set_ends(gap, polarization, pair, height)
 

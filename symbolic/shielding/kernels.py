@@ -184,7 +184,9 @@ def kernels(layers: int) -> list[Kernel]:
             "carry_slopes",
             "The derivatives of `carry`.",
             [STATE, RADIUS, THICKNESS, MU],
-            Quantity("slopes", "1/m", "of each part of the state, by radius and by thickness", (2, 2)),
+            Quantity(
+                "slopes", "1/m", "of each part of the state, by radius and by thickness", (2, 2)
+            ),
             steps,
             steps.jacobian(carried, [RADIUS.value, THICKNESS.value]),
         ),

@@ -4,7 +4,14 @@ import math
 import pytest
 
 import magforge as mf
-from magforge.examples import point_poles, spectrometer, trim_shims, vortices
+from magforge.examples import (
+    electron_lens,
+    isochronous_loop,
+    point_poles,
+    spectrometer,
+    trim_shims,
+    vortices,
+)
 
 
 def test_point_poles():
@@ -106,15 +113,23 @@ def test_ring_shims(results, tmp_path):
 
 def test_tarans_shields(results, tmp_path):
     closed = results("shield", "taran_shield", "--plot", tmp_path / "shield.png")
-    assert (closed["axial_factor"], closed["transverse_factor"], closed["mass"]) == pytest.approx((375.74, 23750, 477), rel=2e-3)
+    assert (closed["axial_factor"], closed["transverse_factor"], closed["mass"]) == pytest.approx(
+        (375.74, 23750, 477), rel=2e-3
+    )
     assert closed["axial_residual_rms"] == pytest.approx(45e-6 / 375.74, rel=0.02)
-    assert results("shield", "lightest_shield", "--plot", tmp_path / "search.png")["mass"] == pytest.approx(151, abs=0.5)
+    assert results("shield", "lightest_shield", "--plot", tmp_path / "search.png")[
+        "mass"
+    ] == pytest.approx(151, abs=0.5)
 
 
 def test_garretts_coil(results, tmp_path):
-    coils = results("coil", "garrett_coil", "--plot", tmp_path / "coil.png", "--out", tmp_path / "coils.csv")["coils"]
+    coils = results(
+        "coil", "garrett_coil", "--plot", tmp_path / "coil.png", "--out", tmp_path / "coils.csv"
+    )["coils"]
     rim = 0.365 / math.sqrt(4 / 7)
-    assert (coils["radius"][1] / rim, coils["z"][1] / rim) == pytest.approx((0.829839, 0.9858815), rel=1e-6)
+    assert (coils["radius"][1] / rim, coils["z"][1] / rim) == pytest.approx(
+        (0.829839, 0.9858815), rel=1e-6
+    )
     assert '"loops",0.4006' in (tmp_path / "coils.csv").read_text()
 
 
@@ -130,3 +145,59 @@ def test_the_spectrometer():
     assert min(shield.factor("axial"), shield.factor("transverse")) >= 45_000
     found = mf.inhomogeneity(coils, spectrometer.CHAMBER)
     assert found.rms < 1e-4 and found.mean == pytest.approx(spectrometer.FIELD)
+
+
+@pytest.mark.slow
+def test_the_electron_lenss_aberrations():
+    """A thin lens has 1/f proportional to 1/p**2, so the chromatic spot is twice dp/p times the beam."""
+    found = electron_lens.main()
+    assert found["chromatic"] == pytest.approx(2 * 0.00976 * 0.003, rel=0.15)
+    assert found["both"] == pytest.approx(
+        math.hypot(found["geometric"], found["chromatic"]), rel=0.15
+    )
+
+
+def test_the_positron_lens_gathers_more_than_a_bare_pipe(results, run, write, checkout, tmp_path):
+    found = results(
+        "track", "positron_lens", "--plot", tmp_path / "beam.png", "--out", tmp_path / "beam.csv"
+    )
+    bare = write(
+        "bare.toml", (checkout / "examples/positron_lens.toml").read_text().replace("30 kA", "0 A")
+    )
+    assert found["transmission"] > 2 * json.loads(run("track", bare, "--json")[1])["transmission"]
+    assert len(mf.Beam.read(tmp_path / "beam.csv", "positron")) == found["beam"]["particles"][-1]
+
+
+def test_the_channel_focuses_in_both_planes(results):
+    matrix = results("track", "lens_channel")["transfer_matrix"]
+    assert matrix["x"][1] < 0 and matrix["y"][3] < 0
+    assert matrix["x"][0] * matrix["x'"][1] - matrix["x"][1] * matrix["x'"][0] == pytest.approx(
+        1, abs=1e-5
+    )
+
+
+def test_the_cyclotrons_correction_is_a_source(results, run, write, checkout, tmp_path):
+    first = results(
+        "orbit",
+        "sector_cyclotron",
+        "--plot",
+        tmp_path / "orbits.png",
+        "--out",
+        tmp_path / "change.csv",
+    )
+    extra = '\n[[source]]\ntype = "median_plane_map"\npath = "change.csv"\n'
+    second = json.loads(
+        run(
+            "orbit",
+            write("again.toml", (checkout / "examples/sector_cyclotron.toml").read_text() + extra),
+            "--json",
+        )[1]
+    )
+    before, after = (max(map(abs, own["orbits"]["frequency_error"])) for own in (first, second))
+    assert after < before / 20
+
+
+@pytest.mark.slow
+def test_the_isochronous_loop():
+    built, wanted, shimmed = isochronous_loop.main()
+    assert built > 0.01 and max(wanted, shimmed) < built / 20

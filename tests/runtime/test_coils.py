@@ -8,7 +8,10 @@ import magforge as mf
 from magforge.runtime.coils.tolerances import _oval
 
 HELMHOLTZ = mf.CoilSystem({"pair": mf.Coil(1, 1, 0.5, mirror="same")})
-GARRETT = {"solenoid": mf.Coil(0.365, 1, length=0.6322), "loops": mf.Coil(0.40069, 0.76529, 0.47603, mirror="same")}
+GARRETT = {
+    "solenoid": mf.Coil(0.365, 1, length=0.6322),
+    "loops": mf.Coil(0.40069, 0.76529, 0.47603, mirror="same"),
+}
 FIGURE_9 = mf.Volume(0.6775 * 0.365, 0.6775 * 0.365)
 
 
@@ -16,17 +19,27 @@ FIGURE_9 = mf.Volume(0.6775 * 0.365, 0.6775 * 0.365)
 def test_harmonics_sum_to_the_field_on_the_axis(shape):
     system = mf.CoilSystem({"one": mf.Coil(1, 3, 0.3, **shape)})
     z = np.linspace(-0.7, 0.7, 7)
-    np.testing.assert_allclose(np.polyval(system.harmonics(100, 0.7)[::-1], z / 0.7), system.B(np.outer(z, [0, 0, 1]))[:, 2], rtol=1e-10)
+    np.testing.assert_allclose(
+        np.polyval(system.harmonics(100, 0.7)[::-1], z / 0.7),
+        system.B(np.outer(z, [0, 0, 1]))[:, 2],
+        rtol=1e-10,
+    )
 
 
-@pytest.mark.parametrize(("mirror", "order", "place"), [("same", 2, 0.5), ("opposite", 3, math.sqrt(3) / 2)])
+@pytest.mark.parametrize(
+    ("mirror", "order", "place"), [("same", 2, 0.5), ("opposite", 3, math.sqrt(3) / 2)]
+)
 def test_helmholtzs_and_maxwells_pairs(mirror, order, place):
     guess = mf.CoilSystem({"pair": mf.Coil(1, 1, 0.7, mirror=mirror)})
-    assert mf.cancel_harmonics(guess, ["pair.z"], [order]).value("pair.z") == pytest.approx(place, rel=1e-9)
+    assert mf.cancel_harmonics(guess, ["pair.z"], [order]).value("pair.z") == pytest.approx(
+        place, rel=1e-9
+    )
 
 
 def test_maxwells_three_coils():
-    guess = mf.CoilSystem({"middle": mf.Coil(1, 64), "ends": mf.Coil(math.sqrt(4 / 7), 40, 0.6, mirror="same")})
+    guess = mf.CoilSystem(
+        {"middle": mf.Coil(1, 64), "ends": mf.Coil(math.sqrt(4 / 7), 40, 0.6, mirror="same")}
+    )
     ends = mf.cancel_harmonics(guess, ["ends.z", "ends.current"], [2, 4]).coils["ends"]
     assert (ends.z, ends.current) == pytest.approx((math.sqrt(3 / 7), 49), rel=1e-9)
 
@@ -50,26 +63,43 @@ def test_helmholtzs_pair_over_a_small_sphere():
 
 
 def test_whole_turns_find_maxwells_ratio():
-    system = mf.CoilSystem({"middle": mf.Coil(1, 1), "ends": mf.Coil(math.sqrt(4 / 7), 49 / 64, math.sqrt(3 / 7), mirror="same")})
+    system = mf.CoilSystem(
+        {
+            "middle": mf.Coil(1, 1),
+            "ends": mf.Coil(math.sqrt(4 / 7), 49 / 64, math.sqrt(3 / 7), mirror="same"),
+        }
+    )
     _, turns, current = mf.whole_turns(system, mf.Volume(0.05), 200)
     assert turns == {"middle": 64, "ends": 49} and current == pytest.approx(1 / 64)
 
 
 def test_ellipticity_is_an_elliptic_wire():
     angles, point = np.linspace(0, math.tau, 4001), [0.3, 0.1, 0.2]
-    rings = [np.column_stack([np.cos(angles), np.sin(angles), 0 * angles]) * (1 + e * np.cos(2 * angles))[:, None] for e in (1e-4, -1e-4)]
+    rings = [
+        np.column_stack([np.cos(angles), np.sin(angles), 0 * angles])
+        * (1 + e * np.cos(2 * angles))[:, None]
+        for e in (1e-4, -1e-4)
+    ]
     change = (mf.Polyline(rings[0], 1).B(point) - mf.Polyline(rings[1], 1).B(point)) / 2
-    np.testing.assert_allclose(_oval(mf.Coil(1, 1), np.array([1e-4, 0])).B(point), change, rtol=1e-4)
+    np.testing.assert_allclose(
+        _oval(mf.Coil(1, 1), np.array([1e-4, 0])).B(point), change, rtol=1e-4
+    )
 
 
 def test_tolerances_follow_the_gradient_and_not_the_executor():
     """One loop's change of current leaves a gradient of 0.6/radius, and z has an rms of R/sqrt(5)."""
     volume = mf.Volume(0.01)
     alone = mf.coil_tolerances(HELMHOLTZ, volume, {"current": 1e-3}, 120, seed=4)
-    assert alone.sensitivity["pair"]["current"] == pytest.approx(0.6e-3 * 0.01 / math.sqrt(5), rel=2e-3)
-    assert np.sqrt(np.mean(alone.rms**2)) == pytest.approx(math.sqrt(2) * alone.sensitivity["pair"]["current"], rel=0.2)
+    assert alone.sensitivity["pair"]["current"] == pytest.approx(
+        0.6e-3 * 0.01 / math.sqrt(5), rel=2e-3
+    )
+    assert np.sqrt(np.mean(alone.rms**2)) == pytest.approx(
+        math.sqrt(2) * alone.sensitivity["pair"]["current"], rel=0.2
+    )
     with ThreadPoolExecutor(2) as pool:
-        np.testing.assert_array_equal(mf.coil_tolerances(HELMHOLTZ, volume, {"current": 1e-3}, 120, 4, pool).rms, alone.rms)
+        np.testing.assert_array_equal(
+            mf.coil_tolerances(HELMHOLTZ, volume, {"current": 1e-3}, 120, 4, pool).rms, alone.rms
+        )
 
 
 def test_refusals():
