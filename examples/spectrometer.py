@@ -35,7 +35,8 @@ def main() -> tuple[mf.FiniteShield, mf.CoilSystem]:
     best = best.changed(
         {f"{name}.current": scale * coil.current for name, coil in best.coils.items()}
     )
-    wound, turns, current = mf.whole_turns(best, CHAMBER, max_turns=400)
+    winding = mf.whole_turns(best, CHAMBER, max_turns=400)
+    wound, turns, current = winding.system, winding.turns, winding.current
     for name, system in [
         ("in free space", garrett),
         ("in the shield", inside),

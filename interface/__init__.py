@@ -6,12 +6,12 @@ Units are SI, angles are radians, and the median plane is z = 0.
 from .model import load_model
 from .plots.field import plot_field
 from .plots.iron import plot_iron
-from .runtime.analysis.integrals import line_integral
-from .runtime.analysis.multipoles import good_field_region, multipoles
-from .runtime.analysis.volumes import Volume, inhomogeneity, residual_field
-from .runtime.coils.design import cancel_harmonics, optimise_coils, whole_turns
+from .runtime.analysis.integrals import LineIntegral, line_integral
+from .runtime.analysis.multipoles import Multipoles, good_field_region, multipoles
+from .runtime.analysis.volumes import Inhomogeneity, Residual, Volume, inhomogeneity, residual_field
+from .runtime.coils.design import WoundCoils, cancel_harmonics, optimise_coils, whole_turns
 from .runtime.coils.system import Coil, CoilSystem
-from .runtime.coils.tolerances import coil_tolerances
+from .runtime.coils.tolerances import Tolerances, coil_tolerances
 from .runtime.constants import MU0
 from .runtime.errors import AccuracyWarning, ConvergenceError, InputError
 from .runtime.expressions import generate_function, generate_source
@@ -28,20 +28,20 @@ from .runtime.maps.cyclotron import write_cyclotron_map
 from .runtime.maps.field_map import FieldMap
 from .runtime.median_plane.plane import MedianPlane
 from .runtime.particles.beam import Beam
-from .runtime.particles.isochronism import scan_orbits
+from .runtime.particles.isochronism import OrbitScan, scan_orbits
 from .runtime.particles.obstacles import Aperture, Plane
-from .runtime.particles.orbits import closed_orbit
+from .runtime.particles.orbits import Orbit, closed_orbit
 from .runtime.particles.species import Particle
-from .runtime.particles.tracking import track, transfer_matrix
+from .runtime.particles.tracking import Tracking, track, transfer_matrix
 from .runtime.poles.correction import corrected_profile, estimated_field
 from .runtime.poles.export import write_pole
-from .runtime.poles.optimise import PoleMagnet, optimise_pole
+from .runtime.poles.optimise import PoleDesign, PoleMagnet, optimise_pole
 from .runtime.poles.profile import isochronous_law, pole_profile
-from .runtime.shielding.design import check_saturation, design_shield, infer_mu
+from .runtime.shielding.design import ShieldDesign, check_saturation, design_shield, infer_mu
 from .runtime.shielding.finite import FiniteShield, finite_shielding_factor
 from .runtime.shielding.shells import Shield, shielding_factor
-from .runtime.shimming.design import design_shims
-from .runtime.shimming.main_shim import main_shim
+from .runtime.shimming.design import ShimDesign, design_shims
+from .runtime.shimming.main_shim import MainShim, main_shim
 from .runtime.sources.between_poles import BetweenPoles
 from .runtime.sources.coils import Arc, ConicalCoil, Racetrack, ThickSolenoid
 from .runtime.sources.conductors import Bar, Loop, Solenoid, UniformField, Wire
@@ -76,26 +76,39 @@ __all__ = [
     "FieldMap",
     "FiniteShield",
     "FlatShim",
+    "Inhomogeneity",
     "InputError",
     "Iron",
+    "LineIntegral",
     "Loop",
+    "MainShim",
     "Material",
     "MedianPlane",
+    "Multipoles",
+    "Orbit",
+    "OrbitScan",
     "Particle",
     "Plane",
+    "PoleDesign",
     "PoleMagnet",
     "Polyhedron",
     "Polyline",
     "Racetrack",
+    "Residual",
     "RodShim",
     "Shield",
+    "ShieldDesign",
+    "ShimDesign",
     "Solenoid",
     "Sum",
     "ThickSolenoid",
+    "Tolerances",
+    "Tracking",
     "UniformField",
     "Volume",
     "Winding",
     "Wire",
+    "WoundCoils",
     "arc_points",
     "cancel_harmonics",
     "check",

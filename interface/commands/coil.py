@@ -45,7 +45,7 @@ _KEYS = {
 
 @job("the table of coils", parallel=True)
 def coil(contents: dict[str, Any], executor: Executor | None) -> Outcome:
-    """Design coaxial coils for a uniform field, alone or inside a shield."""
+    """Design coils for a uniform field, alone or inside a shield."""
     model = schema.read_keys(contents, {"coils": shields.COILS}, _KEYS)
     system, volume = CoilSystem(model["coils"]), model.get("volume")
     if volume is None and model.keys() & {"optimise", "max_turns", "tolerances"}:
@@ -60,10 +60,9 @@ def coil(contents: dict[str, Any], executor: Executor | None) -> Outcome:
     results: dict[str, Any] = {}
     turns: dict[str, int] = {}
     if "max_turns" in model:
-        system, turns, results["series_current [A]"] = whole_turns(
-            system, model["volume"], model["max_turns"]
-        )
-        stages["whole turns"] = system
+        wound = whole_turns(system, model["volume"], model["max_turns"])
+        system = stages["whole turns"] = wound.system
+        turns, results["series_current [A]"] = wound.turns, wound.current
     coils: dict[str, Any] = {"name": list(system.coils)}
     coils |= {
         f"{key} [{'A' if key == 'current' else 'm'}]": [

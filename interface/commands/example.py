@@ -17,7 +17,7 @@ from ..runtime.files.writing import write_folder
     "--copy", "folder", type=click.Path(path_type=Path), help="Copy all examples to this folder."
 )
 def example(name: str | None, folder: Path | None) -> None:
-    """List the shipped examples, run the one called NAME, or copy them out."""
+    """List the examples, run the script NAME, or copy them all out."""
     from .. import examples
 
     shipped = sorted(

@@ -42,7 +42,7 @@ _KEYS = {
 
 @job("the table of layers")
 def shield(contents: dict[str, Any]) -> Outcome:
-    """Analyse a magnetic shield, or find the lightest for a required factor."""
+    """Analyse a magnetic shield, or find the lightest that will do."""
     model = schema.read_keys(contents, {}, _KEYS)
     if ("shield" in model) == ("design" in model):
         raise InputError("give either a [shield] table or a [design] table")
@@ -67,7 +67,7 @@ def shield(contents: dict[str, Any]) -> Outcome:
         }
         results = {f"{name}_factor": own.factor(name) for name in DIRECTIONS}
         results |= {
-            "relative_error": max(map(own.error, DIRECTIONS)),
+            "error_estimate": max(map(own.error_estimate, DIRECTIONS)),
             "mass [kg]": own.mass(density),
         }
         results["endless_factor"] = Shield(*own.layers.T[[0, 2, 3]]).factor
@@ -79,9 +79,8 @@ def shield(contents: dict[str, Any]) -> Outcome:
         axis=0,
     )
     for prefix, case in cases.items() if "volume" in model else ():
-        results[f"{prefix}residual_rms [T]"], results[f"{prefix}residual_peak [T]"] = (
-            residual_field(case, model["volume"])
-        )
+        left = residual_field(case, model["volume"])
+        results |= {f"{prefix}residual_rms [T]": left.rms, f"{prefix}residual_peak [T]": left.peak}
     if "measured" in model:
         results["inferred_mu"] = infer_mu(own, **model["measured"])
     figure, tables = partial(figures.analysed, own), {"layers": layers}

@@ -77,7 +77,7 @@ _GENERAL = table(
 
 @job("the cut list, or the main shim's trade,")
 def shim(contents: dict[str, Any]) -> Outcome:
-    """Choose shims for a model's measured field, or the main shim of an extraction channel."""
+    """Choose shims for a measured field or an extraction channel."""
     model = schema.read_keys(
         contents, {}, {"source": sources, "shim": _GENERAL, "main_shim": _MAIN}
     )

@@ -43,7 +43,7 @@ def verify(what: str | None, as_json: bool, report: Path | None, time_limit: flo
 @click.argument("name", required=False)
 @click.option("--latex", is_flag=True, help="Print a LaTeX document.")
 def derive(name: str | None, latex: bool) -> None:
-    """Show the derivation called NAME step by step, or list the names."""
+    """Show the derivation NAME step by step, or list the names."""
     from ..codegen.languages import derivation_document
     from ..symbolic.index import DERIVATIONS
 

@@ -17,7 +17,7 @@ _MOST_PANELS = 20_000
 
 @dataclass(frozen=True, eq=False)
 class LineIntegral:
-    """`first` is the integral of B in T m, with its `error`, and `second` the integral of that in T m**2.
+    """`first` is the integral of B in T m, with its `error_estimate`, and `second` the integral of that in T m**2.
 
     `effective_length` is `first` over the `peak` field, for the component that has the greatest peak.
     """
@@ -26,7 +26,7 @@ class LineIntegral:
     second: Array
     peak: Array
     effective_length: float
-    error: float
+    error_estimate: float
 
 
 def line_integral(

@@ -74,8 +74,16 @@ def inhomogeneity(field: Field, volume: Volume) -> Inhomogeneity:
     return spread(field.B(points)[:, 2], weights)
 
 
-def residual_field(field: Field, volume: Volume) -> tuple[float, float]:
-    """The rms and the peak of |B| over the volume, in tesla."""
+@dataclass(frozen=True)
+class Residual:
+    """Of |B|, in tesla."""
+
+    rms: float
+    peak: float
+
+
+def residual_field(field: Field, volume: Volume) -> Residual:
+    """What remains of a field in a shield's volume."""
     points, weights = volume.samples()
     squares = (field.B(points) ** 2).sum(axis=1)
-    return math.sqrt(weights @ squares), math.sqrt(squares.max())
+    return Residual(math.sqrt(weights @ squares), math.sqrt(squares.max()))

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -56,7 +57,7 @@ def _fit(
         bounds=(lower, upper),
         xtol=1e-13,
         ftol=1e-8,
-        gtol=None,
+        gtol=1e-15,
         diff_step=1e-7,
         max_nfev=200,
     )
@@ -93,7 +94,7 @@ def cancel_harmonics(
     top, unit = max(together + alone), min(coil.radius for coil in system.coils.values())
 
     def residuals(trial: CoilSystem) -> Array:
-        rows = np.array([coil.harmonics(top, unit) for coil in trial.coils.values()])
+        rows = np.array([coil._harmonics(top, unit) for coil in trial.coils.values()])
         sizes = (
             np.hypot(rows[:, 0], rows[:, 1]) + 1e-300
         )  # a gradient coil has no field at the centre
@@ -147,13 +148,19 @@ def shares_of_field(system: CoilSystem, points: Array) -> Array:
     )
 
 
-def whole_turns(
-    system: CoilSystem, volume: Volume, max_turns: int
-) -> tuple[CoilSystem, dict[str, int], float]:
-    """The most uniform system with one current in series, its turns, and that current.
+@dataclass(frozen=True, eq=False)
+class WoundCoils:
+    """The `turns` of each coil, the `current` in all of them, and the `system` that they make."""
 
-    The mean field stays the same. No coil has more than `max_turns`.
-    Negative turns are wound the other way.
+    system: CoilSystem
+    turns: dict[str, int]
+    current: float
+
+
+def whole_turns(system: CoilSystem, volume: Volume, max_turns: int) -> WoundCoils:
+    """The most uniform winding with one current in series, and the same mean field.
+
+    No coil has more than `max_turns`. Negative turns are wound the other way.
     """
     system._require_clear(volume)
     (points, weights), currents = (
@@ -176,4 +183,4 @@ def whole_turns(
     wound = system.changed(
         {f"{name}.current": n * current for name, n in zip(system.coils, turns, strict=True)}
     )
-    return wound, dict(zip(system.coils, map(int, turns), strict=True)), current
+    return WoundCoils(wound, dict(zip(system.coils, map(int, turns), strict=True)), current)

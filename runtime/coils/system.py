@@ -61,7 +61,7 @@ class Coil:
             else Loop(self.radius, self.current)
         )
 
-    def harmonics(self, order: int, unit: float) -> Array:
+    def _harmonics(self, order: int, unit: float) -> Array:
         """b_n unit**n in tesla, for n from 0 to `order`."""
         first, following = (
             backend.kernel("zonal", name).arrays for name in ("first_harmonic", "next_harmonic")
@@ -121,7 +121,7 @@ class CoilSystem(LocalField):
             checks.whole("order", order, 0, MAX_ZONAL_ORDER),
             checks.positive("radius", radius),
         )
-        return np.sum([coil.harmonics(order, radius) for coil in self.coils.values()], axis=0)
+        return np.sum([coil._harmonics(order, radius) for coil in self.coils.values()], axis=0)
 
     def value(self, parameter: str) -> float:
         """Of a parameter, which is named like "loops.radius"."""

@@ -74,7 +74,7 @@ class Flight:
         sides = self._sides[rows]
         ends = sides[:, len(self._course.planes) :]
         walls = [
-            np.where(ends[:, 2 * n] > ends[:, 2 * n + 1], own.margin(points), math.inf)[..., None]
+            np.where(ends[:, 2 * n] > ends[:, 2 * n + 1], own._margin(points), math.inf)[..., None]
             for n, own in enumerate(self._course.apertures)
         ]
         return np.concatenate([self._heights(points) * sides, *walls], axis=-1)
@@ -159,7 +159,7 @@ class Flight:
                 within = reached[:, [start, stop]].any(axis=1) | (
                     self._sides[rows, start] > self._sides[rows, stop]
                 )
-                lost = within & (aperture.margin(self.state[rows, :3]) < 0) | (
+                lost = within & (aperture._margin(self.state[rows, :3]) < 0) | (
                     started and reached[:, len(self._levels) + n]
                 )
                 self.fate[rows[lost & (self.fate[rows] == FLYING)]] = UNDEFINED + 1 + n

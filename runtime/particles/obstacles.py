@@ -45,7 +45,7 @@ class Aperture:
                 "an aperture needs one radius or two half-widths, and a start that is not beyond its stop"
             )
 
-    def margin(self, points: Array) -> Array:
+    def _margin(self, points: Array) -> Array:
         """Positive within the bore, and about the distance to its wall."""
         scaled = np.abs(points[..., :2]) / self.radius
         return np.min(self.radius) * (

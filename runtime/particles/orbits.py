@@ -29,7 +29,7 @@ _FIRST, _SECOND = (
 class Orbit:
     """The path is `r` at evenly spaced `phi`. `frequency` is in turns a second.
 
-    A tune is NaN where that motion is unstable. `error` estimates that of the tunes.
+    A tune is NaN where that motion is unstable. `error_estimate` is that of the tunes.
     """
 
     kinetic_energy: float
@@ -40,7 +40,7 @@ class Orbit:
     mean_field: float
     phi: Array
     r: Array
-    error: float
+    error_estimate: float
 
     @property
     def stable(self) -> bool:
@@ -105,9 +105,12 @@ class OrbitFinder:
                 f"no closed orbit exists at {energy:g} eV within the field: "
                 f"it needs {rigidity:.4g} T m, and r B reaches {held.max():.4g} T m"
             )
-        if found[0].error > _ROUGH:
+        if found[0].error_estimate > _ROUGH:
             warnings.warn(
-                f"the tunes at {energy:g} eV are good only to {found[0].error:.1g}; smooth the field",
+                (
+                    f"the tunes at {energy:g} eV are good only to {found[0].error_estimate:.1g}; "
+                    "smooth the field"
+                ),
                 AccuracyWarning,
                 stacklevel=3,
             )

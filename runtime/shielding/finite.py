@@ -105,14 +105,14 @@ class FiniteShield(LocalField):
 
     def _factors(self, direction: str) -> tuple[float, float]:
         axis = DIRECTIONS[checks.choice("direction", direction, DIRECTIONS)]
-        coarse, fine = (
-            central_factor(self._nest(n), axis) for n in (self.resolution // 2, self.resolution)
+        fine, coarse = (
+            central_factor(self._nest(n), axis) for n in (self.resolution, self.resolution // 2)
         )
         return coarse, fine
 
     def factor(self, direction: str) -> float:
         """The applied field over the field at the centre, "axial" or "transverse"."""
-        if (error := self.error(direction)) > _ROUGH:
+        if (error := self.error_estimate(direction)) > _ROUGH:
             warnings.warn(
                 f"the {direction} factor is good only to {error:.1%}; raise the resolution",
                 AccuracyWarning,
@@ -120,7 +120,7 @@ class FiniteShield(LocalField):
             )
         return self._factors(direction)[1]
 
-    def error(self, direction: str) -> float:
+    def error_estimate(self, direction: str) -> float:
         """The factor's relative error, estimated from a mesh of half the resolution."""
         coarse, fine = self._factors(direction)
         return abs(coarse / fine - 1) / 2

@@ -10,7 +10,7 @@ from itertools import pairwise, product
 
 import numpy as np
 
-from ..checks import Array, Indices
+from ..checks import Array
 from ..sources.zoned import unit_gauss
 
 
@@ -41,7 +41,7 @@ class Sheet:
         )
 
     @property
-    def corners(self) -> Indices:
+    def corners(self) -> Array:
         """The nodes of each element, counting the inner face first."""
         return np.arange(len(self.mu))[:, None] + [0, 1, len(self.inner), len(self.inner) + 1]
 

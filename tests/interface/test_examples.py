@@ -1,6 +1,7 @@
 import json
 import math
 
+import numpy as np
 import pytest
 
 import magforge as mf
@@ -171,9 +172,7 @@ def test_the_positron_lens_gathers_more_than_a_bare_pipe(results, run, write, ch
 def test_the_channel_focuses_in_both_planes(results):
     matrix = results("track", "lens_channel")["transfer_matrix"]
     assert matrix["x"][1] < 0 and matrix["y"][3] < 0
-    assert matrix["x"][0] * matrix["x'"][1] - matrix["x"][1] * matrix["x'"][0] == pytest.approx(
-        1, abs=1e-5
-    )
+    assert np.linalg.det(list(matrix.values())) == pytest.approx(1, abs=1e-5)
 
 
 def test_the_cyclotrons_correction_is_a_source(results, run, write, checkout, tmp_path):

@@ -69,8 +69,8 @@ def test_whole_turns_find_maxwells_ratio():
             "ends": mf.Coil(math.sqrt(4 / 7), 49 / 64, math.sqrt(3 / 7), mirror="same"),
         }
     )
-    _, turns, current = mf.whole_turns(system, mf.Volume(0.05), 200)
-    assert turns == {"middle": 64, "ends": 49} and current == pytest.approx(1 / 64)
+    wound = mf.whole_turns(system, mf.Volume(0.05), 200)
+    assert wound.turns == {"middle": 64, "ends": 49} and wound.current == pytest.approx(1 / 64)
 
 
 def test_ellipticity_is_an_elliptic_wire():

@@ -18,7 +18,7 @@ def test_the_finite_element_references(case, checkout):
     for direction in ("axial", "transverse"):
         assert (
             abs(shield.factor(direction) / own[direction] - 1)
-            < 1.5 * shield.error(direction)
+            < 1.5 * shield.error_estimate(direction)
             < 3e-3
         )
 

@@ -65,7 +65,6 @@ def test_boris_is_of_second_order_and_keeps_volume():
 def test_momentum_does_not_drift_in_100000_steps(field):
     beam = mf.Beam("proton", [0, 0.3, 0], [0.3 * C, 0, 0.4 * C * (field is UNIFORM)])
     final = mf.track(field, beam, 2000, method="boris", step=0.02).survivors
-    print(np.linalg.norm(final.momentum) / np.linalg.norm(beam.momentum) - 1)
     assert np.linalg.norm(final.momentum) == pytest.approx(np.linalg.norm(beam.momentum), rel=1e-12)
 
 
