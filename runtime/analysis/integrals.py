@@ -17,8 +17,9 @@ _MOST_PANELS = 20_000
 
 @dataclass(frozen=True, eq=False)
 class LineIntegral:
-    """`first` is the integral of B in T m, with its `error_estimate`, and `second` the integral of that in T m**2.
+    """`first` is the integral of B in T m, and `second` the integral of that in T m**2.
 
+    `error_estimate` is that of `first`.
     `effective_length` is `first` over the `peak` field, for the component that has the greatest peak.
     """
 

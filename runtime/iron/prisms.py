@@ -46,7 +46,7 @@ def prism_mesh(layout: Layout, triangles: int) -> Mesh:
                 / layout.size
             )
         excess = np.where(iron, np.sqrt(mesh.areas) / wanted, 0)
-        count = int(np.clip(iron.sum() // 5, 1, max(room // 6, 1)))
+        count = max(1, min(int(room) // 6, int(iron.sum()) // 5))
         mesh = halved(mesh, excess >= np.sort(excess)[-count] * (1 - 1e-9))
     # The paper's first rule: a corner that has only one triangle gets a vertex on its bisector.
     for _ in range(3):
