@@ -30,9 +30,10 @@ from .runtime.median_plane.plane import MedianPlane
 from .runtime.particles.beam import Beam
 from .runtime.particles.isochronism import OrbitScan, scan_orbits
 from .runtime.particles.obstacles import Aperture, Plane
+from .runtime.particles.optics import transfer_matrix
 from .runtime.particles.orbits import Orbit, closed_orbit
 from .runtime.particles.species import Particle
-from .runtime.particles.tracking import Tracking, track, transfer_matrix
+from .runtime.particles.tracking import Tracking, track
 from .runtime.poles.correction import corrected_profile, estimated_field
 from .runtime.poles.export import write_pole
 from .runtime.poles.optimise import PoleDesign, PoleMagnet, optimise_pole

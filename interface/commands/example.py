@@ -1,6 +1,7 @@
 """`magforge example`."""
 
 import ast
+import re
 import runpy
 from pathlib import Path
 
@@ -24,6 +25,14 @@ def example(name: str | None, folder: Path | None) -> None:
         p for p in Path(examples.__path__[0]).iterdir() if not p.name.startswith(("_", "."))
     )
     scripts = {path.stem: path for path in shipped if path.suffix == ".py"}
+    if name and (
+        models := [p for p in shipped if name in (p.name, p.stem) and p.suffix == ".toml"]
+    ):
+        command = re.search(r"magforge .*", models[0].read_text("utf-8"))
+        raise InputError(
+            f"{models[0].name} is a model file; "
+            f"copy it out with --copy DIR, and run {command[0] if command else 'it'} there"
+        )
     if name:
         checks.choice("the example", name := name.removesuffix(".py"), scripts)
     if folder:
@@ -45,4 +54,4 @@ def _summary(path: Path) -> str:
     text = path.read_text("utf-8")
     if path.suffix == ".py":
         return (ast.get_docstring(ast.parse(text)) or "").partition("\n")[0]
-    return text.partition("\n")[0].lstrip("# ") if path.suffix == ".toml" else ""
+    return text.partition("\n")[0].lstrip("# ").rstrip(":") if path.suffix == ".toml" else ""

@@ -21,7 +21,7 @@ _COLUMNS = ("mean_radius [m]", "frequency [Hz]", "radial_tune", "vertical_tune")
 @job("the change of field for isochronism")
 def orbit(contents: dict[str, Any]) -> Outcome:
     """Find closed orbits, their tunes, and the error of isochronism."""
-    model = schema.read_keys(contents, {"source": sources, "orbit": _ORBIT})
+    model = schema.read_job(contents, {"source": sources, "orbit": _ORBIT})
     scan = scan_orbits(model["source"], **model["orbit"])
     table = {
         "kinetic_energy [eV]": scan.energies,

@@ -46,7 +46,7 @@ _POLE = {
 @job("the face", export.SUFFIXES)
 def pole(contents: dict[str, Any]) -> Outcome:
     """Shape a pole face for the field of a model's sources."""
-    model = schema.read_keys(
+    model = schema.read_job(
         contents, {"source": sources, "pole": table(dict, {"half_gap": LENGTH}, _POLE)}
     )
     wanted, keys = model["source"], model["pole"]

@@ -44,6 +44,10 @@ _KEYS = {
 def shield(contents: dict[str, Any]) -> Outcome:
     """Analyse a magnetic shield, or find the lightest that will do."""
     model = schema.read_keys(contents, {}, _KEYS)
+    if unused := {"applied", "position", "rotation"} & contents.get("shield", {}).keys():
+        raise InputError(
+            f"shield: {min(unused)} has no effect here; remove it, and give the field as ambient"
+        )
     if ("shield" in model) == ("design" in model):
         raise InputError("give either a [shield] table or a [design] table")
     density, ambient, asked = (

@@ -78,9 +78,7 @@ _GENERAL = table(
 @job("the cut list, or the main shim's trade,")
 def shim(contents: dict[str, Any]) -> Outcome:
     """Choose shims for a measured field or an extraction channel."""
-    model = schema.read_keys(
-        contents, {}, {"source": sources, "shim": _GENERAL, "main_shim": _MAIN}
-    )
+    model = schema.read_job(contents, {}, {"source": sources, "shim": _GENERAL, "main_shim": _MAIN})
     if model.keys() == {"main_shim"}:
         return _main(model["main_shim"])
     if model.keys() != {"source", "shim"}:

@@ -11,7 +11,7 @@ from ..model.schema import LENGTH, LENGTHS, NUMBER, NUMBERS, each, flag, integer
 from ..model.sources import particle, sources
 from ..plots.particles import tracked
 from ..runtime.files.particles import SUFFIXES
-from ..runtime.particles import tracking
+from ..runtime.particles import optics, tracking
 from ..runtime.particles.beam import Beam
 from ..runtime.particles.obstacles import Aperture, Plane
 from .job import Outcome, job
@@ -64,7 +64,7 @@ _TRACK = {
 @job("the surviving particles", SUFFIXES, parallel=True)
 def track(contents: dict[str, Any], executor: Executor | None) -> Outcome:
     """Track a beam through the field of a model's sources."""
-    model = schema.read_keys(
+    model = schema.read_job(
         contents,
         {
             "source": sources,
@@ -98,7 +98,7 @@ def track(contents: dict[str, Any], executor: Executor | None) -> Outcome:
         heading = beam.momentum.mean(axis=0)
         scale = np.linalg.norm(beam.momentum, axis=1).mean() / np.linalg.norm(heading)
         centroid = Beam(beam.particle, beam.position.mean(axis=0), heading * scale)
-        columns = tracking.transfer_matrix(field, centroid, keys["length"], keys.get("target")).T
+        columns = optics.transfer_matrix(field, centroid, keys["length"], keys.get("target")).T
         results["transfer_matrix"] = dict(
             zip(("x", "x'", "y", "y'", "path", "dp/p"), columns, strict=True)
         )

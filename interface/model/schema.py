@@ -15,6 +15,7 @@ from ..runtime.files.text import read_text
 
 FORMAT = 1
 MAX_DEPTH = 20
+_JOBS = ("analysis", "pole", "shim", "orbit", "beam", "track")
 
 Reader = Callable[[Any], Any]
 Keys = Mapping[str, Reader]
@@ -78,6 +79,16 @@ def read_keys(contents: Any, required: Keys, optional: Keys | None = None) -> di
         with blaming(key):
             values[key] = readers[key](value)
     return values
+
+
+def read_job(contents: Any, required: Keys, optional: Keys | None = None) -> dict[str, Any]:
+    """The top of a model file. It passes over the tables of other commands, so one file serves all."""
+    own = {*required, *(optional or {})}
+    return read_keys(
+        {key: value for key, value in contents.items() if key in own or key not in _JOBS},
+        required,
+        optional,
+    )
 
 
 def table(build: Callable[..., Any], required: Keys, optional: Keys | None = None) -> Reader:

@@ -20,7 +20,7 @@ FINITE_KEYS = (
     },
     {"holes": LENGTHS, "applied": TESLAS, "resolution": integer},
 )
-FINITE = table(FiniteShield, *FINITE_KEYS)
+FINITE = table(FiniteShield, FINITE_KEYS[0], {"holes": LENGTHS, "resolution": integer})
 VOLUME = table(Volume, {"radius": LENGTH}, {"length": LENGTH})
 COILS = named(
     table(

@@ -51,7 +51,7 @@ def read_model(path: str | os.PathLike[str]) -> tuple[Field, dict[str, Any]]:
         analysis = schema.table(dict, {}, iron.ANALYSIS)
         # The analysis goes first, so that a slip in it is refused before a long solve.
         ordered = dict(sorted(contents.items(), key=lambda item: item[0] == "source"))
-        keys = schema.read_keys(ordered, {"source": sources}, {"title": text, "analysis": analysis})
+        keys = schema.read_job(ordered, {"source": sources}, {"title": text, "analysis": analysis})
         return keys["source"], keys.get("analysis", {})
 
 

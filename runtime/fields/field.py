@@ -13,6 +13,7 @@ from .. import checks
 from ..checks import Array
 from ..constants import MU0
 from ..errors import InputError
+from .pooling import Pool, Poolable
 from .pose import HOME, Pose
 from .terms import Term, batches
 
@@ -163,7 +164,15 @@ class Sum(Source):
 
     def _add(self, quantity: str, points: Array, out: Array) -> None:
         super()._add(quantity, points, out)
-        for part in self._cached(
-            "others", lambda: [p for p in self.parts if not isinstance(p, Source)]
-        ):
+        pool, others = self._cached(f"others {quantity}", lambda: self._others(quantity))
+        if pool:
+            pool.add(points, out)
+        for part in others:
             part._add(quantity, points, out)
+
+    def _others(self, quantity: str) -> tuple[Pool | None, list[Field]]:
+        others = [part for part in self.parts if not isinstance(part, Source)]
+        pooled = [part for part in others if isinstance(part, Poolable)]
+        if len(pooled) < 2:
+            return None, others
+        return Pool(pooled, quantity), [part for part in others if not isinstance(part, Poolable)]

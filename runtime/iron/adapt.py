@@ -50,7 +50,7 @@ class Solver:
     ) -> None:
         self._tolerance, self._most_steps = tolerance, most_steps
         self._system = System(first_mesh(layout, symmetry))
-        self._probes, self._depths = probe_points(self._system.mesh)
+        self._probes = probe_points(self._system.mesh)
         self._last: Solution | None = None
         self._own = np.empty((0, 2)) if probes is None else probes
 

@@ -151,7 +151,7 @@ class DzyubaField(SectionField):
         )
 
     def _change_from(self, other: "DzyubaField") -> float:
-        points = probe_points(other._mesh)[0]
+        points = probe_points(other._mesh)
         ours, theirs = self._section("B", points), other._section("B", points)
         return float(np.hypot(*(ours - theirs).T).max() / max(np.hypot(*ours.T).max(), 1e-300))
 

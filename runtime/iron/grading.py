@@ -161,8 +161,8 @@ def halved(
     return mesh.split(cuts, mesh.vertices[edges[~on_wall]].mean(axis=1))
 
 
-def probe_points(mesh: Mesh, most: int = 120) -> tuple[Array, Array]:
-    """Points a quarter of the way across each gap, and their distances from the iron."""
+def probe_points(mesh: Mesh, most: int = 120) -> Array:
+    """Points in the air, a quarter of the local gap away from the iron."""
     layout, (triangle, edge, _) = mesh.layout, mesh.facing_air
     edges = mesh.vertices[mesh.edges[triangle, edge]]
     if (iron := mesh.body[triangle] < len(layout.irons)).any():
@@ -173,7 +173,5 @@ def probe_points(mesh: Mesh, most: int = 120) -> tuple[Array, Array]:
     clearances = shapely.distance(layout.solid, shapely.points(points))
     clear = (clearances > 0.7 * depths) & (points[:, 0] >= (0 if layout.round else -np.inf))
     if not clear.any():  # the iron is wrapped in windings
-        return layout.centre + layout.size * np.array([[1.0, 0.1], [0.1, 1.0]]), np.full(
-            2, layout.size / 2
-        )
-    return points[clear], depths[clear]
+        return layout.centre + layout.size * np.array([[1.0, 0.1], [0.1, 1.0]])
+    return points[clear]

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from .. import checks
 from ..checks import Array, Mask
 from ..constants import MU0
-from ..fields.pose import HOME
+from ..fields.pose import HOME, Pose
 from ..fields.terms import Batch, Term, kernel_name
 from ..polygons import simple_polygon
 from .surface import Surface
@@ -58,7 +58,7 @@ class Polyhedron(Zoned):
 
     def _by_edges(self, quantity: str, points: Array) -> Array:
         name = f"edge_{kernel_name(quantity)}"
-        values = self._cached(name, lambda: self._edges(name)).total(points)
+        values = self._cached(name, lambda: Batch([self._edges(name, HOME)])).total(points)
         if quantity == "gradient":
             return values
         if not np.isfinite(values).all():
@@ -72,14 +72,21 @@ class Polyhedron(Zoned):
             )
         return field
 
-    def _edges(self, name: str) -> Batch:
-        vertices, rows = self._surface.vertices, []
+    def _pooled_from(self) -> float:
+        """Outside the body, unless it is a needle, whose edges cancel there."""
+        return 1.01 * self._radius if _SLENDER * self._girth >= REACH * self._radius else np.inf
+
+    def _near_term(self, quantity: str) -> Term:
+        return self._edges(f"edge_{kernel_name(quantity)}", self._pose)
+
+    def _edges(self, name: str, pose: Pose) -> Term:
+        vertices, rows = pose.place(self._surface.vertices), []
         skin = self._pose.skin(np.abs(vertices).max())
         for facet in self._surface.facets:
             plane = [*vertices[facet.edges[0][0]], skin] if name == "edge_field" else []
-            shared = [*facet.normal, facet.normal @ self.polarization, *plane]
+            shared = [*pose.matrix @ facet.normal, facet.normal @ self.polarization, *plane]
             rows += [[*vertices[start], *vertices[end], *shared] for start, end in facet.edges]
-        return Batch([Term("polyhedron", name, np.array(rows), HOME)])
+        return Term("polyhedron", name, np.array(rows), HOME)
 
     def _rays(self) -> Array:
         """Cut each triangle at its least height, and fan rays from both sharp corners to the cut."""

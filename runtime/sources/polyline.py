@@ -30,11 +30,17 @@ class Polyline(Zoned):
         self._radius = 1.5 * radius if closed else math.inf
 
     def _near(self, quantity: str, points: Array) -> Array:
-        def segments() -> Batch:
-            rows = np.column_stack([self._ends, np.full(len(self._ends), self.current)])
-            return Batch([Term("segment", kernel_name(quantity), rows, HOME)])
+        own = self._cached(
+            kernel_name(quantity), lambda: Batch([self._near_term(quantity)._replace(pose=HOME)])
+        )
+        return own.total(points)
 
-        return self._cached(kernel_name(quantity), segments).total(points)
+    def _pooled_from(self) -> float:
+        return 0.0
+
+    def _near_term(self, quantity: str) -> Term:
+        rows = np.column_stack([self._ends, np.full(len(self._ends), self.current)])
+        return Term("segment", kernel_name(quantity), rows, self._pose)
 
     def _moments(self) -> Array:
         nodes, weights = (column[:, None, None] for column in unit_gauss(6))

@@ -9,7 +9,7 @@ import numpy as np
 from .. import backend
 from ..checks import Array
 from ..fields.field import LocalField
-from ..fields.pose import HOME
+from ..fields.pose import HOME, Pose
 from ..fields.terms import Batch, Term, kernel_name
 
 REACH = 16  # radii; the series is then good to 1e-13
@@ -28,6 +28,25 @@ class Zoned(LocalField):
     @abstractmethod
     def _moments(self) -> Array:
         """About `_centre`."""
+
+    def _pooled_from(self) -> float:
+        """The distance from which `_near_term` is the whole near field."""
+        return math.inf
+
+    def _near_term(self, quantity: str) -> Term:
+        """Placed in the user's frame."""
+        raise NotImplementedError
+
+    def _zones(self) -> tuple[Array, float, float]:
+        return self._pose.place(self._centre), self._pooled_from(), REACH * self._radius
+
+    def _pooled(self, quantity: str, far: bool) -> Term:
+        if not far:
+            return self._cached(f"term {quantity}", lambda: self._near_term(quantity))
+        moments = self._cached("moments", self._moments)
+        return Term(
+            "multipole", kernel_name(quantity), moments, Pose(self._centre).then(self._pose)
+        )
 
     def _safe_coordinate(self) -> float:
         """A point with no larger coordinate is in the near zone, which is cheap to test."""

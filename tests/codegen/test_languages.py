@@ -36,6 +36,8 @@ def samples(kernel, generator):
             values["points"] += values.get(
                 "end", [values.get("radius", 0), 0, values.get("length", 0) / 2]
             )
+        if kernel.name == "matched":  # a matching pair exists only nearer than the channel
+            values["offset"] = values["distance"] * values["offset"] / 2
         if "place" in values:
             values["place"] = values["place"] * (scale or 1)
         yield [values[argument.name] for argument in kernel.arguments]

@@ -200,3 +200,11 @@ def test_the_cyclotrons_correction_is_a_source(results, run, write, checkout, tm
 def test_the_isochronous_loop():
     built, wanted, shimmed = isochronous_loop.main()
     assert built > 0.01 and max(wanted, shimmed) < built / 20
+
+
+def test_one_model_serves_several_commands(run, checkout):
+    status, out, _ = run(
+        "field", checkout / "examples/sector_cyclotron.toml", "--grid", "0,0,0", "--json"
+    )
+    assert status == 0 and json.loads(out)["Bz"] == [1.4]
+    assert "magforge orbit sector_cyclotron.toml" in run("example", "sector_cyclotron")[2]

@@ -55,6 +55,31 @@ def test_many_sources_of_one_kind_make_one_call(monkeypatch):
     assert field[2] == pytest.approx(mf.MU0 / 2 * np.sum((1 + heights**2) ** -1.5))
 
 
+@pytest.mark.parametrize("distance", [0.2, 3, 100])
+def test_polylines_and_polyhedra_share_calls_too(distance, monkeypatch):
+    """A square prism is a cuboid."""
+    from scipy.spatial.transform import Rotation
+
+    square = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1], [-1, -1]]) / 2
+    turns, point = Rotation.random(20, 1), [distance, 0.1, 0]
+
+    def placed(body):
+        return [body.moved([0.1, 0, 0.05]).rotated(turn) for turn in turns]
+
+    wires = placed(mf.Polyline(np.column_stack([square, np.zeros(5)]), 1e5))
+    parts = wires + placed(mf.ExtrudedPolygon(square[:4], 1, [0.1, 0.2, 1]))
+    reference = wires + placed(mf.Cuboid([1, 1, 1], [0.1, 0.2, 1]))
+    for quantity in ("B", "H", "gradient"):
+        expected = sum(getattr(part, quantity)(point) for part in reference)
+        np.testing.assert_allclose(
+            getattr(mf.Sum(parts), quantity)(point), expected, atol=1e-11 * np.abs(expected).max()
+        )
+    calls, add = [], _program.Program.add
+    monkeypatch.setattr(_program.Program, "add", lambda *arguments: calls.append(add(*arguments)))
+    mf.Sum(parts).B(point)
+    assert len(calls) == {0.2: 21, 3: 2, 100: 1}[distance]
+
+
 def python(script, **environment):
     clean = {key: value for key, value in os.environ.items() if key != "MAGFORGE_BACKEND"}
     return subprocess.check_output(
