@@ -326,17 +326,17 @@ def planar_winding(point: ArrayLike, centre: ArrayLike, density: ArrayLike) -> t
 
 
 def _planar_winding_prepare(parameters: Real) -> Real:
-    x0 = parameters[0]
+    xc = parameters[0]
     density = parameters[2]
-    return [x0, density, density * (-0.5)]
+    return [xc, density, density * (-0.5)]
 
 
 def _planar_winding_anywhere(variables: Real, constants: Real) -> Real:
     x = variables[0]
-    x0 = constants[0]
+    xc = constants[0]
     density = constants[1]
     t0 = constants[2]
-    t1 = x - x0
+    t1 = x - xc
     return [t0 * (t1 * t1), 0.0, density * t1]
 
 
@@ -459,18 +459,18 @@ def axisymmetric_winding(
 
 
 def _axisymmetric_winding_prepare(parameters: Real) -> Real:
-    x0 = parameters[0]
+    xc = parameters[0]
     density = parameters[2]
-    return [x0, density * (-0.16666666666666666), -density]
+    return [xc, density * (-0.16666666666666666), -density]
 
 
 def _axisymmetric_winding_anywhere(variables: Real, constants: Real) -> Real:
     x = variables[0]
-    x0 = constants[0]
+    xc = constants[0]
     t0 = constants[1]
     t1 = constants[2]
-    t2 = x - x0
-    return [t0 * (t2 * t2) * (x0 + 2.0 * x), 0.0, t1 * t2]
+    t2 = x - xc
+    return [t0 * (t2 * t2) * (xc + 2.0 * x), 0.0, t1 * t2]
 
 
 AXISYMMETRIC_WINDING = Program(

@@ -308,12 +308,12 @@ def planar_winding(point: ArrayLike, centre: ArrayLike, density: ArrayLike) -> t
 
 
 def _planar_winding_anywhere(work: Buffer, count: int, constants: Buffer) -> None:
-    x0 = constants[0]
+    xc = constants[0]
     density = constants[1]
     t0 = constants[2]
     for i in range(count):
         x = work[i]
-        t1 = x - x0
+        t1 = x - xc
         work[2 * BLOCK + i] = t0 * (t1 * t1)
         work[3 * BLOCK + i] = 0.0
         work[4 * BLOCK + i] = density * t1
@@ -429,13 +429,13 @@ def axisymmetric_winding(
 
 
 def _axisymmetric_winding_anywhere(work: Buffer, count: int, constants: Buffer) -> None:
-    x0 = constants[0]
+    xc = constants[0]
     t0 = constants[1]
     t1 = constants[2]
     for i in range(count):
         x = work[i]
-        t2 = x - x0
-        work[2 * BLOCK + i] = t0 * (t2 * t2) * (x0 + 2.0 * x)
+        t2 = x - xc
+        work[2 * BLOCK + i] = t0 * (t2 * t2) * (xc + 2.0 * x)
         work[3 * BLOCK + i] = 0.0
         work[4 * BLOCK + i] = t1 * t2
 
