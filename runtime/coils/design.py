@@ -178,7 +178,8 @@ def whole_turns(system: CoilSystem, volume: Volume, max_turns: int) -> WoundCoil
     variances = np.einsum("ck,kl,cl->c", choices, deviations @ deviations.T, choices) / (
         (choices @ means) ** 2 + 1e-300
     )
-    turns = choices[np.argmax(variances <= variances.min() + 1e-6 * abs(variances.min()))]
+    turns = choices[np.argmin(variances)]
+    turns = turns / np.gcd.reduce(turns.astype(int))
     current = mean / float(turns @ means)
     wound = system.changed(
         {f"{name}.current": n * current for name, n in zip(system.coils, turns, strict=True)}

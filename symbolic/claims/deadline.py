@@ -1,12 +1,14 @@
 """A time limit for work that may never end."""
 
 import ctypes
+import sys
 import threading
 from collections.abc import Callable
 from typing import TypeVar
 
 _T = TypeVar("_T")
 _AGAIN = 0.05  # seconds; SymPy has bare excepts that can swallow one interruption
+_STOPPING = threading.Lock()
 
 
 class _Overdue(BaseException):
@@ -37,8 +39,19 @@ def attempt(work: Callable[[], _T], seconds: float) -> _T | None:
     try:
         worker.join(seconds)
     finally:
-        while worker.is_alive():
-            interrupt = ctypes.pythonapi.PyThreadState_SetAsyncExc
-            interrupt(ctypes.c_ulong(worker.ident or 0), ctypes.py_object(_Overdue))
-            worker.join(_AGAIN)
+        _stop(worker)
     return results[0] if results else None
+
+
+def _stop(worker: threading.Thread) -> None:
+    with _STOPPING:
+        report = sys.unraisablehook
+        # An interruption that lands in a finaliser is lost, and Python would print it.
+        sys.unraisablehook = lambda lost: None if lost.exc_type is _Overdue else report(lost)
+        try:
+            while worker.is_alive():
+                interrupt = ctypes.pythonapi.PyThreadState_SetAsyncExc
+                interrupt(ctypes.c_ulong(worker.ident or 0), ctypes.py_object(_Overdue))
+                worker.join(_AGAIN)
+        finally:
+            sys.unraisablehook = report

@@ -79,7 +79,9 @@ def _curls(geometry: str) -> list[Kernel]:
     formula = "B = curl A, with A_z = u in a plane and A_phi = r u round an axis"
     slopes = Quantity("gradient", "T/m", "B_r/r, then dB_i/dx_j within the plane", (5,))
     centre, density = (
-        vector("centre", "m", "a point of the winding", "xc yc"),  # SymPy orders x and x0 by their hashes
+        vector(
+            "centre", "m", "a point of the winding", "xc yc"
+        ),  # SymPy orders x and x0 by their hashes
         scalar("density", "T/m", "mu0 j"),
     )
     # A particular solution in a winding, small near its centre, from one integration across it.

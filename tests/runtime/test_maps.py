@@ -25,7 +25,11 @@ def miss(plane, points=POINTS, field=ring_of_poles):
     return np.abs(plane.B(points) - field(points)).max()
 
 
-@pytest.mark.parametrize(("order", "tolerance"), [(3, 3e-3), (5, 1e-4), (9, 2e-7), (13, 1e-6)])
+# At order 13 the last terms are rounding noise, which may pass for divergence.
+NOISY = pytest.param(13, 1e-6, marks=pytest.mark.filterwarnings("ignore::magforge.AccuracyWarning"))
+
+
+@pytest.mark.parametrize(("order", "tolerance"), [(3, 3e-3), (5, 1e-4), (9, 2e-7), NOISY])
 def test_a_sector_is_periodic_and_whole_on_the_axis(order, tolerance):
     assert miss(mf.MedianPlane.from_grid(VALUES, r=R, phi=PHI, order=order)) < tolerance
 
