@@ -82,8 +82,8 @@ def can(
 ) -> Sheet:
     """A cylinder whose caps are at +-`half`, and whose wall is metal as far as +-`metal_half`."""
     across = _crowded([0, hole, radius], [count, count])
-    rim = count // 2
-    along = _crowded([-half, -metal_half, metal_half, half], [rim, 3 * count, rim])
+    rim, slender = count // 2, min(math.ceil(metal_half / (8 * radius)), 5)
+    along = _crowded([-half, -metal_half, metal_half, half], [rim, 3 * slender * count, rim])
     bottom = np.column_stack([across, np.full(len(across), -half)])
     inner = np.vstack(
         [

@@ -137,11 +137,13 @@ class Problem:
             used = sorted(np.flatnonzero(amounts).tolist(), key=lambda k: amounts[k] * strengths[k])
             if len(used) > max(2 * most, 40):
                 return with_only(used[len(used) // 5 :])
-            return min((with_only([j for j in used if j != k]) for k in used[:12]), key=self.cost)
+            # Among many pieces each matters less, and each trial costs more.
+            weakest = used[: min(12, 1 + 120 // len(used))]
+            return min((with_only([j for j in used if j != k]) for k in weakest), key=self.cost)
 
         while np.count_nonzero(amounts) > most:
             amounts = one_fewer(amounts)
-        for _ in range(3 * most):
+        for _ in range(min(3 * most, 30)):
             pull = (
                 self._reduced[:, :-1].T
                 @ (self._reduced @ np.append(amounts, 1))
