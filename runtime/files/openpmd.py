@@ -129,7 +129,7 @@ def _mesh(group: Any) -> tuple[list[Array], Array]:
     if (
         _text(own["gridGeometry"]) != "rectangular"
         or labels not in (list("xyz"), list("zyx"))
-        or own.get("harmonic", 0)
+        or own.get("harmonic", 0) * own.get("fundamentalFrequency", 1)
         or own.get("gridCurvatureRadius", 0)
     ):
         raise InputError(
