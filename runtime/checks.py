@@ -85,6 +85,10 @@ def whole(name: str, value: Any, lowest: int, highest: int) -> int:
     return int(value)
 
 
+def seeded(seed: Any) -> "np.random.Generator":
+    return np.random.default_rng(whole("seed", seed, 0, 2**63))
+
+
 def choice(name: str, value: Any, options: Iterable[str]) -> str:
     options = list(options)
     if not isinstance(value, str) or value not in options:

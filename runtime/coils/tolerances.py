@@ -59,7 +59,7 @@ def coil_tolerances(
     alone = np.zeros((1 + len(singles), len(names), *sizes.shape))
     for row, (name, error) in zip(alone[1:], singles, strict=True):
         row[names.index(name), ERRORS.index(error), 0] = given[error]
-    generator = np.random.default_rng(checks.whole("seed", seed, 0, 2**63))
+    generator = checks.seeded(seed)
     draws = (
         generator.normal(size=(checks.whole("samples", samples, 0, 10**6), *alone.shape[1:]))
         * sizes

@@ -60,7 +60,7 @@ class Beam:
 
         `energy_spread` is the relative rms of the kinetic energy.
         """
-        draws = _generator(seed).normal(size=(checks.whole("count", count, 1, MAX_PARTICLES), 5))
+        draws = checks.seeded(seed).normal(size=(checks.whole("count", count, 1, MAX_PARTICLES), 5))
         widths = [
             checks.array(name, value)
             for name, value in [("size", size), ("divergence", divergence)]
@@ -89,7 +89,7 @@ class Beam:
 
         Radius and angle have mean squares of 0.0147 cm**2 and 0.45 rad**2.
         """
-        draws = _generator(seed).random((checks.whole("count", count, 1, MAX_PARTICLES), 5)).T
+        draws = checks.seeded(seed).random((checks.whole("count", count, 1, MAX_PARTICLES), 5)).T
         if checks.non_negative("band", band) >= 2 * checks.positive(
             "kinetic_energy", kinetic_energy
         ):
@@ -180,7 +180,3 @@ class Beam:
                 np.argsort(areas)[: max(np.count_nonzero(areas <= area), 3 * len(core) // 4, 20)]
             ]
         return best
-
-
-def _generator(seed: int) -> np.random.Generator:
-    return np.random.default_rng(checks.whole("seed", seed, 0, 2**63))

@@ -12,12 +12,12 @@ from ..fields.pose import HOME, Pose
 from ..fields.terms import Batch, Term, kernel_name
 from ..polygons import simple_polygon
 from .surface import Surface
-from .zoned import REACH, Zoned, bounding_sphere, dipole_moments, unit_gauss
+from .zoned import REACH, Edged, bounding_sphere, dipole_moments, unit_gauss
 
 _RAYS, _SLENDER = 4, 30  # past this many half-widths from a needle, so many rays are exact
 
 
-class Polyhedron(Zoned):
+class Polyhedron(Edged):
     """A closed surface, which may be concave.
 
     Each of the `faces` lists the numbers of its `vertices` in order round it, in either sense.

@@ -10,10 +10,10 @@ from ..checks import Array
 from ..errors import InputError
 from ..fields.pose import HOME
 from ..fields.terms import Batch, Term, kernel_name
-from .zoned import Zoned, bounding_sphere, circuit_moments, unit_gauss
+from .zoned import Edged, bounding_sphere, circuit_moments, unit_gauss
 
 
-class Polyline(Zoned):
+class Polyline(Edged):
     """A filament through `vertices`, in order. Repeat the first one to close it."""
 
     def __init__(self, vertices: ArrayLike, current: float) -> None:

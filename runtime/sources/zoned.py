@@ -30,19 +30,13 @@ class Zoned(LocalField):
         """About `_centre`."""
 
     def _pooled_from(self) -> float:
-        """The distance from which `_near_term` is the whole near field."""
+        """The distance from which the near field can share a call. By default it never can."""
         return math.inf
-
-    def _near_term(self, quantity: str) -> Term:
-        """Placed in the user's frame."""
-        raise NotImplementedError
 
     def _zones(self) -> tuple[Array, float, float]:
         return self._pose.place(self._centre), self._pooled_from(), REACH * self._radius
 
     def _pooled(self, quantity: str, far: bool) -> Term:
-        if not far:
-            return self._cached(f"term {quantity}", lambda: self._near_term(quantity))
         moments = self._cached("moments", self._moments)
         return Term(
             "multipole", kernel_name(quantity), moments, Pose(self._centre).then(self._pose)
@@ -70,6 +64,19 @@ class Zoned(LocalField):
         if not far.all():
             values[~far] = self._near(quantity, points[~far]).reshape(-1, distant.shape[1])
         return values
+
+
+class Edged(Zoned):
+    """Its near field is a sum over edges, so that too can share a call."""
+
+    @abstractmethod
+    def _near_term(self, quantity: str) -> Term:
+        """Placed in the user's frame."""
+
+    def _pooled(self, quantity: str, far: bool) -> Term:
+        if far:
+            return super()._pooled(quantity, far)
+        return self._cached(f"term {quantity}", lambda: self._near_term(quantity))
 
 
 def bounding_sphere(points: Array) -> tuple[Array, float]:
