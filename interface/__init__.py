@@ -13,7 +13,7 @@ from .runtime.coils.design import WoundCoils, cancel_harmonics, optimise_coils, 
 from .runtime.coils.system import Coil, CoilSystem
 from .runtime.coils.tolerances import Tolerances, coil_tolerances
 from .runtime.constants import MU0
-from .runtime.errors import AccuracyWarning, ConvergenceError, InputError
+from .runtime.errors import AccuracyWarning, ConvergenceError, CouplingWarning, InputError
 from .runtime.expressions import generate_function, generate_source
 from .runtime.fields.field import Field, Sum
 from .runtime.fields.parallel import evaluate
@@ -67,6 +67,7 @@ __all__ = [
     "CoilSystem",
     "ConicalCoil",
     "ConvergenceError",
+    "CouplingWarning",
     "Cuboid",
     "CurvedShim",
     "Cylinder",

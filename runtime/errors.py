@@ -21,6 +21,10 @@ class AccuracyWarning(UserWarning):
     """A result was computed where it cannot be trusted."""
 
 
+class CouplingWarning(AccuracyWarning):
+    """A sum of fields leaves out the response of iron, or of a shield, to another of its parts."""
+
+
 @contextmanager
 def blaming(place: object) -> Iterator[None]:
     """Put the place, such as a file or a key, in front of any refusal."""

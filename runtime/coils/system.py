@@ -13,6 +13,8 @@ from ..checks import Array
 from ..constants import MAX_ZONAL_ORDER, MU0
 from ..errors import InputError
 from ..fields.field import Field, LocalField, Sum
+from ..fields.landmarks import Landmark
+from ..fields.matter import Matter
 from ..shielding.finite import FiniteShield
 from ..shielding.interior import Reaction
 from ..sources.coils import ThickSolenoid
@@ -164,6 +166,15 @@ class CoilSystem(LocalField):
             for coil in self.coils.values()
             for member in coil.members()
         ]
+
+    def _own_landmarks(self) -> list[Landmark]:
+        return Sum(self._bare())._landmarks()
+
+    def _matter(self) -> Matter | None:
+        if self.shield is None:
+            return None
+        cans = FiniteShield(self.shield.layers, self.shield.holes, applied=(0, 0, 0))
+        return cans._placed(self._pose)._matter()
 
     def _outline(self) -> list[Array]:
         return Sum(self._bare())._drawing() + (self.shield._outline() if self.shield else [])

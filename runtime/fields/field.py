@@ -13,6 +13,8 @@ from .. import checks
 from ..checks import Array
 from ..constants import MU0
 from ..errors import InputError
+from .landmarks import Boxes, Landmark, Lookout
+from .matter import Addend, Matter, warn_uncoupled
 from .pooling import Pool, Poolable
 from .pose import HOME, Pose
 from .terms import Term, batches
@@ -26,6 +28,7 @@ class Field(ABC):
 
     _pose = HOME
     _chunk = CHUNK
+    _background = False  # a law, a map or a uniform field, whose sources are not in the model
 
     def B(self, points: ArrayLike) -> Array:
         """The flux density in T, of shape (..., 3)."""
@@ -86,6 +89,24 @@ class Field(ABC):
     def _drawing(self) -> list[Array]:
         return [self._pose.place(line) for line in self._outline()]
 
+    def _own_landmarks(self) -> list[Landmark]:
+        """Where the field has its detail, in its own frame. By default, that is round the body."""
+        lines = self._outline()
+        return [Boxes.around(np.vstack(lines))] if lines else []
+
+    def _landmarks(self) -> list[Landmark]:
+        return [landmark.placed(self._pose) for landmark in self._own_landmarks()]
+
+    def _lookout(self) -> Lookout:
+        return self._cached("lookout", lambda: Lookout(self._landmarks()))
+
+    def _matter(self) -> Matter | None:
+        """The iron or the shield that this field was solved with."""
+        return None
+
+    def _addends(self) -> list[Addend]:
+        return [Addend(type(self).__name__, self._matter(), self._background)]
+
     def _placed(self, pose: Pose) -> Self:
         placed = copy.copy(self)
         placed.__dict__["_pose"] = self._pose.then(pose)
@@ -142,18 +163,33 @@ class Source(Field):
 
 
 class Sum(Source):
-    """Several fields together. `a + b` makes one; with no parts it is the zero field."""
+    """Several fields together. `a + b` makes one; with no parts it is the zero field.
+
+    It is superposition and nothing more. Where iron or a shield would answer to another part, it
+    gives a `CouplingWarning`.
+    """
 
     def __init__(self, parts: Iterable[Field]) -> None:
+        given = list(parts)
         flat: list[Field] = []
-        for part in parts:
+        for part in given:
             if not isinstance(part, Field):
                 raise InputError(f"only fields can be added, not {reprlib.repr(part)}")
             flat += part.parts if isinstance(part, Sum) else [part]
         self.parts: tuple[Field, ...] = tuple(flat)
+        warn_uncoupled([part._addends() for part in given])
 
     def _placed(self, pose: Pose) -> Self:
-        return type(self)(part._placed(pose) for part in self.parts)
+        placed = copy.copy(self)
+        placed.__dict__["parts"] = tuple(part._placed(pose) for part in self.parts)
+        return placed
+
+    def _addends(self) -> list[Addend]:
+        distinct = dict.fromkeys(addend for part in self.parts for addend in part._addends())
+        return list(distinct)
+
+    def _landmarks(self) -> list[Landmark]:
+        return [landmark for part in self.parts for landmark in part._landmarks()]
 
     def _drawing(self) -> list[Array]:
         return [line for part in self.parts for line in part._drawing()]

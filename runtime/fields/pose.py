@@ -39,6 +39,11 @@ class Pose:
         """As generated programs take it."""
         return np.concatenate([self.offset, self.matrix.ravel()])
 
+    @property
+    def key(self) -> tuple[float, ...]:
+        """Equal for two poses that differ only by rounding."""
+        return tuple(self.row.round(12).tolist())
+
     def skin(self, size: float) -> float:
         """How far rounding can shift a point that was meant to lie on a face."""
         return float(_ROUNDING * (np.abs(self.offset).max() + size))

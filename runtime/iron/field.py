@@ -2,7 +2,7 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,9 @@ from .. import checks
 from ..checks import Array
 from ..constants import MU0
 from ..errors import InputError
+from ..fields import landmarks
 from ..fields.field import LocalField
+from ..fields.matter import Matter
 from ..sources import outlines
 from ..sources.azimuth import from_polar
 from ..sources.zoned import unit_gauss
@@ -21,6 +23,7 @@ from . import segments
 from .adapt import Outcome
 from .bodies import Body
 from .layout import Layout, sides
+from .materials import Material
 from .mesh import Mesh
 from .solve import sweep_iron
 from .space import Space, triangle_rule
@@ -56,6 +59,23 @@ class SectionField(LocalField):
             if self._layout.round
             else result
         )
+
+    def _own_landmarks(self) -> list[landmarks.Landmark]:
+        return [landmarks.walls(sides(self._layout.polygons), revolved=self._layout.round)]
+
+    def _matter(self) -> Matter | None:
+        irons = [iron for iron in self._layout.irons if not _is_vacuum(iron.material)]
+        if not irons:
+            return None
+        remedy = (
+            "give solve_iron all the iron and windings at once, with a uniform field as `applied` "
+            "and a magnet as thin windings of J/mu0 amperes a metre along its sides"
+        )
+        key: Hashable = object()  # saturable iron obeys no superposition, even with itself
+        if all(iron.material.is_linear for iron in irons):
+            shapes = frozenset((iron._polygon.wkb, float(iron.material.H(1))) for iron in irons)
+            key = (self.symmetry, shapes, self._pose.key)
+        return Matter("the iron", remedy, key)
 
     def _outline(self) -> list[Array]:
         rings = [
@@ -175,6 +195,10 @@ class IronField(SectionField):
             )
             total += areas @ self._section("B", places)[:, ::-1] * [-1, 1]
         return total * self._layout.densities[body] * self.excitation / MU0
+
+
+def _is_vacuum(material: Material) -> bool:
+    return material.is_linear and math.isclose(MU0 * float(material.H(1)), 1)
 
 
 def _stress(field: IronField, layout: Layout, enclosed: list[int]) -> Array:

@@ -12,6 +12,7 @@ from .. import checks
 from ..checks import Array
 from ..constants import MAX_GRID_POINTS
 from ..errors import InputError, blaming
+from ..fields import landmarks
 from ..fields.field import Field, LocalField
 from ..fields.parallel import evaluate
 from ..fields.pose import HOME
@@ -24,6 +25,8 @@ class FieldMap(LocalField):
 
     The field `outside` the grid is "undefined", which gives NaN, or "zero".
     """
+
+    _background = True
 
     def __init__(
         self,
@@ -83,6 +86,9 @@ class FieldMap(LocalField):
             knots.append(line.t)
             degrees.append(line.k)
         return NdBSpline(tuple(knots), np.ascontiguousarray(coefficients), tuple(degrees))
+
+    def _own_landmarks(self) -> list[landmarks.Landmark]:
+        return [landmarks.lattice([self.x, self.y, self.z])]
 
     def _outline(self) -> list[Array]:
         centre = np.array([self.x[0] + self.x[-1], self.y[0] + self.y[-1]]) / 2

@@ -1,28 +1,25 @@
 """The field that has a given Bz on the plane z = 0, and is symmetric about it."""
 
 import os
-import warnings
-from typing import Any, Protocol, Self
+from typing import Protocol, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import checks
-from ..checks import Array, Mask
+from ..checks import Array
 from ..constants import MAX_LAW_ORDER, MAX_MAP_ORDER
-from ..errors import AccuracyWarning, blaming
+from ..errors import blaming
 from ..fields.field import LocalField
+from . import truncation
 from .law import Law
-
-_NEGLIGIBLE = 1e-10  # of the field: a term this small says nothing about convergence
-_UNTRUSTED = 1e-2
 
 
 class Expander(Protocol):
     """A law or a map."""
 
     def expansion(self, points: Array) -> tuple[Array, Array, Array]:
-        """B, the potential, and the sizes of the kept terms followed by the first omitted one."""
+        """B, the potential, and the sizes of the kept terms followed by some omitted ones."""
 
     def gradient(self, points: Array) -> Array: ...
 
@@ -35,6 +32,8 @@ class MedianPlane(LocalField):
 
     `order` is the highest power of z in the potential. Only odd powers occur.
     """
+
+    _background = True
 
     def __init__(self, expander: Expander, order: int) -> None:
         self._expander = expander
@@ -97,42 +96,12 @@ class MedianPlane(LocalField):
 
     def _local(self, quantity: str, points: Array) -> Array:
         field, potential, terms = self._expander.expansion(points)
-        error = _tail(terms, np.abs(points[:, 2]) > self._expander.reach(points))
+        kept = (self.order + 1) // 2
+        beyond_reach = np.abs(points[:, 2]) > self._expander.reach(points)
+        error = truncation.tail(terms, kept, beyond_reach)
         if quantity == "error":
             return error
-        self._warn(points, field, terms, error)
+        truncation.warn(self._pose.place(points), field, terms[:, :kept], error)
         if quantity == "gradient":
             return self._expander.gradient(points)
         return potential if quantity == "potential" else field
-
-    def _warn(self, points: Array, field: Array, terms: Array, error: Array) -> None:
-        # Near a zero of the field, its size elsewhere is the fair measure of an error.
-        scale = np.nanmax(terms[:, :-1], initial=0.0)
-        faults: dict[str, Any] = {
-            "lie outside the map, or where the law is undefined, and give NaN": np.isnan(field).any(
-                axis=1
-            ),
-            "lie outside the range of convergence of the series; stay nearer the plane": np.isinf(
-                error
-            ),
-            "have a truncation error above 1%; raise the order or stay nearer the plane": (
-                np.isfinite(error) & (error > _UNTRUSTED * scale)
-            ),
-        }
-        for fault, affected in faults.items():
-            if affected.any():
-                first = ", ".join(f"{c:.4g}" for c in self._pose.place(points[np.argmax(affected)]))
-                message = f"some points, such as ({first}) m, {fault}"
-                warnings.warn(message, AccuracyWarning, stacklevel=6)
-
-
-def _tail(terms: Array, beyond_reach: Mask) -> Array:
-    """The omitted terms, summed as a geometric series."""
-    omitted, kept = terms[:, -1], terms[:, :-1]
-    significant = omitted > _NEGLIGIBLE * kept.max(axis=1)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        ratio = omitted / kept[:, -1]
-        if kept.shape[1] > 1:  # one term can be small by accident; two in a row seldom are
-            ratio = np.fmin(ratio, np.sqrt(omitted / kept[:, -2]))
-        tail = np.where(significant, omitted / (1 - np.minimum(ratio, 0.9)), omitted)
-    return np.where(significant & ((ratio >= 1) | beyond_reach), np.inf, tail)

@@ -10,7 +10,9 @@ from .. import checks
 from ..checks import Array
 from ..constants import MAX_SHIELD_NODES
 from ..errors import AccuracyWarning, InputError
+from ..fields import landmarks
 from ..fields.field import LocalField
+from ..fields.matter import Matter
 from ..sources import outlines
 from . import sheets
 from .air import Air
@@ -154,6 +156,25 @@ class FiniteShield(LocalField):
                 for n, own in enumerate(nest.sheets)
             ]
         )
+
+    def _own_landmarks(self) -> list[landmarks.Landmark]:
+        faces = []
+        for (radius, length, thickness, _), hole in zip(self.layers, self.holes, strict=True):
+            for depth in (0, thickness):
+                rim = [[hole, length / 2 + depth], [radius + depth, length / 2 + depth]]
+                bottom, top = np.array(rim) * [1, -1], np.array(rim)
+                faces += [[bottom[1], top[1]], *([bottom, top] if hole < radius else [])]
+        return [landmarks.walls(np.array(faces), revolved=True)]
+
+    def _matter(self) -> Matter | None:
+        if (self.layers[:, 3] == 1).all() and not self.applied.any():
+            return None
+        remedy = (
+            "put coils inside it with CoilSystem(coils, shield), give a uniform field as its "
+            "`applied`, or use solve_iron"
+        )
+        key = (self.layers.tobytes(), self.holes.tobytes(), self._pose.key)
+        return Matter("the shield", remedy, key, applied=float(np.linalg.norm(self.applied)))
 
     def _outline(self) -> list[Array]:
         lines = []

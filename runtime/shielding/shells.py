@@ -10,7 +10,9 @@ from .. import backend, checks
 from ..checks import Array, Indices
 from ..constants import MAX_LAYERS, MAX_MULTIPOLE
 from ..errors import InputError
+from ..fields import landmarks
 from ..fields.field import LocalField
+from ..fields.matter import Matter
 from ..fields.terms import kernel_name
 from ..sources import outlines
 
@@ -142,6 +144,19 @@ class Shield(LocalField):
             .reshape(len(radii), -1)
             .max(axis=1)
         )
+
+    def _own_landmarks(self) -> list[landmarks.Landmark]:
+        return [landmarks.shells(self._starts, _DIMENSIONS[self.shape])]
+
+    def _matter(self) -> Matter | None:
+        if (self.mu == 1).all() and not self.applied:
+            return None
+        remedy = (
+            "give a uniform field as the shield's `applied`, put coils in a CoilSystem with a "
+            "FiniteShield, or use solve_iron"
+        )
+        key = (self.shape, self._starts.tobytes(), self._region_mu.tobytes(), self._pose.key)
+        return Matter("the shield", remedy, key, applied=self.applied)
 
     def _outline(self) -> list[Array]:
         circles = [outlines.at_height(outlines.circle(radius), 0) for radius in self._starts]
