@@ -3,17 +3,21 @@
 import math
 import numbers
 import reprlib
+import warnings
 from collections.abc import Iterable
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .errors import InputError, suggestion
+from .constants import MU0
+from .errors import AccuracyWarning, InputError, suggestion
 
 Array: TypeAlias = NDArray[Any]  # of float64; NumPy's stubs lose that type in linalg and bincount
 Indices: TypeAlias = NDArray[np.intp]
 Mask: TypeAlias = NDArray[np.bool_]
+
+_STRONGEST = 10.0  # tesla; holmium, the strongest material, saturates at 3.9 T
 
 
 def numeric(name: str, value: ArrayLike) -> NDArray[Any]:
@@ -83,6 +87,20 @@ def whole(name: str, value: Any, lowest: int, highest: int) -> int:
             f"{name} must be a whole number from {lowest} to {highest}, not {reprlib.repr(value)}"
         )
     return int(value)
+
+
+def polarization(value: ArrayLike, shape: tuple[int, ...] = (3,)) -> Array:
+    """J in tesla, with a warning where the number was probably meant in another unit."""
+    result = array("polarization", value, shape)
+    size = math.hypot(*result.ravel())
+    if size > _STRONGEST:
+        warnings.warn(
+            f"no material has a polarization of {size:g} T; give J = mu0 M in tesla "
+            f"({size:g} A/m is {MU0 * size:.3g} T, and {size:g} G is {1e-4 * size:.3g} T)",
+            AccuracyWarning,
+            stacklevel=3,
+        )
+    return result
 
 
 def seeded(seed: Any) -> "np.random.Generator":

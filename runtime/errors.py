@@ -3,6 +3,9 @@
 import difflib
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
+
+_PROBING = ContextVar("probing", default=False)
 
 
 class InputError(ValueError):
@@ -32,6 +35,20 @@ def blaming(place: object) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
+
+
+@contextmanager
+def probing() -> Iterator[None]:
+    """For trial points, which may stray off a map without harm. Unlike a filter, it is thread-safe."""
+    token = _PROBING.set(True)
+    try:
+        yield
+    finally:
+        _PROBING.reset(token)
+
+
+def is_probing() -> bool:
+    return _PROBING.get()
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

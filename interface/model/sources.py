@@ -8,6 +8,7 @@ import numpy as np
 
 from ..runtime import checks
 from ..runtime.coils.system import CoilSystem
+from ..runtime.copies import mirrored, repeated
 from ..runtime.errors import InputError
 from ..runtime.fields.field import Field, Sum
 from ..runtime.maps.field_map import FieldMap
@@ -56,8 +57,22 @@ def read_model(path: str | os.PathLike[str]) -> tuple[Field, dict[str, Any]]:
 
 
 def sources(tables: Any) -> Field:
-    parts = schema.each(schema.one_of(KINDS))(tables)
+    parts = schema.each(_with_copies)(tables)
     return parts[0] if len(parts) == 1 else Sum(parts)
+
+
+def _with_copies(contents: Any) -> Field:
+    """One source, and its mirror images and its ring. Iron makes its copies before it is solved."""
+    keys = dict(schema.expect(contents, dict, "a table of keys"))
+    is_iron = str(keys.get("type")).casefold() == "iron"
+    asked = {key: keys.pop(key) for key in _COPIES if key in keys and not is_iron}
+    copies = schema.read_keys(asked, {}, _COPIES)
+    fields = [schema.one_of(KINDS)(keys)]
+    for mirror in copies.get("mirror", ()):
+        fields = mirrored(fields, **mirror)
+    if "repeat" in copies:
+        fields = repeated(fields, **copies["repeat"])
+    return fields[0] if len(fields) == 1 else Sum(fields)
 
 
 def particle(value: Any) -> str | Particle:
@@ -96,6 +111,10 @@ def _law(formula: str, order: int = 11, parameters: dict[str, float] | None = No
     return MedianPlane.from_formula(formula, order, **(parameters or {}))
 
 
+_COPIES = {
+    "mirror": iron.KEYS["mirror"],
+    "repeat": schema.table(dict, {"count": integer}, {"reverse_currents": flag, "spin": integer}),
+}
 _SHIM = {"gap": LENGTH, "polarization": TESLA}
 _CURRENT, _MAGNET = {"current": schema.quantity("A")}, {"polarization": TESLAS}
 _ROUND, _TOLERANCE = {"radius": LENGTH, "length": LENGTH}, {"tolerance": schema.NUMBER}

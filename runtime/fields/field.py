@@ -1,8 +1,10 @@
 """The one kind of object that has a field."""
 
 import copy
+import numbers
 import reprlib
 from abc import ABC, abstractmethod
+from collections import defaultdict
 from collections.abc import Callable, Iterable
 from typing import Any, Self, TypeVar
 
@@ -17,6 +19,7 @@ from .landmarks import Boxes, Landmark, Lookout
 from .matter import Addend, Matter, warn_uncoupled
 from .pooling import Pool, Poolable
 from .pose import HOME, Pose
+from .seams import Edges, Seams
 from .terms import Term, batches
 
 _T = TypeVar("_T")
@@ -58,6 +61,24 @@ class Field(ABC):
     def __radd__(self, other: int) -> Self:
         return self if isinstance(other, int) and other == 0 else NotImplemented  # for sum()
 
+    def __sub__(self, other: "Field") -> "Sum":
+        return Sum([self, -other]) if isinstance(other, Field) else NotImplemented
+
+    def __mul__(self, factor: float) -> "Field":
+        return Scaled(self, factor) if isinstance(factor, numbers.Real) else NotImplemented
+
+    __rmul__ = __mul__
+
+    def __truediv__(self, divisor: float) -> "Field":
+        if not isinstance(divisor, numbers.Real):
+            return NotImplemented
+        if not divisor:
+            raise InputError("a field cannot be divided by zero")
+        return self * (1 / divisor)
+
+    def __neg__(self) -> "Field":
+        return self * -1
+
     def __setattr__(self, name: str, value: Any) -> None:
         if name in self.__dict__:
             raise AttributeError(f"a field is immutable; make a new one to change {name}")
@@ -66,6 +87,12 @@ class Field(ABC):
     def __getstate__(self) -> dict[str, Any]:
         """Copies and pickles leave out what was cached for one place and one process."""
         return {key: value for key, value in self.__dict__.items() if not key.startswith("_cached")}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Dask hands arrays back as views of its messages, which compiled code may refuse."""
+        for key, value in state.items():
+            unaligned = isinstance(value, np.ndarray) and not value.flags.aligned
+            self.__dict__[key] = value.copy() if unaligned else value
 
     def __repr__(self) -> str:
         shown = [
@@ -99,6 +126,13 @@ class Field(ABC):
 
     def _lookout(self) -> Lookout:
         return self._cached("lookout", lambda: Lookout(self._landmarks()))
+
+    def _own_edges(self) -> list[Edges]:
+        """Where the field or its gradient may be infinite, unless a neighbour cancels it."""
+        return []
+
+    def _placed_edges(self) -> list[Edges]:
+        return [edges.placed(self._pose) for edges in self._own_edges()]
 
     def _matter(self) -> Matter | None:
         """The iron or the shield that this field was solved with."""
@@ -177,16 +211,28 @@ class Sum(Source):
                 raise InputError(f"only fields can be added, not {reprlib.repr(part)}")
             flat += part.parts if isinstance(part, Sum) else [part]
         self.parts: tuple[Field, ...] = tuple(flat)
-        warn_uncoupled([part._addends() for part in given])
+        groups = [part._addends() for part in given]
+        warn_uncoupled(groups)
+        self._cached("addends", lambda: _distinct(groups))  # or sum() would take quadratic time
 
     def _placed(self, pose: Pose) -> Self:
-        placed = copy.copy(self)
-        placed.__dict__["parts"] = tuple(part._placed(pose) for part in self.parts)
-        return placed
+        return self._of(part._placed(pose) for part in self.parts)
+
+    def _of(self, parts: Iterable[Field]) -> Self:
+        """A sum of parts that were already added together, and so need no second warning."""
+        other = copy.copy(self)
+        other.__dict__["parts"] = tuple(parts)
+        return other
+
+    def __mul__(self, factor: float) -> Field:
+        if not isinstance(factor, numbers.Real):
+            return NotImplemented
+        return self._of(part * factor for part in self.parts)
+
+    __rmul__ = __mul__
 
     def _addends(self) -> list[Addend]:
-        distinct = dict.fromkeys(addend for part in self.parts for addend in part._addends())
-        return list(distinct)
+        return self._cached("addends", lambda: _distinct(part._addends() for part in self.parts))
 
     def _landmarks(self) -> list[Landmark]:
         return [landmark for part in self.parts for landmark in part._landmarks()]
@@ -194,11 +240,29 @@ class Sum(Source):
     def _drawing(self) -> list[Array]:
         return [line for part in self.parts for line in part._drawing()]
 
+    def _placed_edges(self) -> list[Edges]:
+        return [edges for part in self.parts for edges in part._placed_edges()]
+
     def _terms(self, quantity: str) -> Iterable[Term]:
         sources = (part for part in self.parts if isinstance(part, Source))
         return (term for source in sources for term in source._terms(quantity))
 
     def _add(self, quantity: str, points: Array, out: Array) -> None:
+        seams = self._cached("seams", lambda: Seams(self._placed_edges()))
+        rows, numbers_of_seams = seams.find(points)
+        if not len(rows):
+            return self._add_parts(quantity, points, out)
+
+        def total(places: Array) -> Array:
+            values = np.zeros((len(places), out.shape[1]))
+            self._add_parts(quantity, places, values)
+            return values
+
+        values = total(points)
+        values[rows] = seams.limit(total, points[rows], numbers_of_seams)
+        out += values
+
+    def _add_parts(self, quantity: str, points: Array, out: Array) -> None:
         super()._add(quantity, points, out)
         pool, others = self._cached(f"others {quantity}", lambda: self._others(quantity))
         if pool:
@@ -207,8 +271,45 @@ class Sum(Source):
             part._add(quantity, points, out)
 
     def _others(self, quantity: str) -> tuple[Pool | None, list[Field]]:
-        others = [part for part in self.parts if not isinstance(part, Source)]
+        others = [part for part in self.parts if not isinstance(part, Source | Scaled)]
+        # Parts with one factor, such as every second magnet of a ring, still share their calls.
+        by_factor = defaultdict(list)
+        for part in self.parts:
+            if isinstance(part, Scaled):
+                by_factor[part.factor].append(part.field)
+        others += [Scaled(self._of(fields), factor) for factor, fields in by_factor.items()]
         pooled = [part for part in others if isinstance(part, Poolable)]
         if len(pooled) < 2:
             return None, others
         return Pool(pooled, quantity), [part for part in others if not isinstance(part, Poolable)]
+
+
+def _distinct(groups: Iterable[list[Addend]]) -> list[Addend]:
+    return list(dict.fromkeys(addend for group in groups for addend in group))
+
+
+class Scaled(Field):
+    """A field times a number. `2 * field` and `-field` make one."""
+
+    def __init__(self, field: Field, factor: float) -> None:
+        factor = checks.number("the factor", factor)
+        self.field: Field = field.field if isinstance(field, Scaled) else field
+        self.factor: float = factor * field.factor if isinstance(field, Scaled) else factor
+
+    def _placed(self, pose: Pose) -> Self:
+        return type(self)(self.field._placed(pose), self.factor)
+
+    def _drawing(self) -> list[Array]:
+        return self.field._drawing()
+
+    def _landmarks(self) -> list[Landmark]:
+        return self.field._landmarks()
+
+    def _placed_edges(self) -> list[Edges]:
+        return self.field._placed_edges()
+
+    def _addends(self) -> list[Addend]:
+        return self.field._addends()
+
+    def _add(self, quantity: str, points: Array, out: Array) -> None:
+        out += self.factor * self.field._evaluate(quantity, points, out.shape[1:])

@@ -42,6 +42,15 @@ class Boxes:
         return cls((low + high)[None] / 2, np.eye(3)[None], halves[None])
 
     @classmethod
+    def of_face(cls, edges: Array, normal: Array) -> Self:
+        """The one flat box that holds (n, 2, 3) edges, and lies along the longest."""
+        spans = edges[:, 1] - edges[:, 0]
+        along = spans[np.argmax(np.sum(spans**2, axis=1))]
+        along = along / np.linalg.norm(along)
+        axes = np.column_stack([along, np.cross(normal, along), normal])
+        return cls.around(edges[:, 0] @ axes).placed(Pose(matrix=axes))
+
+    @classmethod
     def joined(cls, groups: Sequence[Self]) -> Self:
         return cls(
             np.concatenate([group.centres for group in groups]),

@@ -9,6 +9,8 @@ from .. import checks
 from ..checks import Array
 from ..errors import InputError
 from ..fields.field import Field, LocalField, Sum
+from ..fields.landmarks import Landmark
+from ..fields.matter import Addend, Matter, warn_uncoupled
 from .shims import Column
 from .zoned import unit_gauss
 
@@ -46,6 +48,9 @@ class BetweenPoles(LocalField):
             )
         self._low, self._high = corners[:, :2].min(axis=0), corners[:, :2].max(axis=0)
         self._reflection = 1 - 2 / (self.mu + 1)
+        if self._reflection:
+            images = Addend("images in the poles", None, background=False)
+            warn_uncoupled([self.source._addends(), [images]])
 
     def _local(self, quantity: str, points: Array) -> Array:
         depth = np.abs(points[:, 2]) - self.gap / 2
@@ -93,6 +98,19 @@ class BetweenPoles(LocalField):
 
     def _direct(self, quantity: str, points: Array) -> Array:
         return self.source._evaluate(quantity, points, (9 if quantity == "gradient" else 3,))
+
+    def _own_landmarks(self) -> list[Landmark]:
+        return self.source._landmarks()
+
+    def _matter(self) -> Matter | None:
+        if self.mu == 1:
+            return None
+        normal = self._pose.matrix[:, 2]
+        # The poles are the same wherever they slide within their plane, and either way up.
+        plane = np.append(np.outer(normal, normal), normal * (normal @ self._pose.offset))
+        key = (self.gap, self.mu, tuple(plane.round(12).tolist()))
+        remedy = "put every source inside one BetweenPoles"
+        return Matter("the poles", remedy, key, boundless=True)
 
     def _outline(self) -> list[Array]:
         (left, front), (right, back) = self._low - self.gap / 2, self._high + self.gap / 2

@@ -10,6 +10,7 @@ from ..checks import Array
 from ..errors import InputError
 from ..fields.field import Sum
 from ..fields.pose import Pose
+from ..fields.seams import Edges
 from ..fields.terms import kernel_name
 from . import azimuth, outlines
 from .conductors import Bar
@@ -113,6 +114,9 @@ class _Winding(Zoned):
         moments = circuit_moments(*self._elements())
         # Only m = 0 survives a full turn. Rounding in the others would show beside a long coil.
         return np.where(np.sqrt(np.arange(1, len(moments) + 1)) % 1 == 0, moments, 0)
+
+    def _own_edges(self) -> list[Edges]:
+        return [Edges.of_circles(self._corners[:-1])]
 
     def _outline(self) -> list[Array]:
         return outlines.revolved(self._corners, self._start, self._start + self._extent)

@@ -10,6 +10,8 @@ from .. import checks
 from ..checks import Array
 from ..errors import InputError
 from ..fields.field import LocalField, Source
+from ..fields.landmarks import Boxes, Landmark
+from ..fields.seams import Edges
 from ..fields.terms import Term, kernel_name
 from . import outlines
 
@@ -41,6 +43,9 @@ class Solenoid(Source):
         parameters = [self.radius, self.length, self.current, skin]
         yield Term("solenoid", kernel_name(quantity), parameters, self._pose)
 
+    def _own_edges(self) -> list[Edges]:
+        return [Edges.of_circles([(self.radius, side * self.length / 2) for side in (-1, 1)])]
+
     def _outline(self) -> list[Array]:
         return outlines.tube(self.radius, self.length)
 
@@ -53,6 +58,9 @@ class Wire(Source):
 
     def _terms(self, quantity: str) -> Iterable[Term]:
         yield Term("wire", kernel_name(quantity), [self.current], self._pose)
+
+    def _own_landmarks(self) -> list[Landmark]:
+        return [Boxes.around(np.zeros((1, 3)), endless=[2])]
 
     def _outline(self) -> list[Array]:
         return [np.zeros((1, 3))]
@@ -72,6 +80,13 @@ class Bar(Source):
         name = ("endless_" if len(sides) == 2 else "") + kernel_name(quantity)
         yield Term("bar", name, [*sides, self.current, self._pose.skin(sides.max())], self._pose)
 
+    def _own_landmarks(self) -> list[Landmark]:
+        return [Boxes(np.zeros((1, 3)), np.eye(3)[None], self.size[None] / 2)]
+
+    def _own_edges(self) -> list[Edges]:
+        stretch = [1, 1, 1e6 if self.size[2] == math.inf else 1]  # an endless bar is drawn short
+        return [Edges.of_lines([line * stretch for line in self._outline()])]
+
     def _outline(self) -> list[Array]:
         half = self.size[2] / 2 if math.isfinite(self.size[2]) else 2 * self.size[:2].max()
         return outlines.prism(outlines.rectangle(*self.size[:2]), -half, half)
@@ -79,6 +94,8 @@ class Bar(Source):
 
 class UniformField(LocalField):
     """An applied field: the same `flux_density`, a vector in tesla, everywhere."""
+
+    _background = True
 
     def __init__(self, flux_density: ArrayLike) -> None:
         self.flux_density = checks.array("flux_density", flux_density, (3,))

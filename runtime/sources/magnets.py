@@ -9,6 +9,7 @@ from .. import checks
 from ..checks import Array
 from ..fields.field import Source
 from ..fields.pose import Pose
+from ..fields.seams import Edges
 from ..fields.terms import Term, kernel_name
 from . import outlines
 
@@ -32,11 +33,14 @@ class Cuboid(Source):
 
     def __init__(self, size: ArrayLike, polarization: ArrayLike) -> None:
         self.size = checks.positives("size", size, (3,))
-        self.polarization = checks.array("polarization", polarization, (3,))
+        self.polarization = checks.polarization(polarization)
 
     def _terms(self, quantity: str) -> Iterable[Term]:
         parameters = [*self.size, *self.polarization]
         yield magnet_term("cuboid", quantity, parameters, self._pose, self.size.max())
+
+    def _own_edges(self) -> list[Edges]:
+        return [Edges.of_lines(self._outline())]
 
     def _outline(self) -> list[Array]:
         return outlines.prism(
@@ -50,13 +54,16 @@ class Cylinder(Source):
     def __init__(self, radius: float, length: float, polarization: ArrayLike) -> None:
         self.radius = checks.positive("radius", radius)
         self.length = checks.positive("length", length)
-        self.polarization = checks.array("polarization", polarization, (3,))
+        self.polarization = checks.polarization(polarization)
 
     def _terms(self, quantity: str) -> Iterable[Term]:
         parameters = [self.radius, self.length, *self.polarization]
         yield magnet_term(
             "cylinder", quantity, parameters, self._pose, max(self.radius, self.length)
         )
+
+    def _own_edges(self) -> list[Edges]:
+        return [Edges.of_circles([(self.radius, side * self.length / 2) for side in (-1, 1)])]
 
     def _outline(self) -> list[Array]:
         return outlines.tube(self.radius, self.length)

@@ -8,7 +8,9 @@ from numpy.typing import ArrayLike
 from .. import checks
 from ..checks import Array, Mask
 from ..constants import MU0
+from ..fields.landmarks import Boxes, Landmark
 from ..fields.pose import HOME, Pose
+from ..fields.seams import Edges
 from ..fields.terms import Batch, Term, kernel_name
 from ..polygons import simple_polygon
 from .surface import Surface
@@ -27,7 +29,7 @@ class Polyhedron(Edged):
         self, vertices: ArrayLike, faces: Sequence[Sequence[int]], polarization: ArrayLike
     ) -> None:
         self.vertices = checks.array("vertices", vertices, (-1, 3))
-        self.polarization = checks.array("polarization", polarization, (3,))
+        self.polarization = checks.polarization(polarization)
         self._surface = Surface(self.vertices, faces)
         self.faces = tuple(tuple(int(corner) for corner in face) for face in faces)
         corners = self._surface.triangles.reshape(-1, 3)
@@ -121,6 +123,17 @@ class Polyhedron(Edged):
         return dipole_moments(
             a + s * (b - a + t * (c - b)), volumes * self.polarization / MU0, shift=2
         )
+
+    def _own_landmarks(self) -> list[Landmark]:
+        """Each facet on its own, since a hollow body may have walls of any thinness."""
+        vertices = self._surface.vertices
+        return [
+            Boxes.of_face(vertices[np.array(facet.edges)], facet.normal)
+            for facet in self._surface.facets
+        ]
+
+    def _own_edges(self) -> list[Edges]:
+        return [Edges.of_lines(self._outline())]
 
     def _outline(self) -> list[Array]:
         edges = [edge for facet in self._surface.facets for edge in facet.edges]

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from .. import checks
 from ..checks import Array
 from ..errors import InputError
+from ..fields import landmarks
 from ..fields.pose import HOME
 from ..fields.terms import Batch, Term, kernel_name
 from .zoned import Edged, bounding_sphere, circuit_moments, unit_gauss
@@ -46,6 +47,9 @@ class Polyline(Edged):
         nodes, weights = (column[:, None, None] for column in unit_gauss(6))
         starts, steps = self._ends[:, :3] - self._centre, self._ends[:, 3:] - self._ends[:, :3]
         return circuit_moments(starts + nodes * steps, self.current * weights * steps)
+
+    def _own_landmarks(self) -> list[landmarks.Landmark]:
+        return [landmarks.corners(self.vertices)]
 
     def _outline(self) -> list[Array]:
         return [self.vertices]

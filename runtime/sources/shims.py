@@ -12,7 +12,9 @@ from .. import checks
 from ..checks import Array
 from ..errors import InputError
 from ..fields.field import Field, Source
+from ..fields.landmarks import Boxes, Landmark
 from ..fields.pose import HOME, Pose
+from ..fields.seams import Edges
 from ..fields.terms import Term
 from . import outlines
 from .magnets import magnet_term
@@ -28,7 +30,7 @@ class Column(Field):
 
     def _set_ends(self, gap: float, polarization: float, pair: bool, height: float) -> None:
         self.gap = checks.positive("gap", gap)
-        self.polarization = checks.number("polarization", polarization)
+        self.polarization = float(checks.polarization(polarization, ()))
         self.pair = bool(pair)
         self.height = checks.positive("height", height, infinite=True)
         self._tops = (self.gap / 2 + self.height,) * 2  # |z| of the far ends, above and below
@@ -67,6 +69,12 @@ class Column(Field):
         cut = copy.copy(self)
         cut.__dict__["_tops"] = tops if self.height == math.inf else self._tops
         return cut
+
+    def _own_landmarks(self) -> list[Landmark]:
+        endless = [2] if math.inf in self._tops else []
+        if getattr(self, "length", 0) == math.inf:
+            endless.append(1)
+        return [Boxes.around(np.vstack(self._outline()), endless)]
 
     def _prisms(self, end: Array) -> list[Array]:
         """An endless shim is drawn half a gap long."""
@@ -158,6 +166,11 @@ class FlatShim(Shim):
     def thickness_derivative(self, points: ArrayLike) -> Array:
         """dB/d(thickness) in T/m."""
         return self._evaluate("by_thickness", points, (3,))
+
+    def _own_edges(self) -> list[Edges]:
+        # An endless plate is drawn short, but its edges along y run on.
+        stretch = [1, 1e6 if self.length == math.inf else 1, 1]
+        return [Edges.of_lines([line * stretch for line in self._outline()])]
 
     def _outline(self) -> list[Array]:
         length = min(self.length, 4 * self.gap)

@@ -42,6 +42,7 @@ def test_placing_a_field(field, count, backend):
 
 
 @pytest.mark.parametrize("count", [1, 300])
+@pytest.mark.filterwarnings("ignore::magforge.CouplingWarning")
 def test_sums(count, backend):
     parts = [BLOCK.moved([n, 0, 0]).rotated(TURN**n) for n in range(7)] + [mf.Shield(1, 0.2, 9)]
     total = pickle.loads(pickle.dumps(sum(parts).moved([0, 1, 0])))

@@ -1,0 +1,188 @@
+"""What a sum of fields must say, and what it must get right where its parts cannot."""
+
+import math
+import pickle
+
+import numpy as np
+import pytest
+from accuracy import SKEW, J
+from measures import relative_error
+
+import magforge as mf
+
+LOOP = mf.Loop(0.05, 100)
+CAN = [(0.1, 0.4, 1e-3, 3e4)]
+RING = [[0.1, 0], [0.12, 0], [0.12, 0.02], [0.1, 0.02]]
+DISC = [[0, 0.1], [0.05, 0.1], [0.05, 0.12], [0, 0.12]]
+PLATE = mf.FlatShim(0.002, 0.08, 2.1)
+
+
+def iron(material, current=100):
+    irons = [mf.Iron(DISC, material)] if material else []
+    return mf.solve_iron(irons, [mf.Winding(RING, current)], "axisymmetric", 0.05)
+
+
+@pytest.mark.parametrize(
+    ("build", "remedy"),
+    [
+        (lambda: iron(mf.Material.linear(100)), "solve_iron"),
+        (lambda: mf.Shield([0.1], 1e-3, 3e4, applied=0), "CoilSystem"),
+        (lambda: mf.FiniteShield(CAN, applied=(0, 0, 0)), "CoilSystem"),
+        (lambda: mf.CoilSystem({"a": mf.Coil(0.05, 1)}, mf.FiniteShield(CAN)), "CoilSystem"),
+        (lambda: mf.BetweenPoles(PLATE, 0.2), "one BetweenPoles"),
+    ],
+    ids=["iron", "shield", "finite shield", "coils in a shield", "poles"],
+)
+def test_matter_that_would_answer_to_another_part(build, remedy):
+    field = build()
+    disguised = mf.Sum([-2 * mf.mirrored([field], "x")[1].moved([0, 0, 1])])
+    for add in (lambda: field + LOOP, lambda: sum([LOOP, LOOP, disguised]), lambda: LOOP - field):
+        with pytest.warns(
+            mf.CouplingWarning, match=f"ignores the response.*Loop.*{remedy}"
+        ) as seen:
+            total = add()
+        assert len(seen) == 1 and "applied field of" not in str(seen[0].message)
+    with pytest.warns(mf.CouplingWarning):
+        field + field.moved([0, 0, 1])
+    pickle.loads(pickle.dumps(2 * total.moved([1, 0, 0]).rotated(SKEW)))  # it is said only once
+
+
+def test_a_shields_own_tesla_is_named():
+    for shield in (mf.Shield([0.1], 1e-3, 3e4), mf.FiniteShield([(0.1, 0.4, 1e-3, 1)])):
+        with pytest.warns(mf.CouplingWarning, match="applied field of 1 T"):
+            shield + LOOP
+
+
+def test_saturable_iron_does_not_even_add_to_itself():
+    field = iron(mf.Material.frohlich(1000, 2))
+    with pytest.warns(mf.CouplingWarning):
+        field + field
+
+
+def test_a_shield_between_poles_would_answer_to_its_images():
+    with pytest.warns(mf.CouplingWarning, match="images"):
+        mf.BetweenPoles(mf.FiniteShield(CAN, applied=(0, 0, 0)), 1)
+
+
+def test_exact_sums_draw_no_warning():
+    linear, point = mf.Material.linear(100), [0.01, 0, 0.02]
+    both = iron(linear, 100) + iron(linear, -30)
+    assert relative_error(both.B(point), iron(linear, 70).B(point)) < 1e-9
+    beside = mf.BetweenPoles(PLATE, 0.2) + mf.BetweenPoles(PLATE, 0.2).moved([0.1, 0, 0])
+    together = mf.BetweenPoles(PLATE + PLATE.moved([0.1, 0, 0]), 0.2)
+    main = mf.UniformField([0, 0, 1.5]) + mf.MedianPlane.from_formula("r^2", order=3)
+    assert relative_error((main + beside).B(point), (together + main).B(point)) < 1e-9
+    shield = mf.FiniteShield(CAN, applied=(0, 0, 5e-5))
+    assert len((mf.CoilSystem({"a": mf.Coil(0.05, 1)}, mf.FiniteShield(CAN)) + shield).parts) == 2
+    assert len((iron(None) + iron(mf.Material.linear(1)) + LOOP).parts) == 3
+
+
+@pytest.mark.parametrize(
+    "build",
+    [
+        lambda j: mf.Cuboid([1, 1, 1], [j, 0, 0]),
+        lambda j: mf.Cylinder(1, 1, [0, 0, -j]),
+        lambda j: mf.ExtrudedPolygon(RING, 1, [0, j, 0]),
+        lambda j: mf.RodShim(1e-4, 0.1, j),
+        lambda j: mf.FlatShim(1e-3, 0.1, -j),
+        lambda j: mf.CurvedShim(1e-3, 0.1, j, 0.1, 1),
+    ],
+)
+def test_a_polarization_in_another_unit_warns(build):
+    build(3.9)
+    with pytest.warns(mf.AccuracyWarning, match=r"950000 A/m is 1.19 T"):
+        build(9.5e5)
+
+
+def prism(size, polarization):
+    corners = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]]) * size[:2] / 2
+    return mf.ExtrudedPolygon(corners, size[2], polarization)
+
+
+@pytest.mark.parametrize("block", [mf.Cuboid, prism, lambda size, _: mf.Bar(size, size[:2].prod())])
+@pytest.mark.parametrize("placed", [False, True])
+def test_a_shared_edge_has_the_whole_blocks_field(block, placed):
+    size = np.array([0.03, 0.07, 0.011])
+    quarters = mf.Sum(block(size, J).moved(size * [i, j, 0] / 2) for i in (-1, 1) for j in (-1, 1))
+    whole = block(size * [2, 2, 1], J)
+    points = size * [[0, 0, 0], [0, 0, 0.2], [0, 0, 0.5], [0, 0.3, 0.5], [1, 0, 0.1], [0, 0, 2]]
+    if placed:  # the points are then on the seams only to within rounding
+        quarters, whole = (
+            field.rotated(SKEW).moved([0.3, 0.7, 0.1]) for field in (quarters, whole)
+        )
+        points = SKEW.apply(points) + np.array([0.3, 0.7, 0.1])
+    for quantity, bound in [("B", 1e-11), ("H", 1e-11), ("gradient", 1e-6)]:
+        expected = getattr(whole, quantity)(points)
+        np.testing.assert_allclose(
+            getattr(quarters, quantity)(points), expected, atol=bound * np.abs(expected).max()
+        )
+
+
+@pytest.mark.parametrize(
+    ("parts", "whole", "point"),
+    [
+        (
+            mf.Cylinder(0.3, 0.1, J).moved([0, 0, 0.05])
+            + mf.Cylinder(0.3, 0.2, J).moved([0, 0, 0.2]),
+            mf.Cylinder(0.3, 0.3, J).moved([0, 0, 0.15]),
+            [0.18, 0.24, 0.1],
+        ),
+        (
+            mf.Sum(mf.mirrored([mf.Solenoid(1, 1, 1e6).moved([0, 0, 0.5])], "z")),
+            mf.Solenoid(1, 2, 2e6),
+            [0, 1, 0],
+        ),
+        (
+            sum(mf.FlatShim(0.1, 1, 2).moved([x, 0, 0]) for x in (-0.05, 0.05)),
+            mf.FlatShim(0.2, 1, 2),
+            [0, 70, 0.5],
+        ),
+    ],
+    ids=["cylinders", "solenoids", "shims"],
+)
+def test_other_shared_edges(parts, whole, point):
+    assert relative_error(parts.B(point), whole.B(point)) < 1e-10
+
+
+def test_an_edge_whose_charges_do_not_cancel_is_still_nan():
+    cube = mf.Cuboid([1, 1, 1], [0, 0, 1])
+    assert np.isnan((cube + 0.99 * cube.moved([1, 0, 0])).B([0.5, 0, 0.5])).all()
+
+
+def test_halbachs_ring_of_dipoles():
+    """At the centre, each gives on average 3/2 of mu0 m/(4 pi R**3) along x."""
+    ring = mf.Sum(mf.repeated([mf.Dipole([2, 0, 0]).moved([0.1, 0, 0])], 6, spin=1))
+    assert ring.B([0, 0, 0]) == pytest.approx([6 * 1.5 * mf.MU0 * 2 / (4 * math.pi * 1e-3), 0, 0])
+
+
+def test_four_alternating_wires_are_a_quadrupole():
+    lens = mf.Sum(mf.repeated([mf.Wire(10).moved([0.1, 0, 0])], 4, reverse_currents=True))
+    assert lens.gradient([0, 0, 0])[1, 0] == pytest.approx(-4 * mf.MU0 * 10 / (math.tau * 0.01))
+
+
+@pytest.mark.parametrize("flip", "xyz")
+def test_an_image_is_the_field_of_the_mirrored_wire(flip):
+    vertices = np.random.default_rng(2).normal(size=(5, 3))
+    points = np.random.default_rng(3).normal(size=(9, 3))
+    image = mf.mirrored([mf.Polyline(vertices, 7)], flip, reverse_currents=True)[1]
+    expected = mf.Polyline(vertices * [-1 if axis == flip else 1 for axis in "xyz"], -7)
+    assert relative_error(image.B(points), expected.B(points)) < 1e-13
+    assert relative_error(image.gradient(points), expected.gradient(points)) < 1e-13
+
+
+def test_a_ring_in_a_model_file(write):
+    model = """format = 1
+[[source]]
+type = "dipole"
+moment = [2, 0, 0]
+position = ["10 cm", 0, 0]
+repeat = { count = 6, spin = 1 }
+mirror = { flip = "z", reverse_currents = true }"""
+    field = mf.load_model(write("ring.toml", model))
+    assert field.B([0, 0, 0])[0] == pytest.approx(12 * 1.5 * 2e-7 / 1e-3)
+
+
+def test_only_bodies_can_be_repeated():
+    for bodies in ([LOOP, mf.Winding(RING, 1)], [3]):
+        with pytest.raises(mf.InputError, match="list of fields"):
+            mf.repeated(bodies, 3)
