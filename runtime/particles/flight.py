@@ -8,12 +8,14 @@ import numpy as np
 
 from ..checks import Array, Indices, Mask
 from ..constants import MAX_STEPS
-from ..errors import ConvergenceError
+from ..errors import ConvergenceError, probing
 from ..fields.field import Field
 from .obstacles import Aperture, Plane
-from .pushers import PUSHERS
+from .pushers import PUSHERS, turned
 
 FLYING, ARRIVED, RAN_OUT, UNDEFINED = -1, 0, 1, 2  # an aperture's number follows on from these
+_SHORTEST = 1e-9  # of the longest step: how closely a particle feels its way to an edge
+_HOP = 1e-7  # of the length: a surface this far past the edge of a map counts as on it
 _SHARES = np.array([0.25, 0.5, 0.75])[:, None, None]
 
 
@@ -79,18 +81,61 @@ class Flight:
         ]
         return np.concatenate([self._heights(points) * sides, *walls], axis=-1)
 
+    def _stride(self, points: Array, directions: Array) -> Array:
+        """The longest step that passes over no magnet. Boris's method keeps the user's own."""
+        if self._course.method == "boris":
+            return np.full(len(points), math.inf)
+        longest = self._course.field._lookout().stride(points, directions)
+        return np.maximum(longest, _SHORTEST * self._course.step)
+
+    def _stop_at_edge(self, rows: Indices) -> None:
+        """The field ends just ahead. A surface or the end of the path may lie on that very edge."""
+        course, points, directions = self._course, self.state[rows, :3], self.state[rows, 3:]
+        reach = _HOP * course.length
+        hops = np.full((len(rows), len(self._levels) + len(course.apertures)), math.inf)
+        if len(self._levels):
+            here = self._margins(rows, points)
+            ahead = self._margins(rows, points + reach * directions)
+            passed = ahead < 0
+            hops[passed] = reach * np.maximum(here[passed], 0) / (here[passed] - ahead[passed])
+        hop = np.minimum(hops.min(axis=1, initial=math.inf), course.length - self.path[rows])
+        flux = course.field.B(points)
+        lands = (hop <= reach) & np.isfinite(flux).all(axis=1)
+        if not lands.all():
+            course.field.B((points + reach * directions)[~lands])  # its own warning says why
+        self.fate[rows[~lands]] = UNDEFINED
+        rows, hop = rows[lands], hop[lands]
+        self.state[rows, :3] += hop[:, None] * directions[lands]
+        self.state[rows, 3:] = turned(directions[lands], flux[lands], self._rigidity[rows], hop)
+        self._arrive(rows, hop, hops[lands] <= (hop + 2 * self._close[rows])[:, None])
+
     def _advance(self, rows: Indices) -> None:
         course, before = self._course, self.state[rows]
-        step = np.minimum(self._steps[rows], course.length - self.path[rows])
-        after, error = self._push(course.field, before, self._rigidity[rows], step)
+        wanted = np.minimum(self._steps[rows], course.length - self.path[rows])
+        step = np.minimum(wanted, self._stride(before[:, :3], before[:, 3:]))
+        with probing():
+            after, error = self._push(course.field, before, self._rigidity[rows], step)
         known = np.isfinite(after).all(axis=1)
-        good = known & (error <= course.tolerance)
+        # Across a jump of the field, a tight tolerance may ask for less than rounding can resolve.
+        unresolved = step <= self._close[rows]
+        good = known & (
+            error <= np.where(unresolved, max(course.tolerance, 1e-9), course.tolerance)
+        )
         with np.errstate(divide="ignore"):
             growth = np.where(
                 known, np.clip(0.9 * (course.tolerance / error) ** 0.125, 0.2, 5), 0.3
             )
-        self._steps[rows] = np.minimum(step * growth, course.step)
-        self.fate[rows[~good & (step < 1e-9 * course.step)]] = UNDEFINED
+        following = np.where(growth >= 1, np.maximum(step * growth, wanted), step * growth)
+        self._steps[rows] = np.clip(following, self._close[rows], course.step)
+        cornered = ~good & (unresolved | (~known & (step < _SHORTEST * course.step)))
+        if cornered.any():
+            self._stop_at_edge(rows[cornered])
+        # A path bends, so it may cut into a body that lay clear of its first direction.
+        chords = (after - before)[good, :3] / step[good, None]
+        allowed = self._stride(before[good, :3], chords)
+        hasty = step[good] > 1.25 * allowed
+        self._steps[rows[good][hasty]] = np.sqrt(step[good] * allowed)[hasty]
+        good[good] = ~hasty
         rows, before, after, step = rows[good], before[good], after[good], step[good]
         reached = np.zeros((len(rows), len(self._levels) + len(course.apertures)), bool)
         if len(self._levels):
@@ -113,6 +158,9 @@ class Flight:
                     rows[hit], after[hit], step[hit], passed[hit]
                 )
         self.state[rows] = after
+        self._arrive(rows, step, reached)
+
+    def _arrive(self, rows: Indices, step: Array, reached: Mask) -> None:
         self.path[rows] += step
         self._sides[rows] *= np.where(reached[:, : len(self._levels)], -1, 1)
         self._settle(rows, reached, started=True)

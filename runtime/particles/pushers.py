@@ -20,14 +20,17 @@ def _flux(field: Field, points: Array) -> Array:
     return values
 
 
+def turned(directions: Array, flux: Array, rigidity: Array, step: Array) -> Array:
+    """The directions after a short step through a uniform field."""
+    return backend.kernel("motion", "boris")(len(directions), directions, flux, rigidity, step)
+
+
 def boris(field: Field, state: Array, rigidity: Array, step: Array) -> tuple[Array, Array]:
     """Half a drift, a rotation and half a drift: second order, with no estimate of its error."""
     half = step[:, None] / 2
     middle = state[:, :3] + half * state[:, 3:]
-    turned = backend.kernel("motion", "boris")(
-        len(state), state[:, 3:], _flux(field, middle), rigidity, step
-    )
-    return np.hstack([middle + half * turned, turned]), np.zeros(len(state))
+    directions = turned(state[:, 3:], _flux(field, middle), rigidity, step)
+    return np.hstack([middle + half * directions, directions]), np.zeros(len(state))
 
 
 def dop853(field: Field, state: Array, rigidity: Array, step: Array) -> tuple[Array, Array]:

@@ -59,9 +59,36 @@ def track(
 ) -> Tracking:
     """Follow each particle for a path of `length`, or until it meets the `target` or an aperture.
 
-    "boris" takes a fixed `step` and preserves volume. "dop853" keeps each step's error, in metres
-    and radians, within the `tolerance`; `step` is then the longest, by default a fiftieth of the
-    length. The first `record` particles leave trajectories.
+    Parameters
+    ----------
+    field : Field
+    beam : Beam
+    length : float
+        The longest path, in m.
+    target : Plane or float, optional
+        Where the flight ends: a plane, or a value of z in m. It may lie on the edge of a map.
+    screens : list of Plane or float
+        Planes at which every crossing is recorded.
+    apertures : list of Aperture
+    method : {"dop853", "boris"}
+        "dop853" chooses its own steps, and shortens them near each magnet so that it passes over
+        none. "boris" takes a fixed `step`, and preserves volume.
+    step : float, optional
+        In m. For "dop853" it is the longest, by default a fiftieth of the length.
+    tolerance : float
+        The error allowed in each step of "dop853", in metres and radians.
+    record : int
+        The first so many particles leave trajectories.
+    executor : concurrent.futures.Executor, optional
+        Shares out a large beam, with the same result.
+
+    Examples
+    --------
+    >>> import magforge as mf
+    >>> proton = mf.Beam("proton", [0, 0, 0], [0, 0, 299_792_458])  # 1 T m
+    >>> result = mf.track(mf.UniformField([0, 1, 0]), proton, length=2, target=0.6)
+    >>> result.final.position.round(6)
+    array([[-0.2,  0. ,  0.6]])
     """
     if not (
         isinstance(field, Field)
