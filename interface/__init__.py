@@ -6,20 +6,22 @@ Units are SI, angles are radians, and the median plane is z = 0.
 from .model import load_model
 from .plots.field import plot_field
 from .plots.iron import plot_iron
+from .runtime.analysis.good_field import good_field_region
 from .runtime.analysis.integrals import LineIntegral, line_integral
-from .runtime.analysis.multipoles import Multipoles, good_field_region, multipoles
+from .runtime.analysis.multipoles import Multipoles, multipoles
 from .runtime.analysis.volumes import Inhomogeneity, Residual, Volume, inhomogeneity, residual_field
 from .runtime.coils.design import WoundCoils, cancel_harmonics, optimise_coils, whole_turns
 from .runtime.coils.system import Coil, CoilSystem
 from .runtime.coils.tolerances import Tolerances, coil_tolerances
 from .runtime.constants import MU0
+from .runtime.copies import mirrored, repeated
 from .runtime.errors import AccuracyWarning, ConvergenceError, CouplingWarning, InputError
 from .runtime.expressions import generate_function, generate_source
 from .runtime.fields.field import Field, Sum
 from .runtime.fields.parallel import evaluate
 from .runtime.files.dxf import read_outline
 from .runtime.files.table import read_points
-from .runtime.iron.bodies import Iron, Winding, mirrored, repeated
+from .runtime.iron.bodies import Iron, Winding
 from .runtime.iron.curves import arc_points, hyperbola_points
 from .runtime.iron.dzyuba_options import Dzyuba
 from .runtime.iron.materials import Material

@@ -5,15 +5,19 @@ from typing import Any
 import numpy as np
 
 from ..runtime import checks
+from ..runtime.analysis.good_field import good_field_region
 from ..runtime.analysis.integrals import line_integral
-from ..runtime.analysis.multipoles import good_field_region, multipoles
+from ..runtime.analysis.multipoles import multipoles
 from ..runtime.errors import InputError, blaming
 from ..runtime.fields.field import Field
+from ..runtime.shielding.finite import DIRECTIONS, FiniteShield
 
 
 def analyse(field: Field, wanted: dict[str, Any]) -> dict[str, Any]:
     results: dict[str, Any] = {}
-    if hasattr(field, "error_estimate"):
+    if isinstance(field, FiniteShield):
+        results["error_estimate"] = max(map(field.error_estimate, DIRECTIONS))
+    elif hasattr(field, "error_estimate"):
         results["error_estimate"] = field.error_estimate
     if rules := getattr(field, "rules", None):
         results["mesh_rules"] = {
@@ -50,7 +54,11 @@ def _multipoles(field: Field, settings: dict[str, Any], _: Any) -> dict[str, Any
         "normal [1e-4]": found.normal.round(6),
         "skew [1e-4]": found.skew.round(6),
     }
-    return {"main_field [T]": found.main_field, "multipoles": columns}
+    return {
+        "main_field [T]": found.main_field,
+        "multipoles_error [1e-4]": found.error_estimate,
+        "multipoles": columns,
+    }
 
 
 def _good_field(field: Field, settings: dict[str, Any], _: Any) -> dict[str, Any]:

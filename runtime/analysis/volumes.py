@@ -1,17 +1,23 @@
 """How uniform a field is over a cylinder or a sphere."""
 
+import itertools
 import math
+import warnings
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from .. import checks
 from ..checks import Array
-from ..errors import InputError
+from ..errors import AccuracyWarning, InputError
 from ..fields.field import Field
 from ..sources.zoned import unit_gauss
 
 _NODES = 10
+# Azimuths and nodes. No ring of magnets has a symmetry that two of these rules would both miss.
+_RULES = ((7, 8), (11, 12), (23, 20), (47, 36), (97, 56))
+_AGREEMENT = 2e-3
 
 
 @dataclass(frozen=True)
@@ -26,27 +32,42 @@ class Volume:
         if self.length is not None:
             checks.positive("length", self.length)
 
-    def samples(self, azimuths: int = 8) -> tuple[Array, Array]:
+    def samples(self, azimuths: int = 8, nodes: int = _NODES) -> tuple[Array, Array]:
         """Points, and weights that add up to 1. Those on the surface, where a peak lies, weigh nothing."""
-        (nodes, weights), edge = unit_gauss(_NODES), np.linspace(-1, 1, 4 * _NODES + 1)
-        s, t = (own.ravel() for own in np.meshgrid(nodes, 2 * nodes - 1, indexing="ij"))
-        shares = np.outer(weights, weights).ravel()
+        places, weights = self._places(azimuths, nodes)
+        return self._points(places), weights
+
+    def _places(self, azimuths: int, nodes: int) -> tuple[Array, Array]:
+        """Rows of (share of the radius, height or sine of the latitude from -1 to 1, azimuth)."""
+        shares, weights = unit_gauss(nodes)
+        edge = np.linspace(-1, 1, 4 * nodes + 1)
+        inside = np.stack(np.meshgrid(shares, 2 * shares - 1, indexing="ij"), axis=-1).reshape(
+            -1, 2
+        )
+        weights = np.outer(weights, weights).ravel()
         if self.length is None:
-            shares, s, t = (
-                shares * 3 * s**2,
-                np.append(s, edge * 0 + 1),
-                np.append(t, np.sin(edge * math.pi / 2)),
-            )
-            r, z = self.radius * s * np.sqrt(1 - t**2), self.radius * s * t
+            weights = weights * 3 * inside[:, 0] ** 2
+            surface: list[tuple[Array | int, Array | int]] = [(1, np.sin(edge * math.pi / 2))]
         else:
-            cap = edge[2 * _NODES :]
-            shares, r = shares * 2 * s, self.radius * np.concatenate([s, edge * 0 + 1, cap, cap])
-            z = self.length / 2 * np.concatenate([t, edge, cap * 0 + 1, cap * 0 - 1])
-        angles = math.tau * np.arange(azimuths)[:, None] / azimuths
-        points = np.stack(np.broadcast_arrays(r * np.cos(angles), r * np.sin(angles), z), axis=-1)
-        return points.reshape(-1, 3), np.tile(
-            np.pad(shares, (0, len(r) - len(shares))), azimuths
+            weights = weights * 2 * inside[:, 0]
+            surface = [(1, edge), (edge[2 * nodes :], 1), (edge[2 * nodes :], -1)]
+        lines = [np.column_stack(np.broadcast_arrays(*line)) for line in surface]
+        section = np.vstack([inside, *lines])
+        angles = math.tau * np.arange(azimuths) / azimuths
+        places = np.column_stack([np.tile(section, (azimuths, 1)), angles.repeat(len(section))])
+        return places, np.tile(
+            np.pad(weights, (0, len(section) - len(weights))), azimuths
         ) / azimuths
+
+    def _points(self, places: Array) -> Array:
+        share, height, angle = places.T
+        if self.length is None:
+            r = self.radius * share * np.sqrt(1 - height**2)
+            z = self.radius * share * height
+        else:
+            r = self.radius * share
+            z = self.length / 2 * height
+        return np.column_stack([r * np.cos(angle), r * np.sin(angle), z])
 
 
 @dataclass(frozen=True)
@@ -70,8 +91,16 @@ def spread(values: Array, weights: Array) -> Inhomogeneity:
 
 def inhomogeneity(field: Field, volume: Volume) -> Inhomogeneity:
     """Of Bz, for any field."""
-    points, weights = volume.samples()
-    return spread(field.B(points)[:, 2], weights)
+
+    def axial(points: Array) -> Array:
+        return field.B(points)[:, 2]
+
+    places, values, weights = _resolved(volume, axial, lambda *samples: spread(*samples).rms)
+    found = spread(values, weights)
+    peak = _peak(
+        volume, lambda points: axial(points) / found.mean - 1, places, values / found.mean - 1
+    )
+    return Inhomogeneity(found.mean, found.rms, peak)
 
 
 @dataclass(frozen=True)
@@ -84,6 +113,55 @@ class Residual:
 
 def residual_field(field: Field, volume: Volume) -> Residual:
     """What remains of a field in a shield's volume."""
-    points, weights = volume.samples()
-    squares = (field.B(points) ** 2).sum(axis=1)
-    return Residual(math.sqrt(weights @ squares), math.sqrt(squares.max()))
+
+    def size(points: Array) -> Array:
+        return np.linalg.norm(field.B(points), axis=1)
+
+    def rms(values: Array, weights: Array) -> float:
+        return math.sqrt(weights @ values**2)
+
+    places, values, weights = _resolved(volume, size, rms, floor=0)
+    return Residual(rms(values, weights), _peak(volume, size, places, values))
+
+
+def _resolved(
+    volume: Volume,
+    function: Callable[[Array], Array],
+    rms: Callable[[Array, Array], float],
+    floor: float = 1e-12,
+) -> tuple[Array, Array, Array]:
+    """Places, values and weights, on the first rule whose rms agrees with the one before."""
+    last = math.inf
+    for azimuths, nodes in _RULES:
+        places, weights = volume._places(azimuths, nodes)
+        values = function(volume._points(places))
+        change = abs((figure := rms(values, weights)) - last)
+        if not change > _AGREEMENT * figure + floor:
+            break
+        last = figure
+    else:
+        warnings.warn(
+            f"the rms is good only to {change / figure:.1%}; keep sources and walls out of the volume",
+            AccuracyWarning,
+            stacklevel=3,
+        )
+    return places, values, weights
+
+
+def _peak(
+    volume: Volume, function: Callable[[Array], Array], places: Array, values: Array
+) -> float:
+    """The greatest size, by zooming in on the best sample."""
+    best = np.abs(values).argmax()
+    place = places[best]
+    peak = abs(values[best])
+    reach = np.array([0.1, 0.1, math.tau / len(np.unique(places[:, 2]))])
+    pattern = np.array(list(itertools.product(np.linspace(-1, 1, 5), repeat=3)))
+    for _ in range(8):
+        trials = np.clip(place + reach * pattern, [0, -1, -math.inf], [1, 1, math.inf])
+        sizes = np.nan_to_num(np.abs(function(volume._points(trials))))
+        if sizes.max() > peak:
+            place = trials[sizes.argmax()]
+            peak = sizes.max()
+        reach = reach / 2.5
+    return float(peak)
