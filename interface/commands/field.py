@@ -19,6 +19,7 @@ from ..runtime.fields.field import Field
 from ..runtime.fields.parallel import evaluate
 from ..runtime.files import units
 from ..runtime.files.table import read_points
+from ..runtime.files.writing import check_writable
 from ..runtime.maps import formats
 from ..runtime.maps.cyclotron import write_cyclotron_map
 from ..runtime.maps.field_map import FieldMap
@@ -88,6 +89,7 @@ def field(
     if flags["cyclotron"] and not out:
         raise InputError("--cyclotron writes a file; name it with --out")
     check_suffix(None if flags["cyclotron"] else out, (".json", *formats.SUFFIXES))
+    check_writable(out)
     as_map = bool(out and out.suffix.lower() in (".h5", ".vtk", *formats.ASTRA))
     if as_map and points:
         raise InputError(f"{out}: this format holds a grid; give --grid")

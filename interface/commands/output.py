@@ -11,7 +11,7 @@ import numpy as np
 
 from ..runtime.checks import Array
 from ..runtime.errors import InputError
-from ..runtime.files.writing import replacing, write_csv
+from ..runtime.files.writing import check_writable, replacing, write_csv
 
 _SUFFIXES = (".csv", ".json", ".npz")
 
@@ -20,6 +20,7 @@ def check_suffix(out: Path | None, suffixes: tuple[str, ...] = _SUFFIXES) -> Non
     """Refuse a name before the work is done, not after."""
     if out and out.suffix.lower() not in suffixes:
         raise InputError(f"{out}: the format is not known; end the name in {', '.join(suffixes)}")
+    check_writable(out)
 
 
 def to_json(value: Any) -> str:

@@ -11,7 +11,7 @@ from ..runtime import checks
 from ..runtime.checks import Array
 from ..runtime.errors import InputError
 from ..runtime.extras import require
-from ..runtime.files.writing import replacing
+from ..runtime.files.writing import check_writable, replacing
 
 SUFFIXES = (".png", ".svg", ".pdf")
 
@@ -47,6 +47,7 @@ def check_name(path: str | os.PathLike[str] | None) -> None:
             raise InputError(
                 f"{path}: the format is not known; end the name in {', '.join(SUFFIXES)}"
             )
+        check_writable(path)
 
 
 def save(figure: Any, path: str | os.PathLike[str]) -> None:

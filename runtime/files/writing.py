@@ -3,6 +3,7 @@
 import os
 import secrets
 import shutil
+import tempfile
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -16,14 +17,33 @@ from ..errors import InputError
 _ROWS = 10_000
 
 
+def check_writable(path: str | os.PathLike[str] | None) -> None:
+    """Refuse a place that cannot take a file, before the work is done rather than after."""
+    if path is None:
+        return
+    try:
+        target = Path(os.path.realpath(path))
+        if target.exists() and not target.is_file():
+            raise InputError(f"{path}: this is not an ordinary file; choose another name")
+        if not target.parent.is_dir():
+            raise InputError(f"{path}: its folder does not exist; make it, or choose another place")
+        tempfile.TemporaryFile(dir=target.parent).close()
+    except OSError as error:
+        raise _unwritable(path, error) from None
+
+
+def _unwritable(path: str | os.PathLike[str], error: OSError) -> InputError:
+    cause = error.strerror or error
+    return InputError(f"{path}: cannot write the file ({cause}); choose another place")
+
+
 @contextmanager
 def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
     """A temporary path, with the same extension, that becomes `path` if the block succeeds."""
     target = Path(os.path.realpath(path))
     temporary = target.with_name(f".{secrets.token_hex(8)}{target.suffix}")
+    check_writable(path)
     try:
-        if target.exists() and not target.is_file():
-            raise InputError(f"{path}: this is not an ordinary file; choose another name")
         temporary.touch(exist_ok=False)
         try:
             yield temporary
@@ -33,8 +53,7 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
         finally:
             temporary.unlink(missing_ok=True)
     except OSError as error:
-        cause = error.strerror or error
-        raise InputError(f"{path}: cannot write the file ({cause}); choose another place") from None
+        raise _unwritable(path, error) from None
 
 
 def write_text(path: str | os.PathLike[str], text: str) -> None:

@@ -76,3 +76,27 @@ def test_the_divergence_on_the_psi_ring_falls_with_the_order(run, write, shared_
     ]
     worst = [np.abs(json.loads(run(*command, "--order", n)[1])["divB"]).max() for n in (3, 5, 7)]
     assert worst[0] > 10 * worst[1] > 100 * worst[2]
+
+
+@pytest.mark.parametrize("option", ["--out", "--plot"])
+@pytest.mark.parametrize("command", ["field", "pole", "shim", "shield", "coil", "orbit", "track"])
+def test_a_missing_folder_is_refused_before_the_model_is_even_read(run, tmp_path, command, option):
+    target = tmp_path / "absent" / ("a.csv" if option == "--out" else "a.png")
+    grid = ["--grid", "0,0,0"] if command == "field" else []
+    status, _, err = run(command, tmp_path / "unread.toml", option, target, *grid)
+    assert status == 2 and "folder does not exist" in err
+
+
+def test_the_analysis_of_a_shield(run, write):
+    """With mu = 1 the integral is the applied field times the length."""
+    model = """format = 1
+[[source]]
+type = "finite_shield"
+layers = [{ radius = 0.05, length = 0.2, thickness = 0.001, mu = 1 }]
+applied = [0, 0, "50 uT"]
+[analysis]
+integral = { start = [0, 0, -0.02], stop = [0, 0, 0.02] }"""
+    status, out, _ = run("field", write("can.toml", model), "--json")
+    found = json.loads(out)
+    assert status == 0 and 0 <= found["error_estimate"] < 1e-2
+    assert found["first_integral"][2] == pytest.approx(2e-6, rel=1e-3)
