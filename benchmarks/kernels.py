@@ -33,23 +33,33 @@ def choclo_cuboid(points: np.ndarray, magnetization: np.ndarray) -> np.ndarray:
     return out
 
 
-def fastest_peers() -> dict[str, tuple[str, partial, float]]:
-    columns, one = tuple(POINTS.T.copy()), np.ones(1)
+@numba.njit
+def choclo_dipole(points: np.ndarray, moment: np.ndarray) -> np.ndarray:
+    out, (mx, my, mz) = np.empty_like(points), moment
+    for i, (x, y, z) in enumerate(points):
+        out[i] = choclo.dipole.magnetic_field(x, y, z, 0.0, 0.0, 0.0, mx, my, mz)
+    return out
+
+
+def compiled_peers() -> dict[str, dict[str, partial]]:
+    """For each source, the best ordinary call of every compiled peer that has it."""
+    columns = tuple(POINTS.T.copy())
+    few = tuple(column[:10_000] for column in columns)
+    one = np.ones(1)
+    origin = (0 * one,) * 3
     ring = cfsem.flux_density_circular_filament_cartesian
     segments = tuple(HELIX[:-1].T.copy()), tuple(np.diff(HELIX, axis=0).T.copy()), np.ones(200)
-    few = tuple(column[:10_000] for column in columns)
+    moment = tuple(J[:, None])
     return {
-        "loop": (
-            "cfsem",
-            partial(ring, one, one, (0 * one,) * 3, (0 * one, 0 * one, one), columns, par=False),
-            1.2,
-        ),
-        "polyline": (
-            "cfsem",
-            partial(cfsem.flux_density_linear_filament, few, *segments, par=False),
-            1.0,
-        ),
-        "cuboid": ("choclo", partial(choclo_cuboid, POINTS, J / mf.MU0), 10),
+        "loop": {"cfsem": partial(ring, one, one, origin, (*origin[:2], one), columns, par=False)},
+        "polyline": {
+            "cfsem": partial(cfsem.flux_density_linear_filament, few, *segments, par=False)
+        },
+        "cuboid": {"choclo": partial(choclo_cuboid, POINTS, J / mf.MU0)},
+        "dipole": {
+            "choclo": partial(choclo_dipole, POINTS, J),
+            "cfsem": partial(cfsem.flux_density_dipole, origin, moment, columns, par=False),
+        },
     }
 
 
@@ -80,18 +90,21 @@ def shapes() -> dict[str, tuple[mf.Field, object, float]]:
 
 
 def against_peers(report: Report) -> None:
-    fastest = fastest_peers()
+    peers = compiled_peers()
+    least = {"loop": 1.2, "polyline": 1.0, "dipole": None}
     for name, (ours, theirs, numpy_ratio) in shapes().items():
         points = POINTS[:10_000] if name == "polyline" else POINTS
-        np.testing.assert_allclose(
-            ours.B(points[:99]), theirs.getB(points[:99]), rtol=1e-6, atol=1e-16
-        )
-        job, usual = partial(ours.B, points), partial(theirs.getB, points)
-        peer, rival, ratio = fastest.get(name, ("magpylib", usual, 10))
+        job = partial(ours.B, points)
+        usual = partial(theirs.getB, points)
         arrays, baseline = paired(on("numpy", job), usual, rounds=3)
-        compiled, best = paired(on("numba", job), rival, rounds=3 if rival is usual else 7)
         report.figure(f"{name}, NumPy over magpylib", baseline / arrays, "x", at_least=numpy_ratio)
-        report.figure(f"{name}, Numba over {peer}", best / compiled, "x", at_least=ratio)
+        for peer, rival in peers.get(name, {"magpylib": usual}).items():
+            found = np.transpose(rival()) if peer == "cfsem" else rival()
+            misses = np.linalg.norm(found - job(), axis=1) / np.linalg.norm(found, axis=1)
+            assert np.median(misses) < 1e-7, f"{peer} computes something else"
+            compiled, best = paired(on("numba", job), rival, rounds=3 if rival is usual else 7)
+            target = least.get(name, 10)
+            report.figure(f"{name}, Numba over {peer}", best / compiled, "x", at_least=target)
         report.figure(f"{name}, Numba", len(points) / compiled / 1e6, "M/s")
 
 

@@ -4,8 +4,9 @@ Give the path of PSI's s03av.nar for the scan.
 """
 
 import sys
+from functools import partial
 
-from harness import Report, one_thread, seconds
+from harness import Report, one_thread, paired, seconds
 
 one_thread()
 
@@ -14,51 +15,41 @@ from scipy.integrate import solve_ivp  # noqa: E402
 
 import magforge as mf  # noqa: E402
 
-LENGTH, COUNT, SAMPLE = 1.0, 10_000, 100
+LENGTH = 1.0
+COUNT = 10_000
 
 
 def tracking(report: Report) -> None:
     lens = mf.Solenoid(0.04, 0.1, 7e4).moved([0, 0, 0.4])
     beam = mf.Beam.gaussian("electron", 20e6, COUNT, 0.003, 0.002, 0.01)
 
-    def one_by_one(tolerance: float) -> np.ndarray:
-        ends = []
-        for position, momentum in zip(beam.position[:SAMPLE], beam.momentum[:SAMPLE], strict=True):
-            size = np.linalg.norm(momentum)
+    momenta = np.linalg.norm(beam.momentum, axis=1, keepdims=True)
+    start = np.hstack([beam.position, beam.momentum / momenta]).ravel()
+    rigidities = beam.particle.rigidity(momenta)
 
-            def rates(
-                _: float, y: np.ndarray, k: float = 1 / beam.particle.rigidity(size)
-            ) -> list[float]:
-                (bx, by, bz), (u, v, w) = k * lens.B(y[:3]), y[3:]
-                return [u, v, w, v * bz - w * by, w * bx - u * bz, u * by - v * bx]
+    def rates(_: float, flat: np.ndarray) -> np.ndarray:
+        points, directions = np.hsplit(flat.reshape(-1, 6), 2)
+        return np.hstack([directions, np.cross(directions, lens.B(points)) / rigidities]).ravel()
 
-            ends.append(
-                solve_ivp(
-                    rates,
-                    (0, LENGTH),
-                    [*position, *momentum / size],
-                    "DOP853",
-                    rtol=tolerance,
-                    atol=tolerance,
-                ).y[:3, -1]
-            )
-        return np.array(ends)
+    def theirs(tolerance: float) -> np.ndarray:
+        """SciPy's best call: the whole beam as one system, through the same field."""
+        found = solve_ivp(rates, (0, LENGTH), start, "DOP853", rtol=tolerance, atol=tolerance)
+        assert found.success
+        return found.y[:, -1].reshape(-1, 6)[:, :3]
 
     def ours() -> np.ndarray:
-        return mf.track(lens, beam, LENGTH, step=0.1, tolerance=1e-9).final.position[:SAMPLE]
+        return mf.track(lens, beam, LENGTH).final.position
 
-    exact = one_by_one(3e-14)
+    exact = theirs(3e-14)
     error = np.abs(ours() - exact).max()
-    # SciPy gets the loosest tolerance that is no more accurate than ours, which favours it.
-    tolerance = min(
-        t for t in np.geomspace(1e-5, 1e-13, 17) if np.abs(one_by_one(t) - exact).max() >= error
-    )
-    theirs, own = seconds(lambda: one_by_one(tolerance)) * COUNT / SAMPLE, seconds(ours)
+    misses = {t: np.abs(theirs(t) - exact).max() for t in np.geomspace(1e-7, 1e-13, 25)}
+    tolerance = max(t for t, miss in misses.items() if miss <= 2 * error)
+    assert misses[tolerance] >= error / 3, "the two errors must be alike"
+    peer, own = paired(partial(theirs, tolerance), ours, rounds=3)
     report.figure("10,000 particles through a solenoid", own, "s")
     report.figure("    error", error, "m")
-    report.figure(
-        f"    over solve_ivp, scaled up from {SAMPLE} particles", theirs / own, "x", at_least=50
-    )
+    report.figure("    error of solve_ivp", misses[tolerance], "m")
+    report.figure("    speed over one solve_ivp on the whole beam", peer / own, "x")
 
 
 def orbits(report: Report, path: str) -> None:
