@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..model import iron, places, schema
-from ..model.schema import LENGTH, LENGTHS, NUMBER, each, integer, table, text
+from ..model.schema import LENGTH, LENGTHS, NUMBER, each, flag, integer, table, text
 from ..model.sources import sources
 from ..plots import poles as figures
 from ..runtime.errors import InputError
@@ -37,7 +37,9 @@ _POLE = {
     "reference": table(lambda r, phi=0: (r, phi), {"r": LENGTH}, {"phi": schema.ANGLE}),
     "top": LENGTH,
     "correction": table(
-        dict, {"flat": sources}, {"measured": each(sources), "order": integer, "smoothing": LENGTH}
+        dict,
+        {"flat": sources},
+        {"measured": each(sources), "order": integer, "smoothing": LENGTH, "straight": flag},
     ),
     "solver": _SOLVER,
 }
@@ -64,7 +66,9 @@ def pole(contents: dict[str, Any]) -> Outcome:
         )
     }
     if "correction" in keys:
-        faces["corrected"] = corrected_profile(wanted, half_gap, r, phi=phi, **keys["correction"])
+        faces["corrected"] = corrected_profile(
+            wanted, half_gap, r, phi=phi, reference=keys.get("reference"), **keys["correction"]
+        )
     z = [*faces.values()][-1]
     grid = dict(
         zip(

@@ -50,6 +50,7 @@ _MAIN = table(
         "length": LENGTH,
         "radius": LENGTH,
         "poles": LENGTH,
+        "main_field": TESLA,
     },
 )
 _GENERAL = table(
@@ -60,14 +61,15 @@ _GENERAL = table(
         "sites": lambda v: [s for group in each(_sites)(v) for s in group],
     },
     {
-        **{
-            "objective": text,
-            "free_level": flag,
-            "poles": LENGTH,
-            "clearance": LENGTH,
-            "index": NUMBERS,
-        },
-        **{"stock": schema.each(schema.quantity(None)), "max_pieces": integer, "travel": LENGTH},
+        "objective": text,
+        "free_level": flag,
+        "poles": LENGTH,
+        "clearance": LENGTH,
+        "index": NUMBERS,
+        "stock": schema.each(schema.quantity(None)),
+        "max_pieces": integer,
+        "travel": LENGTH,
+        "main_field": _field_or_level,
         "channel": table(
             lambda points, limit: (points, limit), {"points": places.points, "limit": TESLA}
         ),
@@ -86,13 +88,12 @@ def shim(contents: dict[str, Any]) -> Outcome:
             "give either a [main_shim] table, or a [shim] table and the measured field as [[source]]"
         )
     design = design_shims(model["source"], **model["shim"])
-    pieces, centres = (
-        design.pieces,
-        np.array([piece._pose.offset for piece in design.pieces]).reshape(-1, 3),
-    )
+    pieces = design.pieces
+    centres = np.array([piece._pose.offset for piece in pieces]).reshape(-1, 3)
     cuts = {
         "site": [site + 1 for site in design.sites],
-        **{"x [m]": centres[:, 0], "y [m]": centres[:, 1]},
+        "x [m]": centres[:, 0],
+        "y [m]": centres[:, 1],
         "angle [rad]": [float(np.arctan2(*piece._pose.matrix[1::-1, 0])) for piece in pieces],
         "gap [m]": [piece.gap for piece in pieces],
     }
@@ -102,6 +103,9 @@ def shim(contents: dict[str, Any]) -> Outcome:
     cuts |= {
         f"dBz_d{name} [T/m]": design.sensitivity[:, k] for k, name in enumerate(("x", "y", "gap"))
     }
+    cuts["Jz [T]"] = [piece.polarization * piece._pose.matrix[2, 2] for piece in pieces]
+    if centres[:, 2].any():
+        cuts["z [m]"] = centres[:, 2]
     results: dict[str, Any] = {}
     for name, errors in [("before", design.before), ("after", design.after)]:
         results |= {

@@ -13,7 +13,8 @@ from .canvas import panels
 def _profiles(axes: Any, r: Array, lines: Mapping[str, Array]) -> None:
     for name, z in lines.items():
         axes.plot(r, z, label=name)
-    axes.set(xlabel="r [m]", ylabel="half-gap [m]", ylim=(0, None))
+    highest = max(z.max() for z in lines.values())
+    axes.set(xlabel="r [m]", ylabel="half-gap [m]", ylim=(0, 1.15 * highest))
     axes.legend()
 
 

@@ -14,13 +14,14 @@ def main(found: MainShim) -> Any:
     field.plot(found.x, -1e3 * found.dip, label="the channel alone")
     field.plot(found.x, 1e3 * found.residual, label="with the shim")
     field.set(xlabel="x [m]", ylabel="error of Bz [mT]")
+    along = 1e3 * np.sign(found.dip[0])  # mT, along the main field
     trade.plot(
-        1e3 * found.trade["channel_field"],
-        -1e3 * found.trade["worst_residual"],
+        along * found.trade["channel_field"],
+        -along * found.trade["worst_residual"],
         ".-",
         label="matching pairs",
     )
-    trade.plot(1e3 * found.channel_field, -1e3 * found.worst_residual, "o", label="chosen")
+    trade.plot(along * found.channel_field, -along * found.worst_residual, "o", label="chosen")
     trade.set(
         xlabel="the shim's field in the channel [mT]",
         ylabel="worst remaining dip [mT]",
@@ -36,9 +37,10 @@ def designed(design: ShimDesign) -> Any:
     figure, (first, second) = panels(1, 2)
     x, y, _ = design.points.T
     centres = np.array([piece._pose.offset for piece in design.pieces]).reshape(-1, 3)
+    # One scale serves both panels, so that the gain can be seen.
+    limit = 1e3 * max(np.abs(design.before).max(), np.abs(design.after).max()) or 1.0
     for axes, name, errors in [(first, "before", design.before), (second, "after", design.after)]:
         if np.ptp(x) and np.ptp(y):
-            limit = 1e3 * np.abs(errors).max()
             figure.colorbar(
                 axes.scatter(x, y, 14, 1e3 * errors, cmap="RdBu_r", vmin=-limit, vmax=limit),
                 ax=axes,
@@ -50,8 +52,9 @@ def designed(design: ShimDesign) -> Any:
             along = int(np.ptp(y) > 0)
             axes.plot(design.points[:, along], 1e3 * errors, ".-")
             axes.set(xlabel=f"{'xy'[along]} [m]", ylabel="error of Bz [mT]")
+            axes.set_ylim(-1.1 * limit, 1.1 * limit)
             marks = np.array([centres[:, along], 0 * centres[:, 0]])
-        axes.set_title(name)
+        axes.set_title(f"{name}: at most {1e3 * np.abs(errors).max():.3g} mT")
     second.plot(*marks, "k+", label="pieces")
     second.legend()
     return figure

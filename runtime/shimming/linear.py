@@ -1,50 +1,58 @@
 """Choose amounts x in [0, 1] so that `errors + responses @ x` is small, under linear limits."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy import linalg, optimize, sparse
 
 from ..checks import Array
-from ..errors import ConvergenceError, InputError
+from ..errors import AccuracyWarning, ConvergenceError, InputError
 
 Limits = Mapping[str, tuple[Array, Array]]  # by name: rows @ x <= bounds
 _STIFF = 1e5  # the weight that turns a limit into a row of the least-squares problem
 _SLACK = 1e-6
 _BATCH = 200
+_SECONDS = 60  # for the integer search
+_SOLVED, _STOPPED, _INFEASIBLE, _NUMERICAL = 0, 1, 2, 4  # SciPy's statuses of HiGHS
 
 
 class Problem:
+    """`responses[i, k]` is the field of the whole of site k at point i."""
+
     def __init__(
         self, responses: Array, errors: Array, limits: Limits, objective: str, free_level: bool
     ) -> None:
-        self._scale = max(np.abs(errors).max(), np.abs(responses).max())
-        self._responses, self._errors = responses / self._scale, errors / self._scale
-        self._objective, self._free_level, self.count = objective, free_level, responses.shape[1]
-        sizes = {
-            name: np.maximum(np.abs(rows).max(axis=1), 1e-300) for name, (rows, _) in limits.items()
-        }
-        self._limits = {
-            name: (rows / sizes[name][:, None], bounds / sizes[name])
-            for name, (rows, bounds) in limits.items()
-        }
+        errors = levelled(errors, objective, free_level)
+        strongest = np.abs(responses).max()
+        self._scale = max(np.abs(errors).max(), strongest) or 1.0
+        self._responses = responses / self._scale
+        self._errors = errors / self._scale
+        # The solvers' tolerances are absolute, so they work in the amount that the errors call for.
+        self._unit = float(np.clip(np.abs(self._errors).max(), 1e-5, 1))
+        self._objective = objective
+        self._free_level = free_level
+        self.count = responses.shape[1]
+        self._limits = {name: _normalised(*limit) for name, limit in limits.items()}
         self._rows, self._bounds = _joined(self._limits, self.count)
 
     def cost(self, amounts: Array) -> float:
         """The rms or the peak error; infinite if a limit is broken."""
-        if (self._rows @ amounts > self._bounds + _SLACK).any():
+        slack = _SLACK * max(self._unit, amounts.max())
+        if (self._rows @ amounts > self._bounds + slack).any():
             return np.inf
-        return (
-            size(self._errors + self._responses @ amounts, self._objective, self._free_level)
-            * self._scale
-        )
+        remaining = self._errors + self._responses @ amounts
+        return size(remaining, self._objective, self._free_level) * self._scale
 
     def require_feasible(self) -> None:
+        """Refuse limits that no amounts can keep, naming the fewest."""
         names = list(self._limits)
         for group in [*([name] for name in names), *([names] if len(names) > 1 else [])]:
             rows, bounds = _joined({name: self._limits[name] for name in group}, self.count)
-            if optimize.linprog(np.zeros(self.count), rows, bounds, bounds=(0, 1)).status == 2:
+            ranges = (0, 1 / self._unit)
+            if _programme(np.zeros(self.count), rows, bounds / self._unit, ranges) is None:
                 raise InputError(
                     f"{' and '.join(group)} cannot be met within the thickness limits; "
                     f"relax {'them' if group[1:] else 'it'}, or add sites"
@@ -52,7 +60,8 @@ class Problem:
 
     def solve(self, fixed: Array) -> Array:
         """The best amounts where `fixed` is NaN."""
-        free, amounts = np.isnan(fixed), np.nan_to_num(fixed)
+        free = np.isnan(fixed)
+        amounts = np.nan_to_num(fixed)
         if free.any():
             solver = self._least_squares if self._objective == "rms" else self._least_peak
             amounts[free] = np.clip(
@@ -60,7 +69,7 @@ class Problem:
                 0,
                 1,
             )
-        return np.where(amounts < 1e-9, 0, amounts)
+        return np.where(amounts < 1e-9 * self._unit, 0, amounts)
 
     @cached_property
     def _reduced(self) -> Array:
@@ -73,9 +82,11 @@ class Problem:
 
     def _least_squares(self, free: np.ndarray, amounts: Array, rows: Array, bounds: Array) -> Array:
         """Non-negative least squares. Each limit that it breaks comes back as a stiff row with a slack."""
-        matrix, load = self._reduced[:, :-1][:, free], -self._reduced @ np.append(amounts, 1)
+        matrix = self._reduced[:, :-1][:, free]
+        load = -self._reduced @ np.append(amounts, 1)
         count = matrix.shape[1]
-        rows, bounds = np.vstack([rows, np.eye(count)]), np.append(bounds, np.ones(count))
+        rows = np.vstack([rows, np.eye(count)])
+        bounds = np.append(bounds, np.ones(count))
         active = np.zeros(len(rows), dtype=bool)
         while True:
             slack = int(active.sum())
@@ -89,40 +100,38 @@ class Problem:
                 found = optimize.nnls(
                     whole, np.append(load, _STIFF * bounds[active]), maxiter=50 * whole.shape[1]
                 )[0][:count]
-            except RuntimeError:
+            except (RuntimeError, np.linalg.LinAlgError):
                 raise ConvergenceError(
                     "the least-squares solver stalled; remove sites that are alike"
                 ) from None
-            if not _activate(active, rows @ found - bounds - 1e-9):
+            if not _activate(active, rows @ found - bounds - 1e-9 * self._unit):
                 return found
 
     def _least_peak(self, free: np.ndarray, amounts: Array, rows: Array, bounds: Array) -> Array:
         """A linear programme on the worst points so far, until no other point is worse."""
-        matrix, errors = self._responses[:, free], self._errors + self._responses @ amounts
+        matrix = self._responses[:, free]
+        errors = (self._errors + self._responses @ amounts) / self._unit
         active = np.arange(len(errors)) % (1 + len(errors) // _BATCH) == 0
-        ranges = [(0, 1)] * matrix.shape[1] + [
-            (None, None) if self._free_level else (0, 0),
-            (0, None),
-        ]
+        # The unknowns are the amounts, the level and the peak.
+        level_range = (None, None) if self._free_level else (0, 0)
+        ranges = [*[(0, 1 / self._unit)] * matrix.shape[1], level_range, (0, None)]
         while True:
-            own = np.column_stack([matrix[active], np.ones(np.count_nonzero(active))])
-            peak = np.column_stack([np.vstack([own, -own]), -np.ones(2 * len(own))])
-            whole = np.vstack([peak, np.pad(rows, ((0, 0), (0, 2)))])
-            found = optimize.linprog(
-                np.eye(len(ranges))[-1],
-                whole,
-                np.concatenate([-errors[active], errors[active], bounds]),
-                bounds=ranges,
+            changes = np.column_stack([matrix[active], np.ones(np.count_nonzero(active))])
+            below_peak = np.column_stack(
+                [np.vstack([changes, -changes]), -np.ones(2 * len(changes))]
             )
-            if found.x is None:  # the caller sees the broken limit in the cost
+            found = _programme(
+                np.eye(len(ranges))[-1],
+                np.vstack([below_peak, np.pad(rows, ((0, 0), (0, 2)))]),
+                np.concatenate([-errors[active], errors[active], bounds / self._unit]),
+                ranges,
+            )
+            if found is None:  # these sites alone cannot keep a limit, which shows in the cost
                 return np.zeros(matrix.shape[1])
-            if not _activate(
-                active,
-                np.abs(errors + matrix @ found.x[:-2] + found.x[-2])
-                - found.x[-1] * (1 + 1e-4)
-                - 1e-9,
-            ):
-                return found.x[:-2]
+            level, peak = found[-2:]
+            excess = np.abs(errors + matrix @ found[:-2] + level) - peak * (1 + 1e-4) - 1e-9
+            if not _activate(active, excess):
+                return found[:-2] * self._unit
 
     def fewest(self, amounts: Array, most: int) -> Array:
         """Drop the least useful pieces until `most` remain, then exchange pieces while that helps."""
@@ -173,14 +182,15 @@ class Problem:
 
     def nearest_allowed(self, amounts: Array, stock: Sequence[Array] | None, most: int) -> Array:
         """By HiGHS's integer search, where rounding broke a limit."""
-        options = [own[1:] for own in stock] if stock else [np.ones(1)] * self.count
-        site = np.arange(self.count).repeat([len(own) for own in options])
+        options = [steps[1:] for steps in stock] if stock else [np.ones(1)] * self.count
+        site = np.arange(self.count).repeat([len(steps) for steps in options])
         member = sparse.csr_array((np.ones(len(site)), (site, np.arange(len(site)))))
         unit = sparse.eye_array(self.count)
+        tightening = self._unit / 10  # HiGHS may break a row by as much as `cost` allows
         # The unknowns are the amounts, their distances from the wanted ones, and the choices.
         matrix = sparse.block_array(
             [
-                [sparse.csr_array(self._rows), None, None],
+                [sparse.csr_array(self._rows / tightening), None, None],
                 [unit, -unit, None],
                 [-unit, -unit, None],
                 [None, None, sparse.vstack([member, np.ones((1, len(site)))])],
@@ -188,7 +198,14 @@ class Problem:
             ]
         )
         upper = np.concatenate(
-            [self._bounds, amounts, -amounts, np.ones(self.count), [most], np.zeros(self.count)]
+            [
+                self._bounds / tightening,
+                amounts,
+                -amounts,
+                np.ones(self.count),
+                [most],
+                np.zeros(self.count),
+            ]
         )
         lower = np.append(
             np.full(len(upper) - self.count, -np.inf), np.full(self.count, 0 if stock else -np.inf)
@@ -199,21 +216,61 @@ class Problem:
             constraints=(matrix, lower, upper),
             integrality=kinds == 2,
             bounds=(0, 1),
-            options={"time_limit": 60},
+            options={"time_limit": _SECONDS},
         )
-        if found.x is None:
-            cause = "the stock thicknesses" if stock else f"at most {most} pieces"
+        limits = " and ".join(self._limits)
+        if found.status == _INFEASIBLE:
+            causes = ["the stock thicknesses"] * bool(stock)
+            causes += [f"at most {most} pieces"] * (most < self.count or not stock)
             raise InputError(
-                f"{' and '.join(self._limits)} cannot be met with {cause}; relax one of them"
+                f"{limits} cannot be met with {' and '.join(causes)}; relax one of them"
+            )
+        if found.x is None or found.status not in (_SOLVED, _STOPPED):
+            raise ConvergenceError(
+                f"the search for pieces that keep {limits} stopped before it found any; "
+                f"use fewer sites or stock sizes. HiGHS says: {found.message}"
+            )
+        if found.status == _STOPPED:
+            warnings.warn(
+                f"the search for pieces that keep {limits} stopped at its own limit, so better "
+                "ones may exist; use fewer sites or stock sizes",
+                AccuracyWarning,
+                stacklevel=5,
             )
         chosen = member @ (np.rint(found.x[kinds == 2]) * np.concatenate(options))
         return chosen if stock else self.solve(np.where(chosen > 0, np.nan, 0))
 
 
+def levelled(errors: Array, objective: str, free_level: bool) -> Array:
+    """The errors, less the constant that is best for the objective if the level is free."""
+    if not free_level:
+        return errors
+    return errors - (errors.mean() if objective == "rms" else (errors.max() + errors.min()) / 2)
+
+
 def size(errors: Array, objective: str, free_level: bool) -> float:
-    if objective == "rms":
-        return float(np.std(errors) if free_level else np.sqrt(np.mean(errors**2)))
-    return float(np.ptp(errors) / 2 if free_level else np.abs(errors).max())
+    errors = levelled(errors, objective, free_level)
+    return float(np.sqrt(np.mean(errors**2)) if objective == "rms" else np.abs(errors).max())
+
+
+def _programme(costs: Array, rows: Array, bounds: Array, ranges: Any) -> Array | None:
+    """The best x with rows @ x <= bounds, or None where HiGHS proves that there is none."""
+    found = optimize.linprog(costs, rows, bounds, bounds=ranges)
+    if found.status == _NUMERICAL:  # sites that are nearly alike can defeat the simplex method
+        found = optimize.linprog(costs, rows, bounds, bounds=ranges, method="highs-ipm")
+    if found.status not in (_SOLVED, _INFEASIBLE):
+        raise ConvergenceError(
+            "the linear programme for the shims was not solved; use fewer sites, or remove some "
+            f"that are alike. HiGHS says: {found.message}"
+        )
+    return found.x if found.status == _SOLVED else None
+
+
+def _normalised(rows: Array, bounds: Array) -> tuple[Array, Array]:
+    """Rows of largest entry 1. One that no site affects keeps a bound of moderate size."""
+    sizes = np.maximum(np.abs(rows).max(axis=1), 1e-6 * np.abs(bounds))
+    sizes[sizes == 0] = 1
+    return rows / sizes[:, None], bounds / sizes
 
 
 def _joined(limits: Limits, count: int) -> tuple[Array, Array]:

@@ -1,17 +1,18 @@
 """The main shim for an extraction channel at x = -distance, beside the working region x > 0."""
 
 import math
+import warnings
 from dataclasses import dataclass
 
 import numpy as np
 
 from .. import backend, checks
 from ..checks import Array
-from ..errors import InputError
+from ..errors import AccuracyWarning, InputError
 from ..fields.field import Field
-from ..sources.between_poles import BetweenPoles
-from ..sources.curved_shim import CurvedShim
-from ..sources.shims import FlatShim
+from .main_field import MainField
+from .matching import Family
+from .saturation import warn_unlike_iron
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,90 +47,112 @@ def main_shim(
     length: float = math.inf,
     radius: float | None = None,
     poles: float | None = None,
+    main_field: float | None = None,
 ) -> MainShim:
     """The shim for a channel that lowers Bz by `dip` * (distance/(x + distance))**2.
 
-    By default it is Budker's, which has the widest gap. With `least_gap` it is the one that adds
-    least to the field in the channel. A `radius` bends it towards +x; `poles` is their gap.
+    By default it is Budker's, which has the widest gap.
+
+    Parameters
+    ----------
+    distance : float
+        From the edge of the working region, x = 0, to the channel, in m.
+    dip : float
+        At the edge, in T. A channel weakens the main field, so the dip has that field's sign:
+        it is negative where Bz is. The shim is polarized the same way.
+    polarization : float
+        J of saturated iron, in T.
+    least_gap : float, optional
+        In m. Of the pairs with at least this gap, take the one that adds least in the channel.
+    thin : bool
+        Collapse the shim's thickness to a sheet, as Budker does.
+    length : float
+        Along y, in m.
+    radius : float, optional
+        Bend the shim towards +x, with this radius in m.
+    poles : float, optional
+        The gap between the poles in m. Their images are then included.
+    main_field : float, optional
+        Bz at the shim in T, for a warning if it is too weak to saturate it.
+
+    Examples
+    --------
+    >>> import magforge as mf
+    >>> found = mf.main_shim(distance=0.08, dip=0.256)
+    >>> round(found.gap, 4), round(found.thickness, 4)
+    (0.08, 0.0306)
     """
-    from scipy import optimize
-
-    distance, dip = checks.positive("distance", distance), checks.positive("dip", dip)
-    polarization = checks.positive("polarization", polarization)
-    x = distance * np.linspace(0, 6, 601)
-    line, closed = np.outer(x, [1, 0, 0]), backend.kernel("main_shim", "matched").arrays
-    wanted, slopes = backend.kernel("main_shim", "dip").arrays(x, distance, dip)
-
-    def pair(offset: float, gap: float, thickness: float) -> Field:
-        if radius is None:
-            shim: Field = FlatShim(thickness, gap, polarization, length, thin=thin)
-        else:
-            shim = CurvedShim(
-                thickness, gap, polarization, min(length, math.tau * radius), radius, thin
-            )
-        shim = shim.moved([-offset, 0, 0])
-        return shim if poles is None else BetweenPoles(shim, poles)
-
-    def matched(offset: float) -> Array:
-        """The gap and the thickness, or NaN where no pair matches."""
-        sizes = np.array(closed(offset, distance, dip, polarization))
-
-        def misses(logs: Array) -> list[float]:
-            field = pair(offset, *(sizes * np.exp(logs)))
-            return [
-                field.B(line[0])[2] / wanted[0] - 1,
-                field.gradient(line[0])[2, 0] / slopes[0] - 1,
-            ]
-
-        if thin and radius is None and poles is None and length == math.inf:
-            return sizes
-        widest = 2.0 if poles is None else min(2.0, math.log(0.999 * poles / sizes[0]))
-        found = optimize.least_squares(
-            misses,
-            [min(0, widest - 0.1), 0],
-            bounds=([-9, -3], [widest, 2]),
-            xtol=1e-14,
-            ftol=1e-14,
-            gtol=1e-14,
+    distance = checks.positive("distance", distance)
+    dip = checks.number("dip", dip)
+    polarization = checks.number("polarization", polarization)
+    level = dip if main_field is None else checks.number("main_field", main_field)
+    if not (dip * level > 0 and (polarization > 0 or polarization * dip > 0)):
+        raise InputError(
+            "dip and polarization must be above zero, and so must any main_field; "
+            "where Bz is negative, give a negative dip"
         )
-        return sizes * np.exp(found.x) if found.cost < 1e-16 else np.full(2, np.nan)
-
+    least = None if least_gap is None else checks.positive("least_gap", least_gap)
+    family = Family(
+        distance,
+        dip,
+        math.copysign(polarization, dip),
+        bool(thin),
+        checks.positive("length", length, infinite=True),
+        None if radius is None else checks.positive("radius", radius),
+        None if poles is None else checks.positive("poles", poles),
+    )
     offsets = distance * np.arange(1, 16) / 16
-    family = np.array([matched(offset) for offset in offsets])
-    if np.isnan(family).all():
+    matching = np.array([offset for offset in offsets if family.gap(offset)])
+    if not len(matching):
         raise InputError(
             "no pair of this kind cancels both the dip and its slope; lengthen it, or allow a thin one"
         )
-    best = int(np.nanargmax(family[:, 0]))
-    around = offsets[best] + distance * np.array([-1, 1]) / 17
-    offset = optimize.minimize_scalar(
-        lambda d: -np.nan_to_num(matched(d)[0]), bounds=around, options={"xatol": 1e-9 * distance}
-    ).x
-    offset = max(
-        [offsets[best], offset], key=lambda d: round(np.nan_to_num(matched(d)[0]) / distance, 13)
-    )
-    if least_gap is not None:
-        least, widest = checks.positive("least_gap", least_gap), matched(offset)[0]
-        if least > widest * (1 + 1e-12):
-            raise InputError(
-                f"least_gap cannot be met: no matching pair has a gap above {widest:.4g} m; lower it"
-            )
-        if least < widest * (1 - 1e-12):
-            offset = optimize.brentq(
-                lambda d: np.nan_to_num(matched(d)[0]) - least, 1e-12 * distance, offset, xtol=1e-14
-            )
+    offset = _chosen_offset(family, offsets, least)
 
-    def outcome(offset: float, sizes: Array) -> tuple[Field, float, Array]:
-        field = pair(offset, *sizes)
+    x = distance * np.linspace(0, 6, 601)
+    line = np.outer(x, [1, 0, 0])
+    wanted = backend.kernel("main_shim", "dip").arrays(x, distance, dip)[0]
+
+    def outcome(offset: float) -> tuple[Field, float, Array]:
+        """The pair, its Bz in the channel, and what it leaves of the dip."""
+        field = family.pair(offset, *family.sizes(offset))
         return field, float(field.B([-distance, 0, 0])[2]), field.B(line)[:, 2] - wanted
 
-    found = np.isfinite(family[:, 0])
-    others = [outcome(d, sizes) for d, sizes in zip(offsets[found], family[found], strict=True)]
-    trade = {"offset": offsets[found], "gap": family[found, 0], "thickness": family[found, 1]}
-    trade["channel_field"] = np.array([channel for _, channel, _ in others])
-    trade["worst_residual"] = np.array([max(residual, key=abs) for *_, residual in others])
-    gap, thickness = sizes = matched(offset)
-    field, channel, residual = outcome(offset, sizes)
+    others = [outcome(other) for other in matching]
+    trade = {
+        "offset": matching,
+        "gap": np.array([family.sizes(other)[0] for other in matching]),
+        "thickness": np.array([family.sizes(other)[1] for other in matching]),
+        "channel_field": np.array([channel for _, channel, _ in others]),
+        "worst_residual": np.array([max(residual, key=abs) for *_, residual in others]),
+    }
+    gap, thickness = family.sizes(offset)
+    field, channel, residual = outcome(offset)
+    main = None if main_field is None else MainField(None, line, np.full(len(x), level), poles)
+    warn_unlike_iron([family.shim(offset, gap, thickness)], line, poles, main)
     return MainShim(
         field, float(offset), float(gap), float(thickness), channel, x, wanted, residual, trade
     )
+
+
+def _chosen_offset(family: Family, offsets: Array, least_gap: float | None) -> float:
+    if least_gap is not None and max(map(family.gap, offsets)) > least_gap * (1 + 1e-12):
+        return family.nearest(offsets, least_gap)
+    offset = family.widest(offsets)
+    widest = family.gap(offset)
+    if least_gap is None:
+        if family.ends_at(offset):
+            warnings.warn(
+                "the gap widens until no pair matches any more, so the widest pair is an extreme "
+                "one; choose a least_gap from the trade",
+                AccuracyWarning,
+                stacklevel=3,
+            )
+        return offset
+    if least_gap > widest * (1 + 1e-12):
+        raise InputError(
+            f"least_gap cannot be met: no matching pair has a gap above {widest:.4g} m; lower it"
+        )
+    if least_gap > widest * (1 - 1e-12):
+        return offset
+    return family.nearest(np.sort(np.append(offsets, offset)), least_gap)
