@@ -109,6 +109,11 @@ class Mirrored(LocalField):
     def _own_edges(self) -> list[Edges]:
         return [edges.placed(self._mirror) for edges in self.field._placed_edges()]
 
+    def _cut_at(self, pole: float) -> Field:
+        # A move or a turn of the image is the mirrored one of the original.
+        original = self.field._placed(self._mirror.then(self._pose).then(self._mirror))
+        return Mirrored(original._cut_at(pole), self._axis)
+
     def _addends(self) -> list[Addend]:
         addends = []
         for addend in self.field._addends():

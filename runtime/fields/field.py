@@ -138,6 +138,10 @@ class Field(ABC):
         """The iron or the shield that this field was solved with."""
         return None
 
+    def _cut_at(self, pole: float) -> "Field":
+        """The same, ending at z = +-pole if it is a shim that runs on into the poles."""
+        return self
+
     def _addends(self) -> list[Addend]:
         return [Addend(type(self).__name__, self._matter(), self._background)]
 
@@ -234,6 +238,9 @@ class Sum(Source):
     def _addends(self) -> list[Addend]:
         return self._cached("addends", lambda: _distinct(part._addends() for part in self.parts))
 
+    def _cut_at(self, pole: float) -> Self:
+        return self._of(part._cut_at(pole) for part in self.parts)
+
     def _landmarks(self) -> list[Landmark]:
         return [landmark for part in self.parts for landmark in part._landmarks()]
 
@@ -310,6 +317,9 @@ class Scaled(Field):
 
     def _addends(self) -> list[Addend]:
         return self.field._addends()
+
+    def _cut_at(self, pole: float) -> Field:
+        return Scaled(self.field._cut_at(pole), self.factor)
 
     def _add(self, quantity: str, points: Array, out: Array) -> None:
         out += self.factor * self.field._evaluate(quantity, points, out.shape[1:])

@@ -11,7 +11,6 @@ from ..errors import InputError
 from ..fields.field import Field, LocalField, Sum
 from ..fields.landmarks import Landmark
 from ..fields.matter import Addend, Matter, warn_uncoupled
-from .shims import Column
 from .zoned import unit_gauss
 
 _MIRROR = np.array([1.0, 1.0, -1.0])
@@ -30,17 +29,14 @@ class BetweenPoles(LocalField):
     ) -> None:
         self.gap, self.mu = checks.positive("gap", gap), checks.positive("mu", mu, infinite=True)
         self.tolerance = checks.positive("tolerance", tolerance)
-        parts = Sum([source]).parts
         if self.mu < 1:
             raise InputError(f"mu must be at least 1, not {self.mu:g}")
-        self.source = Sum(
-            part._cut_at(self.gap / 2) if isinstance(part, Column) else part for part in parts
-        )
+        self.source = Sum([source])._cut_at(self.gap / 2)
         if not all(part._drawing() for part in self.source.parts):
             raise InputError(
                 "only sources of a limited height have images; add other fields afterwards"
             )
-        corners = np.vstack([np.zeros((1, 3))[: not parts], *self.source._drawing()])
+        corners = np.vstack([np.zeros((1, 3))[: not self.source.parts], *self.source._drawing()])
         if np.abs(corners[:, 2]).max() > self.gap / 2 * (1 + 1e-9):
             raise InputError(
                 f"the source reaches z = {corners[np.abs(corners[:, 2]).argmax(), 2]:g} "
@@ -48,9 +44,25 @@ class BetweenPoles(LocalField):
             )
         self._low, self._high = corners[:, :2].min(axis=0), corners[:, :2].max(axis=0)
         self._reflection = 1 - 2 / (self.mu + 1)
+        # A line of current falls off as 1/distance, and anything that ends or cancels falls faster.
+        fall = self._fall_with_height()
+        if not fall < 0.5:
+            raise InputError(
+                "the source runs on into the poles; give it ends, or lay it along the gap"
+            )
+        self._has_net_current = fall > 0.05
         if self._reflection:
             images = Addend("images in the poles", None, background=False)
             warn_uncoupled([self.source._addends(), [images]])
+
+    def _fall_with_height(self) -> float:
+        """The field far above the source, over that at a tenth of the height."""
+        reach = 300 * max(self.gap, *(self._high - self._low))
+        x, y = self._high + self.gap * np.array([0.7, 0.4])
+        points = [[x, y, height] for height in (0.3 * self.gap, reach, 10 * reach)]
+        beside, near, far = np.linalg.norm(self.source.B(points), axis=1)
+        # Parts that cancel to a high order leave only their rounding so far away.
+        return 0.0 if near <= 1e-8 * beside else float(far / near)
 
     def _local(self, quantity: str, points: Array) -> Array:
         depth = np.abs(points[:, 2]) - self.gap / 2
@@ -62,6 +74,9 @@ class BetweenPoles(LocalField):
         values = np.zeros((len(points), 9 if quantity == "gradient" else 3))
         for side in (1, -1):
             if (iron := (depth >= -skin) & (side * points[:, 2] > 0)).any():
+                if self._has_net_current and self.mu == math.inf and quantity == "B":
+                    values[iron] = np.nan  # an ideal pole would return an infinite flux
+                    continue
                 through = (1 + self._reflection) / (self.mu if quantity == "mu0H" else 1)
                 values[iron] = through * self._series(
                     "mu0H" if quantity == "B" else quantity, points[iron], [-side]
@@ -81,9 +96,11 @@ class BetweenPoles(LocalField):
         # Outside a source B is mu0 H, which also keeps a thin shim's infinite B out of its images.
         quantity = "mu0H" if quantity == "B" else quantity
         signs = -np.outer(_MIRROR, _MIRROR).ravel() if quantity == "gradient" else -_MIRROR
+        # In the gap, the images of a net current cancel in pairs. In a pole they do not.
+        decay = 1 if self._has_net_current and len(directions) == 1 and self._reflection < 1 else 2
         for count in np.unique(counts).tolist():
             for odd in (0, 1):
-                numbers, weights = _image_rule(2 - odd, count, nodes, self._reflection)
+                numbers, weights = _image_rule(2 - odd, count, nodes, self._reflection, decay)
                 shifts = np.outer(np.outer(directions, numbers), [0, 0, self.gap])
                 rows = np.flatnonzero(counts == count)
                 for block in np.array_split(rows, 1 + len(rows) * len(shifts) // _BLOCK):
@@ -127,11 +144,13 @@ class BetweenPoles(LocalField):
 
 
 @lru_cache(maxsize=256)
-def _image_rule(first: int, count: int, nodes: int, reflection: float) -> tuple[Array, Array]:
+def _image_rule(
+    first: int, count: int, nodes: int, reflection: float, decay: int
+) -> tuple[Array, Array]:
     """Places k and weights for the sum of reflection**k f(k) over k = first, first + 2, ...
 
-    Past `count`, k**2 f(k) is smooth in 1/k. So a Gauss rule for the measure reflection**k/k**2
-    replaces the whole tail with a few images at fractional places.
+    Past `count`, k**decay f(k) is smooth in 1/k. So a Gauss rule for the measure
+    reflection**k/k**decay replaces the whole tail with a few images at fractional places.
     """
     near, far = (
         np.arange(first, first + count, 2.0),
@@ -143,7 +162,7 @@ def _image_rule(first: int, count: int, nodes: int, reflection: float) -> tuple[
     shares, weights = unit_gauss(8)
     starts = (far[-1] + 1) * 2.0 ** np.arange(60)[:, None]
     places = np.append(far, starts * (1 + shares))
-    masses = np.append(np.ones(len(far)), starts * weights / 2) * reflection**places / places**2
+    masses = np.append(np.ones(len(far)), starts * weights / 2) * reflection**places / places**decay
     vectors, variable = [np.sqrt(masses / masses.sum())], count / places
     for _ in range(nodes - 1):  # Lanczos
         following = variable * vectors[-1]
@@ -153,5 +172,5 @@ def _image_rule(first: int, count: int, nodes: int, reflection: float) -> tuple[
     basis = np.array(vectors)
     roots, modes = np.linalg.eigh((basis * variable) @ basis.T)
     return np.append(near, count / roots), np.append(
-        reflection**near, masses.sum() * modes[0] ** 2 * (count / roots) ** 2
+        reflection**near, masses.sum() * modes[0] ** 2 * (count / roots) ** decay
     )

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from accuracy import SKEW, J
 from measures import relative_error
+from scipy.spatial.transform import Rotation
 
 import magforge as mf
 
@@ -61,7 +62,7 @@ def test_saturable_iron_does_not_even_add_to_itself():
 
 def test_a_shield_between_poles_would_answer_to_its_images():
     with pytest.warns(mf.CouplingWarning, match="images"):
-        mf.BetweenPoles(mf.FiniteShield(CAN, applied=(0, 0, 0)), 1)
+        mf.BetweenPoles(mf.FiniteShield(CAN, applied=(0, 0, 0), resolution=6), 1)
 
 
 def test_exact_sums_draw_no_warning():
@@ -186,3 +187,33 @@ def test_only_bodies_can_be_repeated():
     for bodies in ([LOOP, mf.Winding(RING, 1)], [3]):
         with pytest.raises(mf.InputError, match="list of fields"):
             mf.repeated(bodies, 3)
+
+
+ALONG_Y = Rotation.from_euler("x", -90, degrees=True)
+
+
+@pytest.mark.parametrize("mu", [3, 200, 5000])
+@pytest.mark.parametrize("z", [0.02, 0.08])
+def test_a_line_of_current_between_poles(mu, z):
+    """Against its images, one by one, in the gap and in a pole."""
+    number = np.arange(-100_000, 100_001)
+    reflection = (mu - 1) / (mu + 1)
+    strengths = reflection ** np.abs(number) * (1 if z < 0.05 else (1 + reflection) * (number <= 0))
+    heights = 0.1 * number + 0.01 * (-1.0) ** number
+    total = 2e-7 * np.sum(strengths / (0.03 + 1j * (z - heights)))
+    field = mf.BetweenPoles(mf.Wire(1).rotated(ALONG_Y).moved([0, 0, 0.01]), 0.1, mu)
+    assert relative_error(field.B([0.03, 0, z]), [-total.imag, 0, -total.real]) < 1e-9
+
+
+def test_what_has_no_images():
+    for endless in (mf.Wire(1), mf.Bar([1e-3, 1e-3, math.inf], 1)):
+        with pytest.raises(mf.InputError, match="runs on into the poles"):
+            mf.BetweenPoles(endless, 0.1)
+    assert np.isnan(mf.BetweenPoles(mf.Wire(1).rotated(ALONG_Y), 0.1).B([0, 0, 0.07])).all()
+
+
+def test_copies_of_a_shim_end_at_the_poles_too():
+    image = mf.mirrored([PLATE.moved([0.01, 0, 0])], "x")[1].moved([0.05, 0, 0.005])
+    by_hand = mf.FlatShim(0.002, 0.08, -1.05).moved([0.04, 0, 0.005])
+    found, expected = (mf.BetweenPoles(shim, 0.12, 5).B([0, 0, 0]) for shim in (image / 2, by_hand))
+    assert relative_error(found, expected) < 1e-12
