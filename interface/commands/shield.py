@@ -11,8 +11,9 @@ from ..model.sources import KINDS
 from ..plots import shields as figures
 from ..runtime.analysis.volumes import residual_field
 from ..runtime.errors import InputError
-from ..runtime.shielding.design import DENSITY, check_saturation, design_shield, infer_mu
-from ..runtime.shielding.finite import DIRECTIONS, FiniteShield
+from ..runtime.shielding.design import DENSITY, design_shield
+from ..runtime.shielding.finite import DIRECTIONS
+from ..runtime.shielding.permeability import check_saturation, infer_mu
 from ..runtime.shielding.shells import Shield
 from .job import Outcome, columns_writer, job
 
@@ -65,10 +66,7 @@ def shield(contents: dict[str, Any]) -> Outcome:
         results["mass [kg/m]" if own.shape == "cylinder" else "mass [kg]"] = own.mass(density)
         layers = {"radius [m]": own.inner_radii, "thickness [m]": own.thickness, "mu": own.mu}
     else:
-        cases = {
-            f"{name}_": FiniteShield(own.layers, own.holes, ambient * axis, own.resolution)
-            for name, axis in DIRECTIONS.items()
-        }
+        cases = {f"{name}_": own._in_field(ambient * axis) for name, axis in DIRECTIONS.items()}
         results = {f"{name}_factor": own.factor(name) for name in DIRECTIONS}
         results |= {
             "error_estimate": max(map(own.error_estimate, DIRECTIONS)),
@@ -87,7 +85,7 @@ def shield(contents: dict[str, Any]) -> Outcome:
         results |= {f"{prefix}residual_rms [T]": left.rms, f"{prefix}residual_peak [T]": left.peak}
     if "measured" in model:
         results["inferred_mu"] = infer_mu(own, **model["measured"])
-    figure, tables = partial(figures.analysed, own), {"layers": layers}
+    figure, tables = partial(figures.analysed, cases.get("", own)), {"layers": layers}
     if design and asked:
         figure = partial(
             figures.designed,

@@ -22,7 +22,7 @@ def analysed(shield: Shield | FiniteShield) -> Any:
         section(left, shield)
         z = np.linspace(0, 0.45 * shield.layers[0, 1], 60)
         for name, axis in DIRECTIONS.items():
-            own = FiniteShield(shield.layers, shield.holes, axis, shield.resolution)
+            own = shield._in_field(axis)
             right.semilogy(z, np.linalg.norm(own.B(np.outer(z, [0, 0, 1])), axis=1), label=name)
         right.set(xlabel="z on the axis [m]", ylabel="|B| over the applied field")
     else:

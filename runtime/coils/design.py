@@ -1,8 +1,10 @@
 """Coil systems that cancel harmonics, or that are as uniform as they can be."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -10,103 +12,78 @@ from .. import checks
 from ..analysis.volumes import Volume, spread
 from ..checks import Array
 from ..constants import MAX_ZONAL_ORDER
-from ..errors import InputError
+from ..errors import AccuracyWarning, ConvergenceError, InputError
+from .fitting import Free, fit
+from .sampling import enough_nodes, samples
 from .system import CoilSystem
 
-Free = Sequence[str] | Mapping[str, tuple[float, float]]
-_FAILED = 1e3  # the residual of a trial that cannot be built
-
-
-def _fit(
-    system: CoilSystem, free: Free, residuals: Callable[[CoilSystem], Array], clearance: float
-) -> CoilSystem:
-    from scipy.optimize import least_squares
-
-    if isinstance(free, str) or not len(names := list(dict.fromkeys(free))):
-        raise InputError('free must list at least one parameter, as in ["loops.current"]')
-    start, width = np.array([system.value(name) for name in names]), len(residuals(system))
-    ranges = np.array([_range(system, name, clearance) for name in names])
-    if isinstance(free, Mapping):
-        given = checks.array("the ranges of free", list(free.values()), (-1, 2), infinite=True)
-        ranges = np.column_stack([np.maximum(ranges, given)[:, 0], np.minimum(ranges, given)[:, 1]])
-    if (empty := ranges[:, 0] >= ranges[:, 1]).any():
-        raise InputError(
-            f"{names[empty.argmax()]} has no room to vary; widen its range, or lessen the clearance"
-        )
-    largest = {
-        key: max(abs(getattr(coil, key)) for coil in system.coils.values()) or 1.0
-        for key in ("current", "radius")
-    }
-    units = np.array(
-        [largest["current" if name.endswith(".current") else "radius"] for name in names]
-    )
-
-    def build(shifts: Array) -> CoilSystem:
-        return system.changed(dict(zip(names, start + (shifts - 1) * units, strict=True)))
-
-    def attempt(shifts: Array) -> Array:
-        try:
-            return residuals(build(shifts))
-        except InputError:
-            return np.full(width, _FAILED)
-
-    lower, upper = 1 + (ranges.T - start) / units
-    found = least_squares(
-        attempt,
-        np.clip(1, lower, upper),
-        bounds=(lower, upper),
-        xtol=1e-13,
-        ftol=1e-8,
-        gtol=1e-15,
-        diff_step=1e-7,
-        max_nfev=200,
-    )
-    return build(found.x)
-
-
-def _range(system: CoilSystem, parameter: str, clearance: float) -> tuple[float, float]:
-    name, _, key = parameter.rpartition(".")
-    coil, (radius, length) = (
-        system.coils[name],
-        system.shield.layers[0, :2] if system.shield else (math.inf, math.inf),
-    )
-    across, along = radius - clearance, length / 2 - clearance
-    return {
-        "radius": (0, across - coil.thickness),
-        "thickness": (0, across - coil.radius),
-        "length": (0, 2 * (along - abs(coil.z))),
-        "z": (coil.length / 2 - along, along - coil.length / 2),
-    }.get(key, (-math.inf, math.inf))
+_CANCELLED = 1e-10  # of the central field
+_NEGLIGIBLE = 1e-9  # an inhomogeneity that the search need not improve on
+_NEGLIGIBLE_IN_SHIELD = 1e-6  # the accuracy of the shield's response
 
 
 def cancel_harmonics(
     system: CoilSystem, free: Free, orders: Sequence[int], each: Sequence[int] = ()
 ) -> CoilSystem:
-    """Vary the `free` parameters until the zonal harmonics of these `orders` vanish in free space.
+    """Vary some parameters until these zonal harmonics vanish, in free space.
 
-    Every coil must also cancel the orders in `each` by itself. `free` may give each name a range.
+    Parameters
+    ----------
+    system : CoilSystem
+        The starting guess. The harmonics are about its own centre.
+    free : sequence of str, or mapping of str to (low, high)
+        Names such as "pair.z", perhaps with ranges in m or A.
+    orders : sequence of int
+        Those that vanish for the whole system.
+    each : sequence of int
+        Those that vanish for every coil by itself.
+
+    Examples
+    --------
+    >>> from magforge import Coil
+    >>> guess = CoilSystem({"pair": Coil(1.0, 1.0, z=0.7, mirror="same")})
+    >>> round(float(cancel_harmonics(guess, ["pair.z"], orders=[2]).value("pair.z")), 6)
+    0.5
     """
-    together, alone = (
-        [checks.whole("an order", n, 1, MAX_ZONAL_ORDER) for n in own] for own in (orders, each)
-    )
+    together = [checks.whole("an order", n, 1, MAX_ZONAL_ORDER) for n in orders]
+    alone = [checks.whole("an order", n, 1, MAX_ZONAL_ORDER) for n in each]
     if not together + alone:
         raise InputError("give at least one order to cancel")
-    top, unit = max(together + alone), min(coil.radius for coil in system.coils.values())
+    top = max(together + alone)
 
-    def residuals(trial: CoilSystem) -> Array:
-        rows = np.array([coil._harmonics(top, unit) for coil in trial.coils.values()])
-        sizes = (
-            np.hypot(rows[:, 0], rows[:, 1]) + 1e-300
-        )  # a gradient coil has no field at the centre
-        return np.append(rows.sum(axis=0)[together] / sizes.sum(), rows[:, alone] / sizes[:, None])
+    def residuals(trial: CoilSystem, unit: float | None = None) -> Array:
+        """Without a `unit`, lengths are measured by the distance to the nearest loop or end."""
+        coils = list(trial.coils.values())
+        reaches = np.array([math.hypot(c.radius, abs(c.z) - c.length / 2) for c in coils])
+        nearest = unit or reaches.min()
+        rows = np.array([coil._harmonics(top, nearest) for coil in coils])
+        # A gradient coil has no field at the centre.
+        sizes = np.hypot(rows[:, 0], rows[:, 1]) + 1e-300
+        singly = rows[:, alone] / sizes[:, None]
+        if unit is None:
+            singly *= (reaches[:, None] / nearest) ** np.array(alone)
+        return np.append(rows.sum(axis=0)[together] / sizes.sum(), singly)
 
-    solved = _fit(system, free, residuals, 0.0)
-    if (left := np.abs(residuals(solved)).max()) > 1e-10:
-        raise InputError(
-            f"the harmonics cannot be cancelled; {left:.2g} of the field is the least found. "
-            "Free more parameters, or start elsewhere"
+    # A fixed unit gives the smoothest search, but in it any coil that runs off to infinity looks
+    # perfect. So the result is judged by its own size, and sought again in that unit if need be.
+    unit = min(coil.radius for coil in system.coils.values())
+    fits = [fit(system, free, partial(residuals, unit=unit), 0.0)]
+    left = [np.abs(residuals(fits[0].system)).max()]
+    for start in (fits[0].system, system):
+        if min(left) > _CANCELLED:
+            fits.append(fit(start, free, residuals, 0.0))
+            left.append(np.abs(residuals(fits[-1].system)).max())
+    best = fits[np.argmin(left)]
+    if min(left) <= _CANCELLED:
+        return best.system
+    if best.unfinished:
+        raise ConvergenceError(
+            f"{best.unfinished}, with harmonics of {min(left):.2g} of the field; start elsewhere"
         )
-    return solved
+    raise InputError(
+        f"the harmonics cannot be cancelled; {min(left):.2g} of the field is the least found. "
+        "Free more parameters, or start elsewhere"
+    )
 
 
 def optimise_coils(
@@ -116,36 +93,72 @@ def optimise_coils(
     target: float | None = None,
     clearance: float = 0.005,
 ) -> CoilSystem:
-    """Vary the `free` parameters for the least rms inhomogeneity, inside the shield if there is one.
+    """Vary some parameters for the least rms inhomogeneity, inside the shield if there is one.
 
-    Coils keep the `clearance` from the shield. A `target` that cannot be reached is refused.
+    A search that stops early gives an `AccuracyWarning`, or a `ConvergenceError` if it has not yet
+    met the `target`.
+
+    Parameters
+    ----------
+    system : CoilSystem
+        The starting guess. If it was moved or turned, the volume and Bz stay those of your frame.
+    volume : Volume
+        Over which Bz is to be uniform.
+    free : sequence of str, or mapping of str to (low, high)
+        Names such as "pair.z", perhaps with ranges in m or A.
+    target : float, optional
+        The rms inhomogeneity that must be reached, or else the job is refused.
+    clearance : float
+        That the free dimensions keep from the shield, in m.
+
+    Examples
+    --------
+    >>> from magforge import Coil
+    >>> guess = CoilSystem({"pair": Coil(1.0, 1.0, z=0.7, mirror="same")})
+    >>> round(float(optimise_coils(guess, Volume(0.05), ["pair.z"]).value("pair.z")), 3)
+    0.5
     """
-    points, weights = volume.samples(1)
-    points, weights = points[weights > 0], weights[weights > 0]
+    limit = math.inf if target is None else checks.positive("target", target)
+    clearance = checks.non_negative("clearance", clearance)
 
-    def residuals(trial: CoilSystem) -> Array:
+    def residuals(trial: CoilSystem, points: Array, weights: Array) -> Array:
         trial._require_clear(volume)
         values = trial.B(points)[:, 2]
         return np.sqrt(weights) * (values / spread(values, weights).mean - 1)
 
-    limit = math.inf if target is None else checks.positive("target", target)
-    best = _fit(system, free, residuals, checks.non_negative("clearance", clearance))
-    if (reached := np.linalg.norm(residuals(best))) > limit:
+    # A search can hide ripples between too few samples, so its result is checked on more.
+    system._require_clear(volume)
+    negligible = min(_NEGLIGIBLE_IN_SHIELD if system.shield else _NEGLIGIBLE, limit / 2)
+    nodes = 0
+    while nodes < (needed := enough_nodes(system, volume)):
+        nodes = needed
+        points, weights = samples(system, volume, nodes)
+        deviations = partial(residuals, points=points, weights=weights)
+        system, unfinished = fit(system, free, deviations, clearance, negligible)
+    reached = np.linalg.norm(residuals(system, *samples(system, volume, 2 * nodes)))
+
+    if unfinished:
+        message = (
+            f"{unfinished}, at an inhomogeneity of {reached:.2g} that may not be the least; "
+            "start again from there, or give the parameters ranges"
+        )
+        if reached > limit:
+            raise ConvergenceError(message)
+        warnings.warn(message, AccuracyWarning, stacklevel=2)
+    elif reached > limit:
         raise InputError(
             f"an inhomogeneity of {limit:g} cannot be reached; "
             f"the least found is {reached:.2g}. Free more parameters, or add coils"
         )
-    return best
+    return system
 
 
 def shares_of_field(system: CoilSystem, points: Array) -> Array:
     """Bz of each coil at the points, for one ampere-turn."""
-    return np.array(
-        [
-            CoilSystem({name: coil}, system.shield).changed({f"{name}.current": 1}).B(points)[:, 2]
-            for name, coil in system.coils.items()
-        ]
-    )
+    singles = [
+        system._with({name: replace(coil, current=1)}) for name, coil in system.coils.items()
+    ]
+    return np.array([single.B(points)[:, 2] for single in singles])
 
 
 @dataclass(frozen=True, eq=False)
@@ -158,27 +171,39 @@ class WoundCoils:
 
 
 def whole_turns(system: CoilSystem, volume: Volume, max_turns: int) -> WoundCoils:
-    """The most uniform winding with one current in series, and the same mean field.
+    """Round a system's currents to whole turns of one current in series, with the same mean field.
 
-    No coil has more than `max_turns`. Negative turns are wound the other way.
+    The strongest coil is given each number of turns, the others get the nearest to their share, and
+    the most uniform of these windings is returned. Negative turns are wound the other way.
+
+    Parameters
+    ----------
+    system : CoilSystem
+        Its currents set the ratios, so optimise them first.
+    volume : Volume
+        Over which Bz is to be uniform.
+    max_turns : int
+        On any one coil.
+
+    Examples
+    --------
+    >>> from magforge import Coil
+    >>> ends = Coil((4 / 7) ** 0.5, 49 / 64, z=(3 / 7) ** 0.5, mirror="same")
+    >>> whole_turns(CoilSystem({"middle": Coil(1, 1), "ends": ends}), Volume(0.05), 99).turns
+    {'middle': 64, 'ends': 49}
     """
+    most = checks.whole("max_turns", max_turns, 1, 10**6)
     system._require_clear(volume)
-    (points, weights), currents = (
-        volume.samples(1),
-        np.array([coil.current for coil in system.coils.values()]),
-    )
+    points, weights = samples(system, volume, enough_nodes(system, volume))
+    currents = np.array([coil.current for coil in system.coils.values()])
     fields = shares_of_field(system, points)
-    mean, most = (
-        spread(currents @ fields, weights).mean,
-        checks.whole("max_turns", max_turns, 1, 10**6),
-    )
+    mean = spread(currents @ fields, weights).mean
     choices = np.rint(np.arange(1, most + 1)[:, None] * currents / np.abs(currents).max())
     means = fields @ weights
     deviations = (fields - means[:, None]) * np.sqrt(weights)
-    variances = np.einsum("ck,kl,cl->c", choices, deviations @ deviations.T, choices) / (
-        (choices @ means) ** 2 + 1e-300
-    )
-    turns = choices[np.argmin(variances)]
+    # The triangular factor keeps the digits that a matrix of covariances would square away.
+    scatter = np.linalg.norm(choices @ np.linalg.qr(deviations.T, mode="r").T, axis=1)
+    turns = choices[np.argmin(scatter / (np.abs(choices @ means) + 1e-300))]
     turns = turns / np.gcd.reduce(turns.astype(int))
     current = mean / float(turns @ means)
     wound = system.changed(

@@ -1,68 +1,28 @@
-"""The lightest shield for a required factor, and the permeability behind a measured one."""
+"""The lightest shield for a required factor."""
 
 import math
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
 from .. import checks
 from ..checks import Array
-from ..errors import AccuracyWarning, InputError
+from ..errors import AccuracyWarning, ConvergenceError, InputError
 from .finite import DIRECTIONS, FiniteShield, central_factor
+from .mesh import meshed
+from .nest import Nest
+from .permeability import check_saturation, infer_mu
 from .search import Search
 from .shells import Shield
 
+__all__ = ["DENSITY", "ShieldDesign", "check_saturation", "design_shield", "infer_mu"]
+
 DENSITY = 8600.0  # kg/m**3, of permalloy
 SPACINGS = ("uniform", "geometric", "free")
-_COARSE = 6  # the finite model's resolution during a search
-_NEAR_SATURATION = 0.7
-
-
-def check_saturation(shield: Shield | FiniteShield, saturation: float) -> Array:
-    """The peak |B| of each layer, with a warning if one is near `saturation`."""
-    peaks = shield.peak_flux_density
-    if peaks.max() > _NEAR_SATURATION * checks.positive("saturation", saturation):
-        message = f"layer {peaks.argmax() + 1} carries {peaks.max():.2g} T and saturates at {saturation:g} T"
-        warnings.warn(f"{message}, so its mu will fall; thicken it", AccuracyWarning, stacklevel=2)
-    return peaks
-
-
-def infer_mu(shield: Shield | FiniteShield, factor: float, direction: str = "transverse") -> float:
-    """The one permeability with which this shield's layers would give the measured `factor`."""
-    from scipy.optimize import brentq
-
-    def excess(log_mu: float) -> float:
-        if isinstance(shield, Shield):
-            own = Shield(
-                shield.inner_radii,
-                shield.thickness,
-                math.exp(log_mu),
-                shield.shape,
-                shield.multipole,
-            ).factor
-        else:
-            layers = np.column_stack(
-                [shield.layers[:, :3], np.full(len(shield.layers), math.exp(log_mu))]
-            )
-            own = _finite_factor(FiniteShield(layers, shield.holes), [direction], shield.resolution)
-        return math.log(own / factor)
-
-    checks.choice("direction", direction, DIRECTIONS)
-    if checks.positive("factor", factor) <= 1.001:
-        raise InputError("factor must be above 1.001 to say anything about mu")
-    top = math.log(1e8)
-    if (most := excess(top)) < 0:
-        raise InputError(
-            f"no mu gives a factor of {factor:g}; even 1e8 gives {factor * math.exp(most):.4g}"
-        )
-    return math.exp(brentq(excess, 0, top, xtol=1e-9))
-
-
-def _finite_factor(shield: FiniteShield, directions: list[str], resolution: int) -> float:
-    return min(
-        abs(central_factor(shield._nest(resolution), DIRECTIONS[name])) for name in directions
-    )
+_COARSE = (8, 2)  # the finite model's resolution and degree during a search
+_MAX_CORRECTIONS = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,6 +34,50 @@ class ShieldDesign:
     factor: float
     mass: float
     options: dict[str, Array]
+
+
+@dataclass(frozen=True, eq=False)
+class _Family:
+    """The shields among which a search chooses. They differ in their inner radii."""
+
+    bore: float
+    thickness: float
+    mu: float
+    length: float | None
+    holes: float
+    directions: list[str]
+    _counts: dict[int, dict[str, int]] = field(default_factory=dict)
+    _known: dict[bytes, float] = field(default_factory=dict)
+
+    def build(self, radii: Array) -> Shield | FiniteShield:
+        if self.length is None:
+            return Shield(radii, self.thickness, self.mu)
+        layers = [(r, self.length + 2 * (r - self.bore), self.thickness, self.mu) for r in radii]
+        return FiniteShield(layers, self.holes)
+
+    def mass(self, density: float, radii: Array) -> float:
+        return self.build(radii).mass(density)
+
+    def factor(self, radii: Array) -> float:
+        shield = self.build(radii)
+        if isinstance(shield, Shield):
+            return shield.factor
+        return min(abs(shield._factor(name)) for name in self.directions)
+
+    def strength(self, radii: Array) -> float:
+        """The logarithm of the factor, from a coarse mesh that changes smoothly with the radii."""
+        shield = self.build(radii)
+        if isinstance(shield, Shield):
+            return math.log(shield.factor)
+        if (key := radii.tobytes()) not in self._known:
+            counts = self._counts.setdefault(len(radii), {})
+            nest = Nest(meshed(shield._cans(), *_COARSE, counts=counts))
+            factors = [abs(central_factor(nest, DIRECTIONS[name])) for name in self.directions]
+            self._known[key] = math.log(min(factors))
+        return self._known[key]
+
+    def slopes(self, radii: Array) -> Array:
+        return Shield(radii, self.thickness, self.mu)._log_slopes()
 
 
 def design_shield(
@@ -91,85 +95,110 @@ def design_shield(
     max_layers: int = 12,
     density: float = DENSITY,
 ) -> ShieldDesign:
-    """The lightest nest of cylinders that reaches `factor`, between the radii `bore` and `outer_limit`.
+    """The lightest nest of cylinders that reaches a shielding factor.
 
-    With `length`, that of the innermost can, they are finite and as far apart at the ends as at the
-    sides. The factor must then hold in `direction`: "axial", "transverse" or "both".
+    A factor that cannot be reached is refused. A search that stops early gives an `AccuracyWarning`
+    if it has a shield that will do, and a `ConvergenceError` if it has none.
+
+    Parameters
+    ----------
+    factor : float
+        The least applied field over the field at the centre.
+    bore, outer_limit : float
+        The inner radius of the first layer, and the greatest outer radius of the last, in m.
+    thickness, mu : float
+        Of every layer: in m, and relative to free space.
+    spacing : str
+        Of the radii: "uniform", "geometric" or "free".
+    length : float, optional
+        The inner length of the first can, in m. The cans are as far apart at the ends as at the
+        sides. Without it they are endless, the field is transverse, and the mass is per metre.
+    direction : str
+        In which the factor of finite cans must hold: "axial", "transverse" or "both".
+    holes : float
+        The radius of the hole in every cap, in m.
+    least_gap : float, optional
+        Between layers, in m. It is the thickness by default.
+    max_layers : int
+        The most layers to try.
+    density : float
+        In kg/m**3.
+
+    Examples
+    --------
+    >>> design = design_shield(5e4, bore=0.45, outer_limit=1.2, thickness=1e-3, mu=30_000)
+    >>> len(design.inner_radii), round(design.mass)
+    (5, 151)
     """
-    factor, bore, thickness = (
-        checks.positive("factor", factor),
-        checks.positive("bore", bore),
-        checks.positive("thickness", thickness),
-    )
-    top, spacing = (
-        checks.positive("outer_limit", outer_limit) - thickness,
-        checks.choice("spacing", spacing, SPACINGS),
-    )
-    pitch = thickness + (
-        thickness if least_gap is None else checks.positive("least_gap", least_gap)
-    )
-    directions = [
-        name
-        for name in DIRECTIONS
-        if checks.choice("direction", direction, [*DIRECTIONS, "both"]) in (name, "both")
-    ]
+    factor = checks.positive("factor", factor)
+    bore = checks.positive("bore", bore)
+    thickness = checks.positive("thickness", thickness)
+    top = checks.positive("outer_limit", outer_limit) - thickness
+    spacing = checks.choice("spacing", spacing, SPACINGS)
+    gap = thickness if least_gap is None else checks.positive("least_gap", least_gap)
+    direction = checks.choice("direction", direction, [*DIRECTIONS, "both"])
+    max_layers = checks.whole("max_layers", max_layers, 1, 40)
+    if length is not None:
+        length = checks.positive("length", length)
+    elif direction == "axial" or np.any(holes):
+        raise InputError("endless cylinders have no axial factor and no holes; give a length")
     if top < bore:
         raise InputError("outer_limit leaves no room for one layer round the bore; raise it")
 
-    def build(radii: Array) -> Shield | FiniteShield:
-        if length is None:
-            return Shield(radii, thickness, mu)
-        return FiniteShield(
-            [(r, checks.positive("length", length) + 2 * (r - bore), thickness, mu) for r in radii],
-            holes,
-        )
-
-    def rough(radii: Array) -> float:
-        shield = build(radii)
-        return math.log(
-            shield.factor
-            if isinstance(shield, Shield)
-            else _finite_factor(shield, directions, _COARSE)
-        )
-
-    def exact(radii: Array) -> float:
-        shield = build(radii)
-        return (
-            shield.factor
-            if isinstance(shield, Shield)
-            else min(shield.factor(name) for name in directions)
-        )
-
-    def mass(radii: Array) -> float:
-        return build(radii).mass(density)
-
-    slopes = (lambda radii: Shield(radii, thickness, mu)._log_slopes()) if length is None else None
+    directions = [name for name in DIRECTIONS if direction in (name, "both")]
+    family = _Family(bore, thickness, mu, length, holes, directions)
+    mass = partial(family.mass, density)
+    slopes = family.slopes if length is None else None
     tried: list[tuple[Array, float]] = []
-    for count in range(1, checks.whole("max_layers", max_layers, 1, 40) + 1):
-        tightest = bore + pitch * np.arange(count)
+    unfinished = []
+    for count in range(1, max_layers + 1):
+        tightest = bore + (thickness + gap) * np.arange(count)
         enough = [mass(radii) for radii, reached in tried if reached >= factor]
         if tightest[-1] > top or mass(tightest) > min(enough, default=math.inf):
             break
-        search, goal = Search(tightest, top, spacing, rough, slopes, mass), math.log(factor) + 1e-7
-        for _ in range(4):  # the coarse model's error is nearly constant, so it can be allowed for
-            radii = search.lightest(goal)
-            reached = math.exp(rough(radii)) if rough(radii) < goal - 0.1 else exact(radii)
-            if length is None or rough(radii) < goal - 1e-4 or 0 <= reached / factor - 1 < 2e-3:
-                break
-            goal = rough(radii) + math.log(factor / reached) + 5e-4
-        tried.append((radii, reached))
+        search = Search(tightest, top, spacing, family.strength, slopes, mass)
+        tried.append(_corrected(search, family, factor))
+        unfinished += [
+            f"the search with {count} layers stopped early ({text})" for text in search.failures
+        ]
+
     if not (met := [option for option in tried if option[1] >= factor]):
         radii, reached = max(tried, key=lambda option: option[1])
+        if unfinished:
+            raise ConvergenceError(
+                f"{unfinished[0]}, with no factor above {reached:.3g}; try another spacing"
+            )
+        more = "max_layers, " if len(radii) == max_layers else ""
         raise InputError(
             f"a factor of {factor:g} cannot be reached; the most is {reached:.3g}, "
-            f"with {len(radii)} layers. Raise the outer limit, the thickness or mu"
+            f"with {len(radii)} layers. Raise {more}the outer limit, the thickness or mu"
         )
+    if unfinished:
+        message = f"{unfinished[0]}, so a lighter shield may exist; try another spacing"
+        warnings.warn(message, AccuracyWarning, stacklevel=2)
     radii, reached = min(met, key=lambda option: mass(option[0]))
-    rows = np.array([(len(own), own[-1], value, mass(own)) for own, value in tried])
-    return ShieldDesign(
-        build(radii),
-        radii,
-        reached,
-        mass(radii),
-        dict(zip(("layers", "outer_radius", "factor", "mass"), rows.T, strict=True)),
-    )
+    shield = family.build(radii)
+    if isinstance(shield, FiniteShield):
+        reached = min(abs(shield.factor(name)) for name in directions)  # warns if it is rough
+    rows = np.array([(len(each), each[-1], value, mass(each)) for each, value in tried])
+    options = dict(zip(("layers", "outer_radius", "factor", "mass"), rows.T, strict=True))
+    return ShieldDesign(shield, radii, reached, mass(radii), options)
+
+
+def _corrected(search: Search, family: _Family, factor: float) -> tuple[Array, float]:
+    """The radii and their factor. The coarse model's error is nearly constant, and is allowed for."""
+    goal = math.log(factor) + (1e-7 if family.length is None else 5e-4)
+    for _ in range(_MAX_CORRECTIONS):
+        radii = search.lightest(goal)
+        rough = family.strength(radii)
+        if family.length is None or rough < goal - 0.1:
+            return radii, math.exp(rough)
+        reached = family.factor(radii)
+        if reached >= factor:
+            if reached < 1.002 * factor or np.array_equal(radii, search.tightest):
+                return radii, reached
+        elif rough < goal - 1e-4:  # the strongest that there is
+            return radii, reached
+        goal = rough + math.log(factor / reached) + 5e-4
+    search.failures.append("the coarse and the fine model disagree")
+    return radii, reached

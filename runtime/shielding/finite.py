@@ -9,19 +9,24 @@ from numpy.typing import ArrayLike
 from .. import checks
 from ..checks import Array
 from ..constants import MAX_SHIELD_NODES
-from ..errors import AccuracyWarning, InputError
+from ..errors import AccuracyWarning, InputError, is_probing
 from ..fields import landmarks
 from ..fields.field import LocalField
 from ..fields.matter import Matter
 from ..sources import outlines
-from . import sheets
-from .air import Air
-from .nest import Nest, meridian
+from .air import meridian
+from .mesh import DEGREE, RESOLUTION, corner_error, meshed
+from .nest import Nest, Solution
+from .sheets import Can
 
 DIRECTIONS = {"axial": np.array([0.0, 0, 1]), "transverse": np.array([1.0, 0, 0])}
-RESOLUTION = 24
+UNIT_FIELD = (0, 0, 1)
 _THICK = 0.1  # of the radius
 _ROUGH = 0.01
+_ROUNDING = 1e-7  # what the quadratures leave
+_NEAR_WALL = 0.25  # element lengths, within which a point sees each element's own error
+_DEGREE_AT_WALLS = 6
+_NEAR_EDGE = 0.1  # of the thickness
 
 
 def finite_shielding_factor(layers: ArrayLike, direction: str, holes: ArrayLike = 0.0) -> float:
@@ -30,11 +35,25 @@ def finite_shielding_factor(layers: ArrayLike, direction: str, holes: ArrayLike 
 
 
 class FiniteShield(LocalField):
-    """Cans on the z axis, in a uniform `applied` field in tesla.
+    """Nested cans on the z axis, in a uniform applied field.
 
-    Each of the `layers` is (inner radius, inner length, thickness, mu), from the inside out. `holes`
-    is the radius of the hole in both caps, for all layers or for each; inf leaves the ends open.
-    `resolution` is the number of elements across a cap.
+    Parameters
+    ----------
+    layers : array_like, shape (n, 4)
+        Inner radius, inner length and thickness in m, and relative mu, from the inside out.
+    holes : float or array_like, shape (n,)
+        The radius of the hole in both caps, in m. inf leaves the ends open.
+    applied : array_like, shape (3,)
+        The field far away, in T. It is 1 T along z by default, and turns with the shield.
+    resolution : int
+        From 4 to 200: about the number of nodes across a cap. Raising it refines the walls, their
+        corners and their thickness together.
+
+    Examples
+    --------
+    >>> can = FiniteShield([(0.1, 0.4, 1e-3, 30_000)], applied=(0, 0, 50e-6))
+    >>> round(1e6 * float(can.B([0, 0, 0])[2]), 3)
+    0.672
     """
 
     _chunk = 2**11
@@ -43,7 +62,7 @@ class FiniteShield(LocalField):
         self,
         layers: ArrayLike,
         holes: ArrayLike = 0.0,
-        applied: ArrayLike = (0, 0, 1),
+        applied: ArrayLike = UNIT_FIELD,
         resolution: int = RESOLUTION,
     ) -> None:
         self.layers = checks.positives("layers", layers, (-1, 4))
@@ -85,49 +104,92 @@ class FiniteShield(LocalField):
             taken = halves[-1] + thickness[n]
         return halves
 
-    def _nest(self, count: int, first: int | None = None) -> Nest:
-        """`first` is the resolution of the innermost layer, if that needs more."""
+    def _cans(self) -> list[Can]:
+        return [
+            Can(radius, half, thickness, mu, hole, length / 2)
+            for (radius, length, thickness, mu), half, hole in zip(
+                self.layers, self._halves, self.holes, strict=True
+            )
+        ]
 
-        def build() -> Nest:
-            counts = [first or count, *[count] * (len(self.layers) - 1)]
-            cans = [
-                sheets.can(radius, half, thickness, mu, hole, length / 2, n)
-                for (radius, length, thickness, mu), half, hole, n in zip(
-                    self.layers, self._halves, self.holes, counts, strict=True
-                )
-            ]
-            if (nodes := 2 * sum(len(can.inner) for can in cans)) > MAX_SHIELD_NODES:
-                raise InputError(
-                    f"the shield needs {nodes} nodes, and the limit is {MAX_SHIELD_NODES}; "
-                    "lower its resolution"
-                )
-            return Nest(cans)
+    def _nest(self, degree: int = DEGREE) -> Nest:
+        nests: dict[int, Nest] = self._cached("nests", dict)
+        if degree not in nests:
+            nests[degree] = Nest(meshed(self._cans(), self.resolution, degree))
+        return nests[degree]
 
-        return self._cached(f"nest {count} {first}", build)
+    def _in_field(self, applied: ArrayLike) -> "FiniteShield":
+        """The same cans, unmoved, in another field. The two share their solved equations."""
+        other = FiniteShield(self.layers, self.holes, applied, self.resolution)
+        other._cached("nests", lambda: self._cached("nests", dict))
+        return other
 
-    def _factors(self, direction: str) -> tuple[float, float]:
+    def _with_mu(self, mu: float) -> "FiniteShield":
+        """The same shape in another metal. The two share their integrals over the air."""
+        layers = np.column_stack([self.layers[:, :3], np.full(len(self.layers), mu)])
+        other = FiniteShield(layers, self.holes, self.applied, self.resolution)
+        sheets = meshed(other._cans(), self.resolution, DEGREE)
+        other._cached("nests", lambda: {DEGREE: Nest(sheets, self._nest().airs)})
+        return other
+
+    def _factor(self, direction: str, degree: int = DEGREE) -> float:
         axis = DIRECTIONS[checks.choice("direction", direction, DIRECTIONS)]
-        fine, coarse = (
-            central_factor(self._nest(n), axis) for n in (self.resolution, self.resolution // 2)
+        return self._cached(
+            f"factor {direction} {degree}", lambda: central_factor(self._nest(degree), axis)
         )
-        return coarse, fine
 
     def factor(self, direction: str) -> float:
-        """The applied field over the field at the centre, "axial" or "transverse"."""
+        """The applied field over the field at the centre.
+
+        Parameters
+        ----------
+        direction : str
+            That of the applied field, "axial" or "transverse", in the shield's own frame.
+
+        Examples
+        --------
+        >>> round(FiniteShield([(0.1, 0.4, 1e-3, 30_000)]).factor("transverse"), 1)
+        151.6
+        """
         if (error := self.error_estimate(direction)) > _ROUGH:
             warnings.warn(
                 f"the {direction} factor is good only to {error:.1%}; raise the resolution",
                 AccuracyWarning,
                 stacklevel=2,
             )
-        return self._factors(direction)[1]
+        return self._factor(direction)
 
     def error_estimate(self, direction: str) -> float:
-        """The factor's relative error, estimated from a mesh of half the resolution."""
-        coarse, fine = self._factors(direction)
-        return abs(coarse / fine - 1) / 2
+        """The relative error of `factor`, from elements of lower degrees.
+
+        Parameters
+        ----------
+        direction : str
+            "axial" or "transverse".
+
+        Examples
+        --------
+        >>> FiniteShield([(0.1, 0.4, 1e-3, 30_000)]).error_estimate("axial") < 1e-3
+        True
+        """
+        best, lower, lowest = (self._factor(direction, DEGREE - drop) for drop in range(3))
+        # Two degrees may agree by chance, where the corners' error cancels that of the walls.
+        corners = corner_error(self._cans(), self.resolution) * min(1, abs(best - 1))
+        return float(max(abs(lower / best - 1), abs(lowest / best - 1) / 30, corners, _ROUNDING))
 
     def mass(self, density: float) -> float:
+        """Of all layers, in kg.
+
+        Parameters
+        ----------
+        density : float
+            In kg/m**3.
+
+        Examples
+        --------
+        >>> round(FiniteShield([(0.1, 0.4, 1e-3, 30_000)]).mass(8600), 2)
+        2.72
+        """
         radii, lengths, thickness, _ = self.layers.T
         caps = np.where(
             self.holes < radii, 2 * thickness * ((radii + thickness) ** 2 - self.holes**2), 0
@@ -138,24 +200,18 @@ class FiniteShield(LocalField):
             * float(np.sum(thickness * (2 * radii + thickness) * lengths + caps))
         )
 
-    def _solution(self) -> tuple[Nest, Array, Array]:
-        nest = self._nest(self.resolution)
-        return nest, *self._cached("solution", lambda: nest.in_uniform(self.applied))
+    def _solution(self, degree: int = DEGREE) -> Solution:
+        return self._cached(
+            f"solution {degree}", lambda: self._nest(degree).in_uniform(self.applied)
+        )
 
     @property
     def peak_flux_density(self) -> Array:
-        """The greatest |B| in each layer, in tesla."""
-        nest, potential, _ = self._solution()
-        angles = np.linspace(0, math.tau, 73)
-        parts = np.array([np.ones(73), np.cos(angles), np.sin(angles)])
-        return np.array(
-            [
-                (
-                    np.linalg.norm(nest.within(n, potential) @ parts, axis=1).max(axis=1) * own.mu
-                ).max()
-                for n, own in enumerate(nest.sheets)
-            ]
-        )
+        """The greatest |B| in each layer, in tesla, for the `applied` field.
+
+        It is taken half-way through the metal, since at a sharp inner corner |B| has no bound.
+        """
+        return np.array([self._solution().peak(n, mu) for n, mu in enumerate(self.layers[:, 3])])
 
     def _own_landmarks(self) -> list[landmarks.Landmark]:
         faces = []
@@ -191,47 +247,47 @@ class FiniteShield(LocalField):
         return lines
 
     def _local(self, quantity: str, points: Array) -> Array:
-        nest, potential, incident = self._solution()
-        places, values = (
-            nest.places(points),
-            np.zeros((len(points), 9 if quantity == "gradient" else 3)),
-        )
-        for place in np.unique(places):
-            own, region, outside = places == place, place // 2, place == 2 * len(self.layers)
-            if place % 2:
-                values[own] = _in_sheet(nest, region, potential, quantity, points[own])
-                continue
-            charges = nest.charges(
-                region, potential[nest.in_airs[region]] - (incident if outside else 0)
-            )
-            values[own] = nest.field(region, charges, quantity, points[own])
-            if outside and quantity != "gradient":
-                values[own] += self.applied
+        walls = self._nest().walls
+        places = meridian(points)
+        distances = walls.nearest(places)[1]
+        near = (distances < _NEAR_WALL * walls.lengths).any(axis=1)
+        near |= self._nest().places(points) % 2 == 1
+        skin = self._pose.skin(self.layers[:, :2].max())
+        on_face = distances.min(axis=1) <= skin
+
+        values = np.zeros((len(points), 9 if quantity == "gradient" else 3))
+        for rows, degree in ((~near, DEGREE), (near & ~on_face, _DEGREE_AT_WALLS)):
+            if rows.any():
+                values[rows] = self._solution(degree).field(quantity, points[rows])
+        if on_face.any():  # the mean of both sides
+            normals = walls.normals[distances[on_face].argmin(axis=1)]
+            outwards = points[on_face, :2] / np.maximum(places[on_face, :1], skin)
+            steps = np.column_stack([normals[:, :1] * outwards, normals[:, 1]])
+            steps *= 1e-4 * self.layers[:, 2].min()
+            for side in (points[on_face] + steps, points[on_face] - steps):
+                values[on_face] += self._solution(_DEGREE_AT_WALLS).field(quantity, side) / 2
+        if self.applied.any():
+            values[self._on_edges(places, skin)] = np.nan
         return values
+
+    def _on_edges(self, places: Array, skin: float) -> Array:
+        """Which points lie on a sharp edge, where the field is infinite. Those beside one warn."""
+        edges = np.array([edge for can in self._cans() if can.mu != 1 for edge in can.edges()])
+        edges = edges.reshape(-1, 3)
+        distances = np.linalg.norm(np.abs(places)[:, None] - edges[:, :2], axis=2)
+        on_edge = (distances <= skin).any(axis=1)
+        reach = _NEAR_EDGE * edges[:, 2] * RESOLUTION / self.resolution
+        if (distances[~on_edge] < reach).any() and not is_probing():
+            warnings.warn(
+                "the field is rough this close to a sharp edge of the shield, where it has no "
+                "bound; move the points, or raise the resolution",
+                AccuracyWarning,
+                stacklevel=5,
+            )
+        return on_edge
 
 
 def central_factor(nest: Nest, axis: Array) -> float:
-    potential = nest.in_uniform(axis)[0]
-    return float(
-        1
-        / (
-            nest.field(0, nest.charges(0, potential[nest.in_airs[0]]), "B", np.zeros((1, 3)))[0]
-            @ axis
-        )
-    )
-
-
-def _in_sheet(nest: Nest, layer: int, potential: Array, quantity: str, points: Array) -> Array:
-    if quantity == "gradient":
-        raise InputError(
-            "the gradient is not known within a sheet, or in the plane of its holes; move the point"
-        )
-    sheet = nest.sheets[layer]
-    elements = Air([sheet.inner]).nearest(meridian(points))[1].argmin(axis=1)
-    turn = np.exp(1j * np.arctan2(points[:, 1], points[:, 0]))
-    parts = np.column_stack([np.ones(len(turn)), turn.real, turn.imag])
-    r, phi, z = np.einsum("pkm,pm->kp", nest.within(layer, potential)[elements], parts)
-    across = (r + 1j * phi) * turn
-    return np.column_stack([across.real, across.imag, z]) * (
-        sheet.mu[elements, None] if quantity == "B" else 1
-    )
+    """The factor for a field along this unit vector."""
+    centre = nest.in_uniform(axis).in_air(0, "B", np.zeros((1, 3)))[0]
+    return float(1 / (centre @ axis))

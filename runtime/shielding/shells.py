@@ -133,17 +133,17 @@ class Shield(LocalField):
     @property
     def peak_flux_density(self) -> Array:
         """The greatest |B| in each layer, in tesla."""
-        angles = np.linspace(0, np.pi / 2, 8 * self.multipole + 1)
+        angles = np.linspace(0, np.pi / 2, 64 * self.multipole + 1)
         directions = np.column_stack([np.cos(angles), 0 * angles, np.sin(angles)])
-        radii = self.inner_radii[:, None] + self.thickness[:, None] * [1e-6, 1 - 1e-6]
-        points = radii[..., None, None] * (
-            directions if self.shape == "sphere" else directions[:, [0, 2, 1]]
-        )
-        return (
-            np.linalg.norm(self._local("B", points.reshape(-1, 3)), axis=1)
-            .reshape(len(radii), -1)
-            .max(axis=1)
-        )
+        if self.shape == "cylinder":
+            directions = directions[:, [0, 2, 1]]
+        peaks = []
+        for layer, faces in enumerate(self._starts.reshape(-1, 2)):
+            points = np.vstack([radius * directions for radius in faces])
+            regions = np.full(len(points), 2 * layer + 1)
+            field = self._in_regions("B", points, faces.repeat(len(angles)), regions)
+            peaks.append(np.linalg.norm(field, axis=1).max())
+        return np.array(peaks)
 
     def _own_landmarks(self) -> list[landmarks.Landmark]:
         return [landmarks.shells(self._starts, _DIMENSIONS[self.shape])]
