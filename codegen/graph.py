@@ -1,5 +1,6 @@
 """Lower expressions to a graph of single operations, in which equal operations are shared."""
 
+import sys
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
@@ -42,7 +43,7 @@ FUNCTIONS = {name: name for name in _SAME_NAME.split()} | {
     "ExactDot": "exact_dot",
     "DifferenceError": "difference_error",
 }
-LITERALS = ("number", "nan")
+LITERALS = ("number", "nan", "inf")
 CONDITIONS = ("<", "<=", ">", ">=", "==", "!=", "&", "|")
 _CHAINS = {sp.Max: "maximum", sp.Min: "minimum", sp.And: "&", sp.Or: "|"}
 
@@ -103,6 +104,8 @@ class Graph:
             return self._add("node", data=tuple(_real(value) for value in expression.args))
         if expression is sp.nan:
             return self._add("nan")
+        if expression in (sp.oo, -sp.oo):
+            return self._add("inf") if expression > 0 else self._add("negate", self._add("inf"))
         if expression.is_Symbol:
             raise FormulaError(f"{expression} is not among the arguments")
         if expression.is_Atom or (isinstance(expression, sp.Expr) and expression.is_number):
@@ -183,6 +186,6 @@ class Graph:
 
 def _real(number: sp.Expr) -> float:
     value = number if number.is_Rational else number.evalf(30)
-    if not value.is_real or abs(value) > 1e308:
+    if not value.is_real or abs(value) > sys.float_info.max:
         raise FormulaError(f"{sp.sstr(number.evalf(6))} is not a finite real number")
     return float(value)

@@ -1,6 +1,7 @@
 """The spellings of C, Fortran and LaTeX."""
 
 import re
+import sys
 from collections.abc import Sequence
 from typing import ClassVar
 
@@ -14,7 +15,7 @@ unsigned void volatile while asm bool true false typeof linux unix errno main ou
 HUGE_VAL HUGE MAXFLOAT DOMAIN SING OVERFLOW UNDERFLOW TLOSS PLOSS fabs pow fmax fmin fma copysign
 signum and or not xor new delete class this template operator namespace"""
 _FORTRAN_WORDS = """dp qp out merge max min signum not_a_number real reshape size nodes int
-ieee_value ieee_quiet_nan real64 real128 equal"""
+ieee_value ieee_quiet_nan real64 real128 equal infinity ieee_positive_inf"""
 _GREEK = """alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau
 phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega"""
 
@@ -22,12 +23,14 @@ phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega"""
 class CPrinter(Printer):
     reserved = Printer.reserved - {"lambda"} | set(_C_WORDS.split())
     spellings: ClassVar[dict[str, str]] = {
-        **{"&": "&&", "|": "||", "nan": "NAN", "abs": "fabs", "power": "pow"},
+        **{"&": "&&", "|": "||", "nan": "NAN", "inf": "INFINITY", "abs": "fabs", "power": "pow"},
         **{"maximum": "fmax", "minimum": "fmin", "sign": "signum"},
     }
 
     def identifier(self, name: str) -> str:
-        return super().identifier(f"v{name}" if re.match("M_|FP_|MATH_", name) else name)
+        return super().identifier(
+            f"v{name}" if re.match("M_|FP_|MATH_|HUGE_VAL[FL_]|math_errhandling", name) else name
+        )
 
 
 class FortranPrinter(Printer):
@@ -35,7 +38,7 @@ class FortranPrinter(Printer):
         word.lower() for word in [*Printer.reserved - {"lambda"}, *_FORTRAN_WORDS.split()]
     )
     spellings: ClassVar[dict[str, str]] = {
-        **{"&": ".and.", "|": ".or.", "nan": "not_a_number()"},
+        **{"&": ".and.", "|": ".or.", "nan": "not_a_number()", "inf": "infinity()"},
         **{"maximum": "max", "minimum": "min", "sign": "signum"},
     }
 
@@ -43,7 +46,8 @@ class FortranPrinter(Printer):
         return name.lower()
 
     def number(self, value: float) -> str:
-        return f"{super().number(value)}_dp"
+        subnormal = 0 < abs(value) < sys.float_info.min  # compilers object to such a literal
+        return f"{super().number(0.0 if subnormal else value)}_dp"
 
     def text(self, operation: Operation, operands: Sequence[Text]) -> Text:
         if operation.kind == "where":
@@ -60,7 +64,7 @@ class LatexPrinter(Printer):
     reserved: frozenset[str] = frozenset()
     spellings: ClassVar[dict[str, str]] = {
         **{"&": r"\wedge", "|": r"\vee", "==": "=", "!=": r"\ne", "<=": r"\le", ">=": r"\ge"},
-        **{"*": r"\cdot", "nan": r"\mathrm{NaN}"},
+        **{"*": r"\cdot", "nan": r"\mathrm{NaN}", "inf": r"\infty"},
     }
 
     def number(self, value: float) -> str:

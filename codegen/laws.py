@@ -6,17 +6,27 @@ from ..symbolic.series.explicit import TooLarge, law_powers
 from ..symbolic.series.law import cylindrical_kernels, parameters_of, read_law
 from ..symbolic.series.recurrence import weight
 from .languages import LatexPrinter
-from .render import Module, standalone
+from .render import Module, call_signature, standalone
 
 _READABLE_TERMS = 200
 
 
 def law_source(formula: str, order: int, target: str) -> str:
     """`field` and `potential` off the median plane on which Bz is `formula`."""
-    law, summary = read_law(formula), f"The field off a median plane, to order {order}."
+    source, _ = law_file(formula, order, target)
+    return source
+
+
+def law_file(formula: str, order: int, target: str) -> tuple[str, str]:
+    """The same text, and the signature of its `field`."""
+    law = read_law(formula)
+    summary = f"The field off a median plane, to order {order}."
     if target == "latex" and (terms := _typeset_terms(law, order)):
-        return standalone(Module("law", f"{summary} B = grad P.", [], terms), target)
-    return standalone(Module("law", summary, cylindrical_kernels(law, order)), target)
+        names = ["r", "phi", "z", *(symbol.name for symbol in parameters_of(law))]
+        module = Module("law", f"{summary} B = grad P.", [], terms)
+        return standalone(module, target), f"field({', '.join(names)})"
+    kernels = cylindrical_kernels(law, order)
+    return standalone(Module("law", summary, kernels), target), call_signature(kernels[0], target)
 
 
 def _typeset_terms(law: sp.Expr, order: int) -> list[tuple[str, str]]:

@@ -9,7 +9,7 @@ from typing import ClassVar
 from .graph import FUNCTIONS, Operation
 
 CALLS = {*FUNCTIONS.values(), "sqrt", "power", "maximum", "minimum"}
-_OWN_NAMES = "nan constants variables parameters work count i l I O BLOCK node nodes range np"
+_OWN_NAMES = "nan inf constants variables parameters work count i l I O BLOCK node nodes range np"
 _COMPARISON, _LOGIC, _SUM, _PRODUCT, _SIGN, ATOM = range(6)
 _PRECEDENCE = {"+": _SUM, "-": _SUM, "*": _PRODUCT, "/": _PRODUCT, "&": _LOGIC, "|": _LOGIC}
 
@@ -73,7 +73,7 @@ class Printer:
         spelt = self.spellings.get(kind, kind)
         if kind == "number":
             return Text(self.number(operation.data[0]), _SIGN if operation.data[0] < 0 else ATOM)
-        if kind == "nan":
+        if kind in ("nan", "inf"):
             return Text(spelt)
         if kind == "negate":
             return Text(f"-{operands[0].above(_SIGN)}", _SIGN)

@@ -1,5 +1,6 @@
 """Python's lists, imports and signatures, laid out as its formatters would lay them out."""
 
+import unicodedata
 from collections.abc import Iterable, Sequence
 
 from ..symbolic.kernel import Kernel
@@ -40,15 +41,16 @@ def imports(module: str, names: Sequence[str]) -> str:
 def calls(plans: Iterable[Plan], prepare: bool = False) -> list[str]:
     """The functions that the formulas need from their support module."""
     kinds = {k for plan in plans for k in (plan.all_kinds if prepare else plan.kinds)}
-    return sorted(kinds & (CALLS | {"nan"}) - {"abs"})
+    return sorted(kinds & (CALLS | {"nan", "inf"}) - {"abs"})
 
 
 def argument_names(kernel: Kernel) -> list[str]:
     """Arguments keep their names, unless Python or the function's own body needs them."""
     names: list[str] = []
     for argument in kernel.arguments:
-        name = Printer.keyword_free(argument.name)
-        while name in [*names, kernel.name.upper()]:
+        # Python itself folds look-alike letters, such as the micro sign and mu, into one.
+        name = Printer.keyword_free(unicodedata.normalize("NFKC", argument.name))
+        while name in [*names, kernel.name.upper(), f"_{kernel.name}_call", "__debug__"]:
             name += "_"
         names.append(name)
     return names

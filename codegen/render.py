@@ -72,6 +72,15 @@ def standalone(module: Module, target: str, prefix: str = "") -> str:
     return _kernels(template, module, printer, compiled=target == "numba", prefix=prefix)
 
 
+def call_signature(kernel: Kernel, target: str) -> str:
+    """A function of `standalone`, with its arguments as that language spells them."""
+    if target in ("c", "fortran"):
+        names = [*_local_names(_TARGETS[target][1], kernel, kernel.name), "out"]
+    else:
+        names = python_layout.argument_names(kernel)
+    return f"{kernel.name}({', '.join(names)})"
+
+
 def library(modules: Sequence[Module], target: str) -> dict[str, str]:
     """A file for each module, in C, Fortran or LaTeX."""
     return {m.name + _SUFFIXES[target]: standalone(m, target, f"{m.name}_") for m in modules}

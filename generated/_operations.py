@@ -12,6 +12,7 @@ import numpy as np
 Real: TypeAlias = Any  # a float, or an array of floats
 
 nan = math.nan
+inf = math.inf
 sqrt = np.sqrt
 exp = np.exp
 expm1 = np.expm1
@@ -110,7 +111,7 @@ FOR_FLOATS: dict[str, Callable[..., float]] = {
     "erf": math.erf,
     "erfc": math.erfc,
     "power": math.pow,
-    "sign": lambda value: (value > 0) - (value < 0) + 0.0 * value,
+    "sign": lambda value: 1.0 if value > 0 else -1.0 if value < 0 else value,
     "side": lambda value: math.copysign(1.0, value),
     "maximum": lambda a, b: b if b > a else a,
     "minimum": lambda a, b: b if b < a else a,

@@ -1,29 +1,39 @@
 """Kernels for users' own laws and orders: the runtime's only way to SymPy, imported on first use."""
 
 import hashlib
+import math
+import re
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass
 from functools import cache, lru_cache
+from importlib import resources
 from types import ModuleType
 from typing import Any
 
 import platformdirs
 
 from ..codegen.render import Module, numba_module, numpy_module, standalone
+from ..generated._program import Program
 from ..symbolic.expression import expression_kernel
 from ..symbolic.parser import FormulaError
+from ..symbolic.series import doubts
 from ..symbolic.series.generic import chart_kernels
 from ..symbolic.series.law import (
     LawSeries,
     cartesian_kernels,
+    in_own_chart,
     parameters_of,
     read_law,
+    value_kernel,
     with_structure,
 )
 from .backend import GENERATED, Kernel
 from .errors import InputError
 from .files.writing import write_text
+
+Part = tuple[Program, list[float]]
 
 
 @contextmanager
@@ -40,19 +50,76 @@ def law_parameters(formula: str) -> list[str]:
         return [symbol.name for symbol in parameters_of(read_law(formula))]
 
 
+@dataclass(frozen=True)
+class LawKernels:
+    """The series of one law."""
+
+    expansion: Kernel
+    gradient: Kernel
+    parameters: list[str]  # those that the kernels still take
+    smooth: bool  # on the axis
+    ends: bool  # within the terms that `expansion` gives
+
+
 def law_kernels(
-    formula: str, order: int, values: dict[str, float]
-) -> tuple[dict[str, Kernel], list[str], bool]:
-    """The kernels, the parameters that they still take, and whether the axis is smooth."""
+    formula: str, order: int, values: Mapping[str, float], first_angle: float | None = None
+) -> LawKernels:
+    """`first_angle` is the multiple of pi at which the range of phi begins; by default, -pi."""
+    half_turns = -1 if first_angle is None else round(first_angle / math.pi)
     with refusing_formulas():
-        return _law_kernels(with_structure(read_law(formula), values), order)
+        return _law_kernels(with_structure(read_law(formula), values), order, half_turns)
 
 
 @lru_cache(maxsize=64)
-def _law_kernels(law: Any, order: int) -> tuple[dict[str, Kernel], list[str], bool]:
-    series = LawSeries(law, order, cylindrical=False)
+def _law_kernels(law: Any, order: int, half_turns: int) -> LawKernels:
+    series = LawSeries(law, order, cylindrical=False, half_turns=half_turns)
     kernels = _load(cartesian_kernels(series))
-    return kernels, [symbol.name for symbol in parameters_of(law)], series.smooth
+    names = [symbol.name for symbol in parameters_of(law)]
+    return LawKernels(kernels["expansion"], kernels["gradient"], names, series.smooth, series.ends)
+
+
+class LawForm:
+    """What the form of a law shows, and its parts as programs, each with its parameters' values.
+
+    Without `values`, harmonic numbers are taken as whole, and other parameters as ordinary.
+    """
+
+    def __init__(self, formula: str, values: Mapping[str, float] | None) -> None:
+        with refusing_formulas():
+            law = read_law(formula)
+        self.slips = doubts.probable_slips(law)
+        self._values = doubts.trial_values(law) if values is None else values
+        self._law = in_own_chart(with_structure(law, self._values))
+        self.coordinates = {s.name for s in self._law.free_symbols} - set(self._values)
+
+    @property
+    def highest_power(self) -> int:
+        return doubts.highest_power(doubts.with_values(self._law, self._values))
+
+    def whole(self) -> Part:
+        return self._part(self._law)
+
+    def corners(self) -> Iterator[tuple[str, Part, bool]]:
+        """Each possible kink: its text, what vanishes there, and whether that changes sign."""
+        for corner in doubts.corners(self._law):
+            if doubts.may_matter(corner, self._law, self._values):
+                yield doubts.spelt(corner.part), self._part(corner.argument), corner.crossing
+
+    def angular_part(self) -> Part | None:
+        """What depends on phi, unless it is plainly periodic."""
+        if doubts.is_plainly_periodic(doubts.with_values(self._law, self._values)):
+            return None
+        return self._part(doubts.angular_part(self._law))
+
+    def _part(self, function: Any) -> Part:
+        with refusing_formulas():
+            program = _value_program(function)
+        return program, [self._values[symbol.name] for symbol in parameters_of(function)]
+
+
+@lru_cache(maxsize=256)
+def _value_program(function: Any) -> Program:
+    return _load([value_kernel(function)])["value"].arrays
 
 
 @lru_cache(maxsize=16)
@@ -82,9 +149,18 @@ def _load(kernels: Sequence[Any]) -> dict[str, Kernel]:
     def twin() -> ModuleType:
         roots = f"{GENERATED}.", f"{GENERATED}.compiled."
         source = numba_module(module, f"import {name} as _arrays", *roots)
-        return _run(f"{name}_compiled", source, _stored(name, source))
+        # Numba looks only at a function's own file, and not at the helpers that it inlines.
+        key = f"magforge_{hashlib.sha256(source.encode() + _helpers()).hexdigest()[:24]}"
+        return _run(f"{key}_compiled", source, _stored(key, source))
 
     return {kernel.name: Kernel(arrays, twin, kernel.name) for kernel in kernels}
+
+
+def _helpers() -> bytes:
+    """The text of the support files that compiled kernels are built from, as installed."""
+    folder = resources.files(GENERATED) / "compiled"
+    files = sorted(folder.iterdir(), key=lambda file: file.name)
+    return b"".join(file.read_bytes() for file in files if re.fullmatch(r"_.*\.pyc?", file.name))
 
 
 def _run(name: str, text: str, path: str) -> ModuleType:

@@ -5,6 +5,7 @@ infinity. The substitution u = (t - m n/t)/2 keeps that form and replaces m and 
 arithmetic and geometric means. A fixed number of steps leaves the code without branches.
 """
 
+import sys
 from collections.abc import Callable, Sequence
 from functools import cache
 from itertools import pairwise
@@ -12,12 +13,15 @@ from itertools import pairwise
 import sympy as sp
 
 from .derivation import Derivation
+from .primitives import Where
 from .proof import require_zero
 from .steps import Steps
 
 # Enough steps to reach full precision from n/m = NARROW, and from n/m = 1e-30.
 NARROW = sp.Rational(1, 250)
 FEW_STEPS, MANY_STEPS = 5, 9
+_STEPS_FOR_ANY_FLOAT = 12
+_LARGEST_FLOAT = sp.Float(sys.float_info.max)
 
 Means = Sequence[tuple[sp.Expr, sp.Expr]]
 _Hold = Callable[[sp.Expr], sp.Expr]
@@ -155,17 +159,33 @@ def two_poles(steps: Steps, pairs: Means, g: sp.Expr) -> sp.Expr:
 
 
 def written_out(steps: Steps, expression: sp.Expr) -> sp.Expr:
-    """Replace SymPy's complete K, E and Pi by steps. They are NaN for m > 1 or n > 1."""
+    """Replace SymPy's complete K, E and Pi by steps. They are NaN for m > 1 or n > 1.
+
+    At m = 1, n = 1 and minus infinity the means do not converge, so the limits are given outright.
+    """
 
     def integral(node: sp.Function) -> sp.Expr:
         complement = steps.hold(1 - node.args[-1])
-        pairs = means(steps, sp.S.One, steps.hold(sp.sqrt(complement)), MANY_STEPS + 3)
+        root = steps.hold(sp.sqrt(complement))
+        # Measuring t in units of the geometric mean keeps every product within range.
+        unit = steps.hold(sp.sqrt(root))
+        pairs = means(steps, steps.hold(1 / unit), unit, _STEPS_FOR_ANY_FLOAT)
+        at_one = sp.Eq(complement, 0)
+        endless = complement > _LARGEST_FLOAT
         if isinstance(node, sp.elliptic_k):
-            return sp.pi / (2 * limit(steps, pairs))
+            value = sp.pi / (2 * limit(steps, pairs) * unit)
+            return Where(at_one, sp.oo, Where(endless, 0, value))
         if isinstance(node, sp.elliptic_e):
-            return one_pole(steps, pairs, sp.S.One, sp.S.One, complement)
+            inverse = pairs[0][0]
+            value = one_pole(steps, pairs, inverse, inverse, root)
+            return Where(at_one, 1, Where(endless, sp.oo, value))
         g = steps.hold(sp.sqrt(1 - node.args[0]))
-        return one_pole(steps, pairs, g, sp.S.One, steps.hold(1 / g))
+        pole = steps.hold(g / unit)
+        value = one_pole(steps, pairs, pole, sp.S.One, steps.hold(1 / (g * unit))) / unit
+        defined = (g >= 0) & (complement >= 0)
+        vanishes = endless | (g > _LARGEST_FLOAT)
+        value = Where(at_one | sp.Eq(g, 0), sp.oo, Where(vanishes, 0, value))
+        return Where(defined, value, sp.nan)
 
     complete = {(sp.elliptic_k, 1), (sp.elliptic_e, 1), (sp.elliptic_pi, 2)}
     return expression.replace(lambda node: (type(node), len(node.args)) in complete, integral)

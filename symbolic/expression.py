@@ -1,7 +1,9 @@
 """A user's own SymPy expression as a kernel."""
 
 import keyword
+import re
 from collections.abc import Sequence
+from functools import reduce
 from typing import Any
 
 import sympy as sp
@@ -35,9 +37,12 @@ def expression_kernel(
         raise FormulaError(
             "variables and parameters must be SymPy symbols, with at least one variable"
         )
-    if len({symbol.name for symbol in symbols}) < len(symbols):
-        raise FormulaError("two arguments have the same name; rename one")
-    arguments = [scalar(symbol.name, "", "an argument") for symbol in symbols]
+    if len(set(symbols)) < len(symbols):
+        raise FormulaError("two arguments have the same name; list each symbol once")
+    arguments = [
+        scalar(plain, "", "an argument" if plain == symbol.name else f"stands for {symbol.name}")
+        for symbol, plain in zip(symbols, _identifiers(symbols), strict=True)
+    ]
     renamed = {old: new.value for old, new in zip(symbols, arguments, strict=True)}
 
     parts = [
@@ -71,6 +76,22 @@ def expression_kernel(
     )
 
 
+def _identifiers(symbols: Sequence[sp.Symbol]) -> list[str]:
+    """Distinct names that could be typed in a program: B_{0} becomes B_0, and x' x_prime."""
+    usable = {symbol.name for symbol in symbols if symbol.name.isidentifier()}
+    names: list[str] = []
+    for symbol in symbols:
+        name = symbol.name
+        if name not in usable:
+            letters = (c if f"_{c}".isidentifier() else "_" for c in name.replace("'", "_prime"))
+            name = re.sub("_+", "_", "".join(letters)).strip("_")
+            name = name if name.isidentifier() else f"v{name}"
+        while name in names or (name != symbol.name and name in usable):
+            name += "_"
+        names.append(name)
+    return names
+
+
 def _sympy(value: Any) -> Any:
     if isinstance(value, int | float):
         return sp.Number(value)
@@ -88,9 +109,18 @@ def _printable(steps: Steps, expression: sp.Expr) -> sp.Expr:
             value = Where(sp.to_nnf(condition, simplify=False), piece, value)
         return value
 
-    expression = expression.replace(
-        sp.Heaviside, lambda *args: sp.Heaviside(*args).rewrite(sp.Piecewise)
-    )
+    # Languages differ on whether these pass NaN on, so each is spelt out in a way that does.
+    def step(u: sp.Expr, middle: sp.Expr = sp.S.Half) -> sp.Expr:
+        return Where(u > 0, 1, Where(u < 0, 0, Where(sp.Eq(u, 0), middle, sp.nan)))
+
+    def larger(a: sp.Expr, b: sp.Expr) -> sp.Expr:
+        a = steps.hold(_printable(steps, a))
+        b = steps.hold(_printable(steps, b))
+        return Where(a > b, a, Where(a <= b, b, sp.nan))
+
+    expression = expression.replace(sp.Piecewise, branches).replace(sp.Heaviside, step)
+    expression = expression.replace(sp.Max, lambda *values: reduce(larger, values))
+    expression = expression.replace(sp.Min, lambda *values: -reduce(larger, [-v for v in values]))
     for reciprocal, function in _RECIPROCALS.items():
         expression = expression.replace(reciprocal, lambda u, function=function: 1 / function(u))
-    return written_out(steps, expression.replace(sp.Piecewise, branches))
+    return written_out(steps, expression)

@@ -12,7 +12,8 @@ import sympy as sp
 MAX_LENGTH = 4000
 MAX_DEPTH = 40
 MAX_EXPONENT = 200
-_MAX_BITS = 4000
+_MAX_BITS = 10_000
+_GROWING = (sp.exp, sp.cosh, sp.sinh)
 
 _NAMES = "sqrt exp log sin cos tan sinh cosh tanh asin acos atan atan2 asinh acosh atanh erf erfc"
 FUNCTIONS: dict[str, Callable[..., sp.Expr]] = {name: getattr(sp, name) for name in _NAMES.split()}
@@ -34,8 +35,12 @@ def parse(
     text: str,
     known: Mapping[str, sp.Expr] | None = None,
     functions: Mapping[str, Callable[..., sp.Expr]] = FUNCTIONS,
+    large_coefficients: bool = False,
 ) -> sp.Expr:
-    """The expression that `text` spells. A name is a real symbol unless it is `pi` or `known`."""
+    """The expression that `text` spells. A name is a real symbol unless it is `pi` or `known`.
+
+    SymPy turns (r/0.001)**150 into 1e450 r**150, which is refused without `large_coefficients`.
+    """
     if not isinstance(text, str) or not text.strip():
         raise FormulaError("the formula is empty or is not text; write one such as 1 + a*r**2")
     if len(text) > MAX_LENGTH:
@@ -54,6 +59,8 @@ def parse(
             "and write * between factors"
         ) from None
     expression = reader.read(tree.body, 0)
+    if not large_coefficients and any(map(_is_huge, expression.atoms(sp.Number, *_GROWING))):
+        raise FormulaError("a number or a power in the formula is out of range; rescale it")
     if expression.has(sp.zoo, sp.nan, sp.I, sp.AccumBounds):
         raise FormulaError(f"{_shortened(text)!r} divides by zero or is not real; correct it")
     return expression
@@ -137,9 +144,10 @@ class _Reader:
         try:
             if name in ("sqrt", "log", "ln") and len(arguments) != 1:
                 raise TypeError
-            return _bounded(self._functions[name](*arguments))
+            value = self._functions[name](*arguments)
         except (TypeError, ValueError):
             raise FormulaError(f"{name} cannot take these arguments; check their number") from None
+        return _bounded(value)
 
 
 def _power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
@@ -154,10 +162,18 @@ def _is_huge(value: sp.Expr) -> bool:
     return bool(value.is_number and value.is_finite and abs(value.evalf(5)) > 1e300)
 
 
+def _is_scale(factor: sp.Expr, product: sp.Expr) -> bool:
+    """Whether a huge number may be balanced by the rest of the formula."""
+    if isinstance(factor, _GROWING):
+        return bool(abs(factor.args[0]) < 1e6)
+    powers = (part for part in sp.Mul.make_args(product) if part.is_Pow and not part.is_number)
+    return bool(factor.is_Number and list(powers))
+
+
 def _bounded(value: sp.Expr) -> sp.Expr:
     for factor in sp.Mul.make_args(value):
         long = factor.is_Rational and max(abs(factor.p), factor.q).bit_length() > _MAX_BITS
         steep = factor.is_Pow and factor.exp.is_Rational and abs(factor.exp) > MAX_EXPONENT
-        if long or steep or _is_huge(factor):
+        if long or steep or (_is_huge(factor) and not _is_scale(factor, value)):
             raise FormulaError("a number or a power in the formula is out of range; rescale it")
     return value

@@ -30,12 +30,18 @@ class Log1p(sp.Function):
     def fdiff(self, argindex: int = 1) -> sp.Expr:
         return 1 / (1 + self.args[0])
 
+    def _eval_evalf(self, precision: int) -> sp.Expr | None:
+        return sp.log(1 + self.args[0])._eval_evalf(precision)
+
 
 class Expm1(sp.Function):
     """exp(x) - 1, accurate for small x."""
 
     def fdiff(self, argindex: int = 1) -> sp.Expr:
         return self + 1
+
+    def _eval_evalf(self, precision: int) -> sp.Expr | None:
+        return (sp.exp(self.args[0]) - 1)._eval_evalf(precision)
 
 
 class Side(sp.Function):

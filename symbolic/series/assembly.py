@@ -23,14 +23,26 @@ def term_count(order: int) -> int:
 
 
 class Expansion:
-    """The truncated series. `jets` goes one term further, for the error; `kept` can drop terms."""
+    """The truncated series.
+
+    `kept` has a weight for each term of the sum, and `jets` may go further, for the error. `unit`
+    is the length in which the jets' derivatives are measured.
+    """
 
     def __init__(
-        self, steps: Steps, height: sp.Expr, jets: Sequence[Jet], kept: Sequence[sp.Expr] = ()
+        self,
+        steps: Steps,
+        height: sp.Expr,
+        jets: Sequence[Jet],
+        kept: Sequence[sp.Expr],
+        unit: sp.Expr = sp.S.One,
     ) -> None:
         series()  # proves the weights
-        self._steps, self._height, self._jets = steps, height, jets
-        self._kept = kept or [1] * (len(jets) - 1)
+        self._steps = steps
+        self._height = steps.hold(height / unit)
+        self._jets = jets
+        self._kept = kept
+        self._unit = unit
 
     def _term(self, m: int, entry: int, z_derivatives: int) -> sp.Expr:
         factor = weight(m).diff(z, z_derivatives).xreplace({z: self._height})
@@ -42,13 +54,15 @@ class Expansion:
 
     def potential(self) -> sp.Expr:
         """With the usual sign: B is minus its gradient."""
-        return -self._sum(0, 0)
+        return -self._sum(0, 0) * self._unit
 
     def field(self) -> sp.Matrix:
         return sp.Matrix([self._sum(1, 0), self._sum(2, 0), self._sum(0, 1)])
 
     def gradient(self) -> sp.Matrix:
-        total = self._sum
+        def total(entry: int, z_derivatives: int) -> sp.Expr:
+            return self._sum(entry, z_derivatives) / self._unit
+
         return sp.Matrix(
             [
                 [total(3, 0), total(4, 0), total(1, 1)],

@@ -9,6 +9,9 @@ import sympy as sp
 
 from ..precise import evaluate
 from ..steps import Steps
+from .guarded import Group
+from .powers import regrouped
+from .ranges import EXPONENTIALS, STEPS, in_range
 from .recurrence import phi, r, x, y
 from .taylor import Taylor
 
@@ -17,6 +20,11 @@ _Graded = dict[int, sp.Expr]
 _SPARE_TERMS = 20  # beyond those that the series differentiates away
 _HIGHEST_ZERO = 24
 _HIGHEST_HARMONIC = 64
+_SERIES_SPAN = 15  # how far the argument of an edge may move from its value on the axis
+# The argument past which each function is within about 1e-3 of its limit.
+_SATURATED = {sp.tanh: 3.5, sp.erf: 2.3, sp.erfc: 2.3, sp.exp: 6.9, sp.cosh: 3.5, sp.sinh: 3.5}
+_FLAT_POWER = 4
+_UNDEFINED = (sp.zoo, sp.nan, sp.oo, -sp.oo, sp.AccumBounds)
 
 
 class _NotSmooth(Exception):
@@ -44,6 +52,50 @@ def smooth_form(steps: Steps, law: sp.Expr, square: sp.Expr, order: int) -> Smoo
         return None
 
 
+def flat_form(steps: Steps, law: sp.Expr, square: sp.Expr, order: int) -> SmoothForm | None:
+    """A smooth law to stand in for one that is flat on the axis, without being smooth there.
+
+    A Fermi edge at r = R leaves a cone of slope exp(-R/d) on the axis, whose series diverges
+    however small it is. Here such edges keep their values on the axis, and what is still singular
+    is dropped. The caller must check that the result is close to the law. None if the law has
+    neither an edge nor a high power of r.
+    """
+    frozen = {}
+    conditions = []
+    for edge in _edges(law):
+        argument = edge.args[0].subs(r, 0)
+        frozen[edge] = edge.func(argument)
+        size = Taylor(steps, {}).value(in_range(argument))
+        conditions.append(abs(size) > _SATURATED[edge.func])
+    for power in sp.ordered(law.atoms(sp.Pow)):
+        radial = power.base.has(r) and power.base.subs(r, 0) == 0 and not power.exp.has(r, phi)
+        if radial and not (power.exp - _FLAT_POWER).is_negative:
+            frozen[power] = power if power.exp.is_Integer else sp.S.Zero
+            conditions.append(power.exp >= _FLAT_POWER)
+    if not frozen:
+        return None
+    rewriter = _Dropping(steps, square, order // 2 + _SPARE_TERMS)
+    flat = _smooth_part(rewriter.graded(law.xreplace(frozen)))
+    condition = sp.And(sp.Or(*conditions), *rewriter.conditions)
+    return None if condition is sp.false else SmoothForm(flat, condition)
+
+
+def _edges(law: sp.Expr) -> list[sp.Expr]:
+    """The functions of r that may have saturated by the time that they reach the axis."""
+    edges = []
+    for function in sp.ordered(law.atoms(*EXPONENTIALS, *STEPS)):
+        (argument,) = function.args
+        on_axis = argument.subs(r, 0)
+        radial = argument.has(r) and not argument.has(phi) and not on_axis.has(*_UNDEFINED)
+        if radial and (not on_axis.is_number or abs(on_axis) > _SATURATED[function.func]):
+            edges.append(function)
+    return edges
+
+
+def _smooth_part(graded: _Graded) -> sp.Expr:
+    return _joined({k: part for k, part in graded.items() if k >= 0 and k % 2 == 0})
+
+
 def _joined(graded: _Graded) -> sp.Expr:
     if any(k < 0 or k % 2 for k in graded):
         raise _NotSmooth
@@ -59,6 +111,14 @@ def _combine(pairs: list[tuple[int, sp.Expr]]) -> _Graded:
 
 def _times(a: _Graded, b: _Graded) -> _Graded:
     return _combine([(j + k, p * q) for j, p in a.items() for k, q in b.items()])
+
+
+class _RoundedTaylor(Taylor):
+    """A number is never made a step, so exact polynomials in one such as exp(-50) would swell."""
+
+    def _coefficient(self, node: sp.Expr, k: int) -> sp.Expr:
+        value = super()._coefficient(node, k)
+        return value.evalf(80) if value.is_number and not value.is_Rational else value
 
 
 class _Rewriter:
@@ -117,6 +177,9 @@ class _Rewriter:
             n = node.args[0].diff(phi)
             if n.is_Integer and 0 < abs(n) <= _HIGHEST_HARMONIC:
                 return self._harmonic(node.func, int(n), node.args[0].subs(phi, 0))
+        return self._function(node)
+
+    def _function(self, node: sp.Expr) -> _Graded:
         return {0: node.func(*(_joined(self.graded(part)) for part in node.args))}
 
     def _harmonic(self, function: type[sp.Function], n: int, phase: sp.Expr) -> _Graded:
@@ -127,7 +190,9 @@ class _Rewriter:
         return _combine([*even.items(), *odd.items()])
 
     def _by_series(self, node: sp.Expr) -> _Graded:
-        taylor = Taylor(self._steps, {r: [sp.S.Zero, sp.S.One]})
+        taylor = _RoundedTaylor(self._steps, {r: [sp.S.Zero, sp.S.One]})
+        unseen = self._unseen(node)
+        node = in_range(node)
         try:
             # A short series finds most singular laws before the long one is built.
             self._leading_power(node, taylor.series(node, 6), allow_zero=True)
@@ -139,10 +204,26 @@ class _Rewriter:
         head, tail = self._steps.hold(sum(sizes[:3])), self._steps.hold(sum(sizes[-2:]))
         # The tail must be negligible even after differentiation, and the terms must not cancel.
         self.conditions += [tail <= 1e-24 * head, self._steps.hold(sum(sizes)) <= 30 * head]
+        self.conditions += unseen
         horner = sp.S.Zero
         for coefficient in reversed(coefficients):
             horner = horner * (x**2 + y**2) + coefficient
         return {lead: horner}
+
+    def _unseen(self, node: sp.Expr) -> list[sp.Basic]:
+        """Conditions against what the series gives no sign of: a far edge, or a very high power."""
+        here = Taylor(self._steps, {r: [sp.sqrt(self._square)]})
+        conditions = []
+        for function in sp.ordered(node.atoms(*EXPONENTIALS, *STEPS)):
+            change = function.args[0] - function.args[0].subs(r, 0)
+            if not change.has(*_UNDEFINED):
+                conditions.append(abs(here.value(in_range(change))) <= _SERIES_SPAN)
+        for product in sp.ordered(regrouped(node).atoms(sp.Mul, sp.Pow)):
+            powers = [factor.as_base_exp() for factor in sp.Mul.make_args(product)]
+            zeros = [n for base, n in powers if base.replace(Group, sp.Id).subs(r, 0) == 0]
+            if (sp.Add(*zeros) - _HIGHEST_ZERO).is_positive:
+                conditions.append(abs(here.value(in_range(product))) <= 1e-20)
+        return conditions
 
     def _leading_power(self, node: sp.Expr, series: list[sp.Expr], allow_zero: bool = False) -> int:
         """The first power of r, provided that only every second power follows it."""
@@ -157,3 +238,24 @@ class _Rewriter:
         if not finite or len({k % 2 for k in present}) > 1 or not (present or allow_zero):
             raise _NotSmooth
         return present[0] if present else 0
+
+
+class _Dropping(_Rewriter):
+    """Takes whatever is not smooth to be zero."""
+
+    def graded(self, node: sp.Expr) -> _Graded:
+        if node == phi:
+            return {}
+        if node.has(phi):
+            return self._by_structure(node)
+        strict = _Rewriter(self._steps, self._square, self._terms)
+        try:
+            graded = strict.graded(node)
+        except _NotSmooth:
+            return self._by_structure(node)
+        self.conditions += strict.conditions
+        return graded
+
+    def _function(self, node: sp.Expr) -> _Graded:
+        value = node.func(*(_smooth_part(self.graded(part)) for part in node.args))
+        return {} if value.has(*_UNDEFINED) else {0: value}

@@ -2,26 +2,39 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import sympy as sp
 
 from ..derivation import SARKISYAN
 from ..kernel import POINTS, Case, Kernel, Quantity, scalar
 from ..parser import FormulaError, parse
+from ..primitives import Where
 from ..steps import Steps
-from .assembly import FORMULA, Expansion, Jet, Output, polar_frame, results, term_count, turn
-from .axis import smooth_form
+from .assembly import FORMULA, Expansion, Jet, polar_frame, results, term_count, turn
+from .axis import flat_form, smooth_form
 from .explicit import ClosedForm, TooLarge
+from .guarded import Guarded, magnitude
+from .lookout import Lookout
+from .powers import is_high, varies
+from .ranges import amplitude, in_range
 from .recurrence import phi, r, x, y
-from .taylor import ray_jets
+from .separable import separated
+from .taylor import Taylor, ray_jets
 
 _CLOSED_FORM_TERMS = 60  # in one derivative; past this, Taylor arithmetic is cheaper and steadier
+_CLOSED_FORM_DEGREE = 50  # of one factor; past this it may overflow by itself
 _MAX_WORK = 250_000  # operations in the law, times the square of the order
+_FEWEST_TERMS = 4  # that show a trend, for the estimate of the error
+_SHORTEST_UNIT = 1e-9  # m
+_NEAR_AXIS = 4  # heights; nearer than this, polar derivatives lose digits
+_FLATNESS = 1e-3  # of the amplitude; a cone on the axis that is larger is taken at its word
+_STRONGEST = 10  # T; a larger amplitude only shows that the law was not written to have one
 
 
 def read_law(text: str) -> sp.Expr:
     """A law in (r, phi) or in (x, y). Every other name is a parameter."""
-    law = parse(text, {"r": r})
+    law = parse(text, {"r": r}, large_coefficients=True)
     names = {symbol.name for symbol in law.free_symbols}
     if "z" in names:
         raise FormulaError("a law gives Bz on the plane z = 0, so it cannot contain z; remove it")
@@ -49,22 +62,45 @@ def with_structure(law: sp.Expr, values: Mapping[str, float]) -> sp.Expr:
     return law.xreplace(whole)
 
 
+def in_own_chart(law: sp.Expr) -> sp.Expr:
+    """A law in x and y that spells out the radius or the azimuth is polar, axis and all."""
+
+    def is_radius(node: sp.Expr) -> bool:
+        root = node.is_Pow and not node.exp.is_Integer and node.base.has(x)
+        return bool(root and not varies(sp.factor_terms(node.base) / (x**2 + y**2)))
+
+    def radius(node: sp.Expr) -> sp.Expr:
+        return (sp.sqrt(sp.factor_terms(node.base) / (x**2 + y**2)) * r) ** (2 * node.exp)
+
+    polar = law.replace(is_radius, radius).xreplace({sp.atan2(y, x): phi})
+    if not polar.has(r, phi):
+        return law
+    return polar.xreplace({x**2 + y**2: r**2, x: r * sp.cos(phi), y: r * sp.sin(phi)})
+
+
 @dataclass(frozen=True)
 class _Regime:
     name: str
     expansion: Expansion
     polar: bool  # whether its vectors are in the polar frame
     condition: sp.Basic = sp.true
+    misfit: sp.Expr = -sp.S.One  # how far the law is from one that stands in for it, if any does
 
 
 class LawSeries:
-    """The series of one law at one point, in each regime that the law needs."""
+    """The series of one law at one point, in each regime that the law needs.
 
-    def __init__(self, law: sp.Expr, order: int, cylindrical: bool) -> None:
+    In Cartesian coordinates phi runs for one turn from `half_turns` pi, and terms past the order
+    are computed too, for the estimate of the error. In cylindrical ones phi is taken as given.
+    """
+
+    def __init__(self, law: sp.Expr, order: int, cylindrical: bool, half_turns: int = -1) -> None:
         if (sp.count_ops(law) + 1) * order**2 > _MAX_WORK:
             raise FormulaError(f"the law is too long for order {order}; lower the order")
-        self.law, self.order, self.steps = law, order, Steps()
-        steps = self.steps
+        self.law = law
+        self.order = order
+        self.steps = steps = Steps()
+        self.terms = term_count(order)
         if cylindrical:
             self.variables = [
                 scalar("r", "m", "the distance from the axis"),
@@ -80,71 +116,139 @@ class LawSeries:
                 steps.let("y", radius * self.frame[1, 0]),
             )
         else:
+            self.terms = max(self.terms + 1, _FEWEST_TERMS)
             self.variables = [POINTS]
-            across, self._z = POINTS.symbols[:2], POINTS.symbols[2]
+            across = POINTS.symbols[:2]
+            self._z = POINTS.symbols[2]
             radius, self.frame = polar_frame(steps, *across)
             angle = steps.let("phi", sp.atan2(across[1], across[0]))
+            if side := half_turns + 1:
+                angle = steps.let("phi", Where(side * angle < 0, angle + 2 * sp.pi * side, angle))
         self._place = {x: across[0], y: across[1], r: radius, phi: angle}
-        self.smooth = True
+        # Taylor coefficients in units of the height are the size of the terms, whatever the scale.
+        self._unit = steps.let("unit", sp.Max(abs(self._z), _SHORTEST_UNIT))
+        self._charted = in_own_chart(law)
+        self._ranged = in_range(self._charted)
+        self.smooth = True  # on the axis
+        self.ends = False  # within the terms that are computed
         self.regimes = self._regimes()
 
     def _regimes(self) -> list[_Regime]:
-        law, place = self.law, self._place
-        if law.has(x, y) and (polar := _with_radius(law)).has(r):
-            law = polar.xreplace({x: r * sp.cos(phi), y: r * sp.sin(phi)})
-        is_polar = not law.has(x, y)
-        closed, singular = self._closed_jets(law)
-        if closed and not singular:
-            self.smooth = not any(
-                power.base == r for power in law.atoms(sp.Pow) if not power.exp.is_Integer
-            )
-            return [self._regime("closed_form", closed, is_polar)]
-        square = self.steps.hold(place[r] ** 2)
-        smooth = smooth_form(self.steps, law, square, self.order)
-        self.smooth = smooth is not None
-        regimes = []
-        if smooth:
-            jets = self._ray_jets(smooth.law, place[x], place[y])
-            if smooth.condition is sp.true:
-                return [self._regime("rays", jets, False)]
-            regimes = [self._regime("near_axis", jets, False, smooth.condition)]
-        if closed:
-            return [*regimes, self._regime("closed_form", closed, True)]
+        law = self._charted
+        polar = not law.has(x, y)
+        products = separated(law)
+        form, jets = self._closed_form()
+        singular = law.has(r, phi) and any(ClosedForm.divides_by_radius(e) for j in jets for e in j)
+        self.ends = bool(jets) and not jets[-1][0]
+        if form and not singular and (polar or self.ends or not products):
+            powers = law.atoms(sp.Pow)
+            self.smooth = not any(p.base == r and not p.exp.is_Integer for p in powers)
+            return [self._closed_regime(form, jets, polar)]
+
+        regimes = self._axis_regimes(cheap_elsewhere=bool(products)) if polar else []
+        if regimes and regimes[-1].condition is sp.true:
+            return regimes
+        if form and (self.ends or not products):
+            return [*regimes, self._closed_regime(form, jets, polar)]
+        if products:
+            split = products.jets(self.steps, self._place, self.terms, self._unit)
+            return [*regimes, _Regime("products", self._expansion(split, self._unit), polar)]
+        if not polar:
+            return [
+                _Regime("rays", self._rays(self._ranged, self._place[x], self._place[y]), False)
+            ]
         # In the polar frame of the point itself, no ray meets the cut of phi.
-        local = law.xreplace({r: sp.sqrt(x**2 + y**2), phi: place[phi] + sp.atan(y / x)})
-        return [*regimes, self._regime("rays", self._ray_jets(local, place[r], sp.S.Zero), True)]
+        chart = {r: sp.sqrt(x**2 + y**2), phi: self._place[phi] + sp.atan(y / x)}
+        rays = self._rays(self._ranged.xreplace(chart), self._place[r], sp.S.Zero)
+        return [*regimes, _Regime("rays", rays, True)]
 
-    def _regime(
-        self, name: str, jets: Sequence[Jet], polar: bool, condition: sp.Basic = sp.true
-    ) -> _Regime:
-        return _Regime(name, Expansion(self.steps, self._z, jets), polar, condition)
+    def _axis_regimes(self, cheap_elsewhere: bool) -> list[_Regime]:
+        """A form of a polar law that does not divide by r, if there is one."""
+        place = self._place
+        square = self.steps.hold(place[r] ** 2)
+        if smooth := smooth_form(self.steps, self._charted, square, self.order):
+            condition = smooth.condition
+            if condition is sp.true and cheap_elsewhere:
+                condition = place[r] <= _NEAR_AXIS * self._unit
+            rays = self._rays(in_range(smooth.law), place[x], place[y])
+            return [
+                _Regime("rays" if condition is sp.true else "near_axis", rays, False, condition)
+            ]
+        self.smooth = False
+        flat = flat_form(self.steps, self._charted, square, self.order)
+        if not flat:
+            return []
+        # The series at a height z draws on the plane to a distance |z|, so compare the two there.
+        stand_in = in_range(flat.law)
+        radius = self.steps.hold(place[r] + self._unit)
+        angles = [place[phi] + n for n in ((0, 1, sp.sqrt(5)) if self._charted.has(phi) else (0,))]
+        probes = [self._polar_place(radius, angle) for angle in angles]
+        misses = [abs(self.at(self._ranged, p) - self.at(stand_in, p)) for p in probes]
+        misfit = self.steps.let("misfit", sp.Add(*misses))
+        close = misfit <= _FLATNESS * (self.amplitude(probes[-1]) + abs(self.at(stand_in)))
+        condition = sp.And(place[r] <= self._unit, flat.condition, close)
+        rays = self._rays(stand_in, place[x], place[y])
+        return [_Regime("flat_axis", rays, False, condition, misfit)]
 
-    def _ray_jets(self, law: sp.Expr, *centre: sp.Expr) -> list[Jet]:
-        return ray_jets(self.steps, law, centre, term_count(self.order) + 1)
+    def _polar_place(self, radius: sp.Expr, angle: sp.Expr) -> dict[sp.Symbol, sp.Expr]:
+        return {r: radius, phi: angle, x: radius * sp.cos(angle), y: radius * sp.sin(angle)}
 
-    def _closed_jets(self, law: sp.Expr) -> tuple[list[Jet], bool]:
-        """The jets if they are short, and whether they divide by r."""
+    def _expansion(self, jets: Sequence[Jet], unit: sp.Expr = sp.S.One) -> Expansion:
+        return Expansion(self.steps, self._z, jets, [sp.S.One] * term_count(self.order), unit)
+
+    def _rays(self, law: sp.Expr, *centre: sp.Expr) -> Expansion:
+        jets = ray_jets(self.steps, law, centre, self.terms, self._unit)
+        return self._expansion(jets, self._unit)
+
+    def _closed_form(self) -> tuple[ClosedForm | None, list[list[Any]]]:
+        """The law's ring and its jets, if they are short and can neither overflow nor cancel."""
+        law = self._ranged
+        if law.has(Guarded, sp.tanh) or any(map(_is_awkward, law.atoms(sp.Pow))):
+            return None, []
         try:
             form = ClosedForm(law, _CLOSED_FORM_TERMS)
             jets = [form.calculus.jet(form.law)]
-            while len(jets) <= term_count(self.order):
+            while len(jets) < self.terms:
                 jets.append(form.calculus.jet(jets[-1][3] + jets[-1][5]))
         except TooLarge:
-            return [], True
-        names = {block: self.steps.hold(block.xreplace(self._place)) for block in form.blocks}
-        values: list[Jet] = [[self.steps.hold(form.expression(e, names)) for e in j] for j in jets]
-        singular = law.has(r, phi) and any(form.divides_by_radius(e) for j in jets for e in j)
-        return values, singular
+            return None, []
+        degrees = (abs(n) for element in jets[-1] for powers in element for n in powers)
+        return (form, jets) if max(degrees, default=0) <= _CLOSED_FORM_DEGREE else (None, [])
 
-    def centre(self, values: Sequence[sp.Expr]) -> list[Case]:
+    def _closed_regime(self, form: ClosedForm, jets: list[list[Any]], polar: bool) -> _Regime:
+        hold = self.steps.hold
+        names = {block: hold(block.xreplace(self._place)) for block in form.blocks}
+        values = [[hold(form.expression(element, names)) for element in jet] for jet in jets]
+        return _Regime("closed_form", self._expansion(values), polar)
+
+    def at(self, function: sp.Expr, place: Mapping[sp.Symbol, sp.Expr] | None = None) -> sp.Expr:
+        """A function of the place, by default at the point itself."""
+        coordinates = {symbol: [value] for symbol, value in (place or self._place).items()}
+        return Taylor(self.steps, coordinates).value(function)
+
+    def with_origin(self, cases: list[Case], values: Sequence[sp.Expr]) -> list[Case]:
         """A law that is singular on the axis may still have a value at the origin."""
+        if self.smooth:
+            return cases
         origin = sp.Eq(self._place[r], 0) & sp.Eq(self._z, 0)
-        return [] if self.smooth else [Case("origin", values, origin)]
+        return [*cases[:-1], Case("origin", values, origin), cases[-1]]
 
     @property
     def value(self) -> sp.Expr:
         """The law at the point."""
-        return self.law.xreplace(self._place)
+        return self.at(self._ranged)
+
+    def amplitude(self, place: Mapping[sp.Symbol, sp.Expr] | None = None) -> sp.Expr:
+        """How large the law would be there if its fringes had not decayed."""
+        size = self.at(amplitude(self._charted), place)
+        return self.steps.let("amplitude", Where(size < _STRONGEST, size, _STRONGEST))
+
+    @property
+    def hidden(self) -> sp.Expr:
+        """One where the first terms may say nothing of the rest, and zero elsewhere."""
+        lookout = Lookout(self.steps, self._charted, self._place, abs(self._z))
+        signs = lookout.kinks() + ([] if self.ends else lookout.flat_tops())
+        return Where(sp.Or(*signs), 1, 0)
 
     def kernel(self, name: str, what: str, outputs: list[Quantity], cases: list[Case]) -> Kernel:
         return Kernel(
@@ -153,44 +257,82 @@ class LawSeries:
             formula=f"F = {sp.sstr(self.law)}\n{FORMULA}",
             origin=SARKISYAN,
             variables=self.variables,
-            parameters=[scalar(s.name, "", "a parameter of F") for s in parameters_of(self.law)],
+            parameters=_parameters(self.law),
             results=outputs,
             steps=self.steps,
             cases=cases,
         )
 
 
-def _with_radius(law: sp.Expr) -> sp.Expr:
-    """Recognise sqrt(x**2 + y**2), whose derivatives are singular on the axis."""
-    return law.replace(
-        lambda node: node.is_Pow and node.base == x**2 + y**2 and not node.exp.is_Integer,
-        lambda node: r ** (2 * node.exp),
-    )
+def _parameters(law: sp.Expr) -> list[Quantity]:
+    return [scalar(symbol.name, "", "a parameter of F") for symbol in parameters_of(law)]
+
+
+def _is_awkward(power: sp.Expr) -> bool:
+    """A closed form would divide this power by its base, or split it into parts that overflow."""
+    fractional = power.exp.is_number and not power.exp.is_Integer and power.exp > 2
+    return is_high(power) or bool(fractional and varies(power))
 
 
 def cartesian_kernels(series: LawSeries) -> list[Kernel]:
-    """`expansion` and `gradient`, as for a generic median plane."""
-    kernels = []
-    outputs: list[Output] = ["expansion", "gradient"]
-    for output in outputs:
-        at_origin = [0, 0, series.value, 0, abs(series.value), *[0] * term_count(series.order)]
-        cases = series.centre(at_origin) if output == "expansion" else []
-        for regime in series.regimes:
-            values = regime.expansion.cartesian(output, series.frame if regime.polar else sp.eye(3))
-            cases.append(Case(regime.name, values, regime.condition))
-        kernels.append(series.kernel(output, output, results(output, series.order), cases))
-    return kernels
+    """`expansion` and `gradient`, as for a generic median plane, with clues to the error."""
+    field, potential, _ = results("expansion", series.order)
+    outputs = [
+        field,
+        potential,
+        Quantity("terms", "T", "the size of each term, kept or omitted", (series.terms,)),
+        Quantity("amplitude", "T", "the size of the law, had its fringes not decayed"),
+        Quantity("hidden", "", "one near a kink, or near a zero of high order"),
+        Quantity("misfit", "T", "how far the law is from its stand-in; negative without one"),
+    ]
+    clues = [series.amplitude(), series.hidden]
+    expansions = []
+    gradients = []
+    for regime in series.regimes:
+        frame = series.frame if regime.polar else sp.eye(3)
+        values = [*regime.expansion.cartesian("expansion", frame), *clues, regime.misfit]
+        expansions.append(Case(regime.name, values, regime.condition))
+        slopes = regime.expansion.cartesian("gradient", frame)
+        gradients.append(Case(regime.name, slopes, regime.condition))
+    sizes = [abs(series.value), *[0] * (series.terms - 1)]
+    expansions = series.with_origin(expansions, [0, 0, series.value, 0, *sizes, *clues, -1])
+    return [
+        series.kernel("expansion", "expansion", outputs, expansions),
+        series.kernel("gradient", "gradient", results("gradient", series.order), gradients),
+    ]
+
+
+def value_kernel(function: sp.Expr) -> Kernel:
+    """A function of the place and of parameters, in a form that continues to complex places."""
+    steps = Steps()
+    place = {symbol: scalar(symbol.name, "", "a coordinate") for symbol in (x, y, r, phi)}
+    taylor = Taylor(steps, {symbol: [quantity.value] for symbol, quantity in place.items()})
+    value = taylor.value(in_range(function.replace(sp.Abs, magnitude)))
+    return Kernel(
+        name="value",
+        summary="A function on the median plane.",
+        formula=sp.sstr(function),
+        origin="the user",
+        variables=list(place.values()),
+        parameters=_parameters(function),
+        results=[Quantity("value", "", "as the formula gives it")],
+        steps=steps,
+        cases=[Case("anywhere", [value])],
+    )
 
 
 def cylindrical_kernels(law: sp.Expr, order: int) -> list[Kernel]:
     """`field` and `potential` as functions of (r, phi, z)."""
     series = LawSeries(law, order, cylindrical=True)
-    fields, potentials = series.centre([0, 0, series.value]), series.centre([0])
+    fields = []
+    potentials = []
     for regime in series.regimes:
         field = regime.expansion.field()
         values = list(field if regime.polar else series.frame.T * field)
         fields.append(Case(regime.name, values, regime.condition))
         potentials.append(Case(regime.name, [regime.expansion.potential()], regime.condition))
+    fields = series.with_origin(fields, [0, 0, series.value])
+    potentials = series.with_origin(potentials, [0])
     components = [Quantity(f"B{axis}", "T", f"B along {axis}") for axis in ("r", "phi", "z")]
     potential = Quantity("potential", "T m", "B is minus its gradient, so this is -P")
     return [

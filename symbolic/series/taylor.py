@@ -10,10 +10,16 @@ from functools import cache
 
 import sympy as sp
 
+from ..primitives import Where
 from ..proof import require_zero
 from ..steps import Steps
 from .assembly import Jet
-from .recurrence import x, y
+from .guarded import Branch, Group, Guarded, Logistic, magnitude
+from .recurrence import r, x, y
+
+
+class _TanhSlope(sp.Function):
+    """The derivative of tanh."""
 
 
 class Taylor:
@@ -26,6 +32,9 @@ class Taylor:
     def series(self, expression: sp.Expr, degree: int) -> list[sp.Expr]:
         return [self._at(expression, k) for k in range(degree + 1)]
 
+    def value(self, expression: sp.Expr) -> sp.Expr:
+        return self._at(expression, 0)
+
     def _at(self, node: sp.Expr, k: int) -> sp.Expr:
         if (node, k) not in self._known:
             self._known[node, k] = self._steps.hold(self._coefficient(node, k))
@@ -35,8 +44,20 @@ class Taylor:
         at = self._at
         if node in self._variables:
             return self._variables[node][k] if k < len(self._variables[node]) else sp.S.Zero
-        if not node.has(*self._variables):
+        if not node.has(*self._variables) and (k or not node.has(Guarded)):
             return sp.S.Zero if k else node
+        if isinstance(node, Branch | Group):
+            *selector, chosen = node.args[:2]
+            sides = (at(side, k) for side in (chosen, *node.args[2:]))
+            return node.plainly(*(at(part, 0) for part in selector), *sides)
+        if isinstance(node, Logistic) and k == 0:
+            return node.plainly(at(node.args[0], 0))
+        if isinstance(node, Logistic) and node.args[0].could_extract_minus_sign():
+            return -at(Logistic(-node.args[0]), k)
+        if isinstance(node, _TanhSlope):
+            # Only the value of 1 - tanh(u)**2 cancels in the tails; its derivatives do not.
+            (u,) = node.args
+            return -at(sp.tanh(u) ** 2, k) if k else at(4 * Logistic(2 * u) * Logistic(-2 * u), 0)
         if k == 0 or node.is_Add:
             return node.func(*(at(part, k) for part in node.args))
         if node.is_Mul:
@@ -45,6 +66,8 @@ class Taylor:
             return self._power(node, k)
         if isinstance(node, sp.sign):
             return sp.S.Zero
+        if isinstance(node, sp.tanh):
+            return self._chain([(_TanhSlope(*node.args), *node.args)], k)
         # f(u)' = f'(u) u', which needs only lower coefficients of f'(u).
         return self._chain([(node.fdiff(n), u) for n, u in enumerate(node.args, 1)], k)
 
@@ -73,7 +96,22 @@ class Taylor:
             * self._at(node, k - j)
             for j in range(1, k + 1)
         )
-        return self._steps.hold(sp.Add(*terms)) * self._steps.hold(1 / self._at(base, 0))
+        general = self._steps.hold(sp.Add(*terms)) * self._steps.hold(1 / self._at(base, 0))
+        may_vanish = base.has(x, y) and not base.has(r) and not (exponent - 2).is_negative
+        return self._through_zero(node, k, general) if may_vanish else general
+
+    def _through_zero(self, power: sp.Expr, k: int, general: sp.Expr) -> sp.Expr:
+        """(x/a)**n is smooth at x = 0 if n proves to be whole. Binomials need no division."""
+        exponent = power.exp
+        base = power.base.replace(sp.Abs, magnitude)
+        if any(self._at(base, j) != 0 for j in (2, 3)):
+            return general
+        binomial = sp.S.One
+        for j in range(k):
+            binomial = self._steps.hold(binomial * self._steps.hold(exponent - j) / (j + 1))
+        remaining = self._steps.hold(sp.Max(exponent - k, 0))
+        direct = binomial * self._at(base, 0) ** remaining * self._at(base, 1) ** k
+        return Where(sp.Or(exponent >= k, sp.Eq(binomial, 0)), self._steps.hold(direct), general)
 
 
 @cache
@@ -95,8 +133,13 @@ def _harmonic_weight(m: int, harmonic: int) -> sp.Rational:
     return factor * (2 if harmonic else 1)
 
 
-def ray_jets(steps: Steps, law: sp.Expr, centre: Sequence[sp.Expr], count: int) -> list[Jet]:
-    """The first `count` jets of a law in (x, y). The last one's Hessian is left out."""
+def ray_jets(
+    steps: Steps, law: sp.Expr, centre: Sequence[sp.Expr], count: int, unit: sp.Expr
+) -> list[Jet]:
+    """The first `count` jets of a law in (x, y), with `unit` as the unit of length.
+
+    The last one's Hessian is left out.
+    """
     degree = 2 * count - 1
     rays = count + 1
     angles = [sp.pi * sp.Rational(n, rays) for n in range(rays)]
@@ -109,7 +152,8 @@ def ray_jets(steps: Steps, law: sp.Expr, centre: Sequence[sp.Expr], count: int) 
 
     cosine, sine = wave("cos_ray", sp.cos, 1), wave("sin_ray", sp.sin, 1)
     cosine2, sine2 = wave("cos_2ray", sp.cos, 2), wave("sin_2ray", sp.sin, 2)
-    along = Taylor(steps, {x: [centre[0], cosine], y: [centre[1], sine]}).series(law, degree)
+    ray = {x: [centre[0], unit * cosine], y: [centre[1], unit * sine]}
+    along = Taylor(steps, ray).series(law, degree)
 
     def mean(m: int, harmonic: int, wave: sp.Expr) -> sp.Expr:
         if 2 * m + harmonic > degree:

@@ -65,3 +65,47 @@ def test_a_folder_at_a_higher_order(run, tmp_path):
 def test_refusals(arguments, run):
     status, out, err = run("generate", *arguments)
     assert (status, out, err.count("\n")) == (2, "", 1)
+
+
+@pytest.mark.parametrize(
+    ("name", "mark", "signature"),
+    [
+        ("law.c", "#include", "field(r, phi, z, a, lambda, out)"),
+        ("law.F90", "end module", "field(r, phi, z, a, lambda, out)"),
+        ("law.tex", r"\documentclass", "field(r, phi, z, a, lambda)"),
+        ("law.py", "import numpy", "field(r, phi, z, a, lambda_)"),
+    ],
+)
+def test_the_extension_picks_the_language_and_the_signature_is_printed(
+    name, mark, signature, run, tmp_path
+):
+    status, out, err = run("generate", "--law", "lambda + a*r^2", "--out", tmp_path / name)
+    assert (status, out) == (0, "") and signature in err and "warning" not in err
+    assert mark in (tmp_path / name).read_text()
+
+
+def test_a_target_that_contradicts_the_extension_is_obeyed_with_a_warning(run, tmp_path):
+    status, _, err = run("generate", "--law", "r^2", "--target", "c", "--out", tmp_path / "law.py")
+    assert status == 0 and "warning" in err and "#include" in (tmp_path / "law.py").read_text()
+
+
+@pytest.mark.filterwarnings("default")
+@pytest.mark.parametrize(
+    ("law", "doubt"),
+    [
+        ("r^3*sin(3*theta)", "write phi"),
+        ("B0*e^(-x/d)", "write exp"),
+        ("abs(x - a)", "kink"),
+        ("exp(-((phi - c)/w)^2)", "not periodic"),
+        ("1 + f*cos(N*(phi - k*log(r)))", None),
+    ],
+)
+def test_a_doubtful_law_warns(law, doubt, run):
+    status, _, err = run("generate", "--law", law, "--order", 3)
+    assert status == 0
+    assert doubt in err if doubt else "warning" not in err
+
+
+def test_a_missing_folder_is_refused_before_the_law_is_read(run, tmp_path):
+    status, _, err = run("generate", "--law", "1 +", "--out", tmp_path / "absent/law.c")
+    assert status == 2 and "folder does not exist" in err

@@ -1,0 +1,66 @@
+"""High powers in a law, kept together with the lengths that make them of order one."""
+
+import sympy as sp
+
+from .guarded import Group
+from .recurrence import phi, r, x, y
+
+_HIGHEST_PLAIN = 24  # a length between 1e-12 and 1e12 survives this power
+_EXTREME = sp.Integer(10) ** 100
+
+
+def varies(node: sp.Expr) -> bool:
+    """Whether the node depends on the place."""
+    return bool(node.has(r, phi, x, y))
+
+
+def is_high(node: sp.Expr) -> bool:
+    """Whether the node is a power whose fixed exponent is large, or may be."""
+    if not node.is_Pow or varies(node.exp) or node.is_number:
+        return False
+    return not node.exp.is_number or bool(abs(node.exp) > _HIGHEST_PLAIN)
+
+
+def regrouped(law: sp.Expr) -> sp.Expr:
+    """The same law, with r**150/r0**150 written as (r/r0)**150."""
+    return law.replace(lambda node: node.is_Mul and varies(node), _regrouped_product)
+
+
+def _regrouped_product(product: sp.Expr) -> sp.Expr:
+    coefficient, factors = product.as_coeff_mul()
+    extreme = not 1 / _EXTREME < abs(coefficient) < _EXTREME
+    powers = [factor for factor in factors if factor.is_Pow and not varies(factor.exp)]
+    moving = [power for power in powers if varies(power) and _size(power) > 2]
+    if not moving or not (extreme or any(map(is_high, powers))):
+        return product
+
+    # Factors with the same exponent, but for its sign, go under one power.
+    bases: dict[sp.Expr, sp.Expr] = {}
+    rest = [factor for factor in factors if factor not in powers]
+    for power in [*moving, *(power for power in powers if power not in moving)]:
+        if power.exp in bases:
+            bases[power.exp] *= power.base
+        elif -power.exp in bases:
+            bases[-power.exp] /= power.base
+        elif power in moving:
+            bases[power.exp] = power.base
+        else:
+            rest.append(power)
+
+    # The highest power takes in the other large constants, as their roots.
+    exponent = max(moving, key=_size).exp
+    exponent = exponent if exponent in bases else -exponent
+    if exponent.is_number:
+        for power in [factor for factor in rest if is_high(factor) and not varies(factor)]:
+            if power.exp.is_Integer:
+                bases[exponent] *= abs(power.base) ** (power.exp / exponent)
+                rest[rest.index(power)] = sp.sign(power.base) ** (power.exp % 2)
+        if extreme:
+            bases[exponent] *= abs(coefficient).evalf(40) ** (1 / exponent)
+            coefficient = sp.sign(coefficient)
+    grouped = (Group(base) ** exponent for exponent, base in bases.items())
+    return sp.Mul(coefficient, *rest, *grouped)
+
+
+def _size(power: sp.Expr) -> sp.Expr:
+    return abs(power.exp) if power.exp.is_number else sp.oo

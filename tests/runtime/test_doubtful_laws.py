@@ -1,0 +1,100 @@
+"""Kinks, the range of phi and probable slips draw a warning. Sound laws draw none."""
+
+import pickle
+
+import numpy as np
+import pytest
+
+import magforge as mf
+
+
+def law(formula, **parameters):
+    return mf.MedianPlane.from_formula(formula, order=3, **parameters)
+
+
+@pytest.mark.parametrize(
+    ("formula", "parameters"),
+    [
+        ("1 - abs(y - 0.03)", {}),
+        ("sqrt(x^2)", {}),
+        ("sqrt(x^2 + w^2)", {"w": 0}),
+        ("sqrt(x^2 - 2*x + 1)", {}),
+        ("exp(-abs(r - R))", {"R": 0.4}),
+        ("abs(cos(2*phi))", {}),
+        ("sqrt(1 - cos(phi))", {}),
+        ("acos(cos(5*x))", {}),
+        ("abs(x)^3", {}),
+    ],
+)
+def test_a_kink_warns(formula, parameters):
+    with pytest.warns(mf.AccuracyWarning, match="kink"):
+        law(formula, **parameters)
+
+
+def test_the_error_is_infinite_within_one_height_of_a_kink():
+    with pytest.warns(mf.AccuracyWarning, match="kink"):
+        plane = law("1 + 3*abs(x - 0.2)")
+    points = [[x, 0, 0.01] for x in (0.195, 0.2, 0.208, 0.215, 0.5)]
+    estimate = plane.truncation_error(points)
+    assert np.isinf(estimate[:3]).all() and (estimate[3:] < 1e-14).all()
+    np.testing.assert_allclose(plane.B(points[-1]), [0.03, 0, 1.9])
+
+
+@pytest.mark.parametrize("formula", ["cos(2.5*phi)", "1 + 0.1*phi", "sin(atan2(y, x)/3)"])
+def test_a_seam_warns_and_spoils_the_series_beside_it(formula):
+    with pytest.warns(mf.AccuracyWarning, match="from -pi to pi"):
+        plane = law(formula)
+    estimate = plane.truncation_error([[-1, 0.004, 0.01], [-1, 0.05, 0.01], [1, 0, 0.01]])
+    assert np.isinf(estimate).tolist() == [True, False, False]
+
+
+@pytest.mark.parametrize(
+    ("centre", "turn"), [(5.0, "0 to 2 pi"), (3.2, "0 to 2"), (-4.0, "pi to 0")]
+)
+def test_a_bump_past_pi_is_found(centre, turn):
+    with pytest.warns(mf.AccuracyWarning, match=turn):
+        plane = law("exp(-((phi - c)/0.2)^2)", c=centre)
+    angles = centre + np.array([-0.2, 0, 0.2])
+    points = np.column_stack([np.cos(angles), np.sin(angles), 0 * angles])
+    for copy in (plane, pickle.loads(pickle.dumps(plane))):  # a copy does not warn again
+        np.testing.assert_allclose(copy.B(points)[:, 2], np.exp([-1, 0, -1]))
+
+
+@pytest.mark.parametrize(
+    ("formula", "name", "remedy"),
+    [
+        ("1 + r^2*cos(2*theta)", "theta", "phi"),
+        ("sin(3*Phi)", "Phi", "phi"),
+        ("1 - rho^2", "rho", "r"),
+        ("e^(-x^2)", "e", "exp"),
+        ("cos(PI*x)", "PI", "pi"),
+        ("1 + R^2", "R", "r"),
+        ("1 + X", "X", "x"),
+    ],
+)
+def test_a_probable_slip_warns(formula, name, remedy):
+    with pytest.warns(mf.AccuracyWarning, match=f"^{name} is taken as a parameter.*write {remedy}"):
+        law(formula, **{name: 2.0})
+    with pytest.raises(mf.InputError, match=f"write {remedy}"):
+        law(formula)
+
+
+@pytest.mark.parametrize(
+    ("formula", "parameters", "value"),
+    [
+        ("E*I*N*gamma*lambda*x", dict.fromkeys(["E", "I", "N", "gamma", "lambda"], 2), 32),
+        ("cos(N*phi - theta)", {"N": 300, "theta": 0}, 1),
+        ("1 + e*cos(N*(phi - log(r)))", {"N": 6, "e": 0.5}, 1.5),
+        ("1 - x/rho", {"rho": 4}, 0.75),
+        ("cos(2.5*phi)^2", {}, 1),
+        ("1 + f*cos(2.5*phi)", {"f": 0}, 1),
+        ("exp(-(phi/0.3)^2)", {}, 1),
+        ("abs(a)*abs(r + b)", {"a": -2, "b": 1}, 4),
+        ("sqrt(x^2 + 1e-10)", {}, 1),
+        ("sqrt(1 - (r/2)^2)", {}, 0.75**0.5),
+        ("(x/2)^n", {"n": 3}, 0.125),
+        ("1/(1 + exp((abs(x) - L)/0.01))", {"L": 1}, 0.5),
+    ],
+)
+def test_a_sound_law_raises_no_alarm(formula, parameters, value):
+    assert law(formula, **parameters).B([1, 0, 0])[2] == pytest.approx(value)
