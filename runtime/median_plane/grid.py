@@ -1,7 +1,9 @@
 """Values of Bz on a rectangular grid of the median plane."""
 
 import math
+import reprlib
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,6 +12,7 @@ from .. import checks
 from ..checks import Array
 from ..constants import MAX_GRID_SIDE
 from ..errors import InputError
+from .period import find_period
 
 _CHARTS = {("r", "phi"): "polar", ("r",): "radial", ("x", "y"): "cartesian"}
 _FEWEST = 4
@@ -17,16 +20,25 @@ _FEWEST = 4
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """values[i, j] at (first[i], second[j]). A periodic grid leaves out its closing angle."""
+    """values[i, j] at (first[i], second[j]).
+
+    A periodic grid leaves out its closing angle. If that was given, the first column is the mean
+    of the two, and `closing` is half their difference.
+    """
 
     chart: str
     first: Array
     second: Array
     values: Array
     period: float | None = None
+    closing: Array | None = None
 
     @classmethod
-    def of(cls, Bz: ArrayLike, **coordinates: ArrayLike | None) -> "Grid":
+    def of(
+        cls, Bz: ArrayLike, periodic: bool | None = None, **coordinates: ArrayLike | None
+    ) -> "Grid":
+        if periodic is not None and not isinstance(periodic, bool | np.bool_):
+            raise InputError(f"periodic must be True, False or None, not {reprlib.repr(periodic)}")
         axes = {
             name: checks.increasing(name, v) for name, v in coordinates.items() if v is not None
         }
@@ -37,38 +49,42 @@ class Grid:
             del axes["phi"]
         for name, axis in axes.items():
             checks.whole(f"the number of values of {name}", len(axis), _FEWEST, MAX_GRID_SIDE)
-        chart, (first, second, *_) = _CHARTS[tuple(axes)], (*axes.values(), np.zeros(1))
+        chart = _CHARTS[tuple(axes)]
+        first, second, *_ = *axes.values(), np.zeros(1)
         if chart != "cartesian" and first[0] < 0:
             raise InputError(f"r must not be negative, but it starts at {first[0]:g}")
+        if chart == "cartesian" and periodic:
+            raise InputError("only a map in r and phi can be periodic; leave out periodic")
         values = values.reshape(len(first), len(second))
-        return (
-            _polar(first, second, values) if chart == "polar" else cls(chart, first, second, values)
-        )
+        if chart == "polar":
+            return _polar(first, second, values, None if periodic is None else bool(periodic))
+        return cls(chart, first, second, values)
+
+    @property
+    def surrounds_axis(self) -> bool:
+        return self.chart == "radial" or self.period is not None
+
+    def nodes(self, rows: Any = slice(None)) -> Array:
+        """The points in space of some rows of the grid, of shape (rows, columns, 3)."""
+        first, second = np.meshgrid(self.first[rows], self.second, indexing="ij")
+        if self.chart != "cartesian":
+            first, second = first * np.cos(second), first * np.sin(second)
+        return np.stack([first, second, np.zeros_like(first)], axis=-1)
 
 
-def _polar(r: Array, phi: Array, values: Array) -> Grid:
-    """Find the period: a whole fraction of a turn, over which the values join up."""
-    span, step = phi[-1] - phi[0], float(np.median(np.diff(phi)))
-    if span > math.tau + step / 10:
+def _polar(r: Array, phi: Array, values: Array, periodic: bool | None) -> Grid:
+    span = phi[-1] - phi[0]
+    if span > math.tau + np.median(np.diff(phi)) / 10:
         raise InputError(
             f"phi spans {span:g} rad, which is more than a turn; if it is in degrees, say so in "
             "the header as phi [deg], or convert it"
         )
-    seam = np.linalg.norm(values[:, -1] - values[:, 0])
-    strides = np.linalg.norm(np.diff(values, axis=1), axis=0)
-    usual = strides.max() + 1e-12 * np.linalg.norm(values)
-
-    def whole_fraction(angle: float) -> float | None:
-        period = math.tau / max(1, round(math.tau / angle))
-        return period if abs(period - angle) < step / 10 else None
-
-    closed, unclosed = whole_fraction(span), whole_fraction(span + step)
-    if closed and unclosed and seam > strides[[0, -1]].mean() / 2:
-        closed = None  # both fit a short sector, and its ends differ by a step
-    if closed and (closed == math.tau or seam <= 1.5 * usual):
-        merged = values[:, :-1].copy()
-        merged[:, 0] = (values[:, 0] + values[:, -1]) / 2
-        return Grid("polar", r, phi[:-1], merged, closed)
-    if unclosed and (unclosed == math.tau or seam <= 1.5 * usual):
-        return Grid("polar", r, phi, values, unclosed)
-    return Grid("polar", r, phi, values)
+    period = find_period(phi, values, periodic)
+    if period is None:
+        return Grid("polar", r, phi, values)
+    if not period.closed:
+        return Grid("polar", r, phi, values, period.angle)
+    closing = (values[:, -1] - values[:, 0]) / 2
+    merged = values[:, :-1].copy()
+    merged[:, 0] += closing
+    return Grid("polar", r, phi[:-1], merged, period.angle, closing)

@@ -1,109 +1,91 @@
 """A median plane given by a map."""
 
-import math
-from typing import Any
+import warnings
+from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.polynomial import chebyshev
 
-from .. import backend, checks
+from .. import checks
 from ..checks import Array
+from ..errors import AccuracyWarning
+from .blend import Blend
+from .core import with_core
 from .grid import Grid
+from .patch import Patch
 from .smoothing import smoothed
 from .spline import Spline
 
-_BLOCK = 4096
+_CLASH = 1e-2  # of the field: two readings of one point that differ by this are not noise
 
 
-class _Patch:
-    """A spline in one chart, and the generic series in that chart."""
+@dataclass(frozen=True, eq=False)
+class Changes:
+    """How far the field at the nodes is from the data, in T, and the node where it is furthest."""
 
-    def __init__(self, chart: str, spline: Spline, order: int, start_angle: float = 0.0) -> None:
-        self._chart, self._spline, self._order, self._start = chart, spline, order, start_angle
-        self._terms = (order + 1) // 2
-
-    def _kernel(self, output: str) -> backend.Kernel:
-        name = f"{self._chart}_{output}"
-        (committed_terms,) = backend.kernel("series", f"{self._chart}_expansion").arrays.results[-1]
-        if self._terms < committed_terms:
-            return backend.kernel("series", name)
-        from .. import on_demand
-
-        return on_demand.series_kernels(self._chart, 2 * self._terms - 1)[name]
-
-    def evaluate(self, output: str, points: Array) -> Array:
-        """The kernel's results, side by side."""
-        kernel, highest = self._kernel(output), 2 * self._terms + 1
-        first, second = points[:, 0], points[:, 1]
-        if self._chart != "cartesian":
-            # The angle is brought into the turn that starts just before the map does.
-            turn = np.mod(np.arctan2(second, first) - self._start + 1e-12, math.tau) - 1e-12
-            first, second = np.hypot(first, second), (self._start + turn) * (self._chart == "polar")
-        pairs = [(n - j, j) for n in range(highest + 1) for j in range(n + 1)]
-        i, j = np.transpose([pair for pair in pairs if self._chart != "radial" or not pair[1]])
-        table = np.zeros((len(points), *kernel.arrays.variables[1]))
-        for start in range(0, len(points), _BLOCK):
-            rows = slice(start, start + _BLOCK)
-            table[rows, : len(i)] = self._spline.derivatives(first[rows], second[rows], highest)[
-                :, i, j
-            ]
-        results = kernel(len(points), points, table, self._order)
-        if output == "gradient":
-            return results.reshape(-1, 9)
-        return np.column_stack([*results[:2], results[2][:, : self._terms + 1]])
+    rms: float
+    largest: float
+    place: Array
 
 
 class MeasuredPlane:
-    """A smoothed map. One that surrounds the axis has a Cartesian core, where 1/r does no harm."""
+    """A spline through a smoothed map, with a core where the map comes near the axis."""
 
     def __init__(self, grid: Grid, order: int, smoothing: float | None) -> None:
         if smoothing is not None:
             smoothing = checks.non_negative("smoothing", smoothing)
         self.grid = grid
-        values, self.smoothing = smoothed(grid, smoothing)
+        _warn_of_clashes(grid)
+        smooth = smoothed(grid, smoothing)
+        self.smoothing = smooth.cutoff
+        values = smooth.values.copy()
+        if grid.chart == "polar" and grid.first[0] == 0:
+            values[0] = values[0].mean()
         degree = max(7, (order + 1) // 2 * 2 + 1)
         spline = Spline(grid.first, grid.second, values, degree, grid.period)
-        self._main = _Patch(grid.chart, spline, order, grid.second[0])
-        self._core, self._core_radius = self._main, 0.0
-        surrounds = grid.chart == "radial" or grid.period
-        if surrounds and grid.first[0] <= grid.first[1] - grid.first[0]:
-            reach = max(grid.first[min(degree + 5, len(grid.first) - 1)], self.smoothing)
-            reach = min(reach, grid.first[-1])
-            self._core = _Patch("cartesian", _core(grid, spline, reach, degree + 4), order)
-            self._core_radius = reach / 2
+        main = Patch(grid.chart, spline, order, grid.second[0])
+        self._series = with_core(
+            replace(grid, values=values), main, degree, smooth.cutoff, smooth.noise
+        )
+        self.changes = self._changes(values)
 
-    def _evaluate(self, output: str, points: Array) -> Array:
-        central = np.hypot(points[:, 0], points[:, 1]) < self._core_radius
-        if central.all():
-            return self._core.evaluate(output, points)
-        values = self._main.evaluate(output, points)
-        if central.any():
-            values[central] = self._core.evaluate(output, points[central])
-        return values
-
-    def expansion(self, points: Array) -> Any:
-        values = self._evaluate("expansion", points)
-        return values[:, :3], values[:, 3], values[:, 4:]
+    def expansion(self, points: Array) -> tuple[Array, Array, Array]:
+        return self._series.expansion(points)
 
     def gradient(self, points: Array) -> Array:
-        return self._evaluate("gradient", points)
+        return self._series.gradient(points)
 
     def reach(self, points: Array) -> Array:
         return np.full(len(points), np.inf)
 
+    def _changes(self, values: Array) -> Changes:
+        grid = self.grid
+        changes = np.abs(values - grid.values)
+        if isinstance(self._series, Blend):
+            rows = grid.first < self._series.stop
+            nodes = grid.nodes(rows)
+            field = self._series.expansion(nodes.reshape(-1, 3))[0].reshape(nodes.shape)
+            changes[rows] = np.abs(field[..., 2] - grid.values[rows])
+        if grid.closing is not None:
+            changes[:, 0] += np.abs(grid.closing)
+        row, column = np.unravel_index(np.argmax(changes), changes.shape)
+        rms = float(np.sqrt(np.mean(changes**2)))
+        return Changes(rms, float(changes.max()), grid.nodes([row])[0, column])
 
-def _core(grid: Grid, spline: Spline, reach: float, degree: int) -> Spline:
-    """The least-squares polynomial in x and y over the disc round the axis."""
-    rings = grid.first <= reach
-    degree = min(degree, 2 * int(rings.sum()) - 3)
-    angles = np.linspace(0, math.tau, 8 * degree + 1, endpoint=False)
-    r, phi = np.meshgrid(grid.first[rings], angles if grid.period else 0 * angles, indexing="ij")
-    samples = spline.derivatives(r.ravel(), phi.ravel(), 0)
-    places = np.outer(grid.first[rings] / reach, np.exp(1j * angles)).ravel()
-    used = (np.add.outer(np.arange(degree + 1), np.arange(degree + 1)) <= degree).ravel()
-    design = chebyshev.chebvander2d(places.real, places.imag, [degree, degree])[:, used]
-    coefficients = np.zeros(len(used))
-    coefficients[used] = np.linalg.lstsq(design, samples.ravel())[0]
-    nodes = chebyshev.chebpts2(degree + 1) / 2
-    square = chebyshev.chebgrid2d(nodes, nodes, coefficients.reshape(degree + 1, -1))
-    return Spline(nodes * reach, nodes * reach, square.astype(float), degree)
+
+def _warn_of_clashes(grid: Grid) -> None:
+    """A polar grid may hold several values for one point. Their mean is used."""
+    clashes = {}
+    if grid.chart == "polar" and grid.first[0] == 0:
+        clashes["on the axis, at different angles,"] = np.ptp(grid.values[0])
+    if grid.closing is not None:
+        clashes["at the first and the closing angle"] = 2 * np.abs(grid.closing).max()
+    for where, difference in clashes.items():
+        # Seven times the scatter from one radius to the next covers the range of plain noise.
+        scatter = np.median(np.abs(np.diff(grid.values, 3, axis=0))) / 3
+        if difference > max(_CLASH * np.abs(grid.values).max(), 7 * scatter):
+            warnings.warn(
+                f"the values {where} differ by up to {difference:.2g} T, though they are of one "
+                "point; their mean is used, so check the map",
+                AccuracyWarning,
+                stacklevel=4,
+            )

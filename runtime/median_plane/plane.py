@@ -1,7 +1,7 @@
 """The field that has a given Bz on the plane z = 0, and is symmetric about it."""
 
 import os
-from typing import Protocol, Self
+from typing import TYPE_CHECKING, Protocol, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,6 +13,9 @@ from ..errors import blaming
 from ..fields.field import LocalField
 from . import truncation
 from .law import Law
+
+if TYPE_CHECKING:
+    from .measured import MeasuredPlane
 
 
 class Expander(Protocol):
@@ -56,17 +59,40 @@ class MedianPlane(LocalField):
         y: ArrayLike | None = None,
         order: int = 5,
         smoothing: float | None = None,
+        periodic: bool | None = None,
     ) -> Self:
-        """From Bz[i, j] at (r[i], phi[j]) or at (x[i], y[j]), or from Bz[i] at r[i].
+        """From values of Bz on a grid of the plane z = 0.
 
-        `smoothing` is the wavelength in metres below which detail is treated as noise. Zero keeps
-        every value, and the default chooses it by generalised cross-validation.
+        Parameters
+        ----------
+        Bz : array
+            In T: Bz[i, j] at (r[i], phi[j]) or at (x[i], y[j]), or Bz[i] at r[i].
+        r, phi, x, y : array
+            The grid, in m and rad. Steps may be uneven.
+        order : int
+            The highest power of z in the potential.
+        smoothing : float, optional
+            The wavelength in m below which detail is noise. Zero keeps every value. The default
+            removes drift between scan lines, finds the wavelength by cross-validation, and keeps
+            whatever stands well above the noise.
+        periodic : bool, optional
+            Whether a map in r and phi repeats round the circle. By default it does if it spans a
+            whole fraction of a turn, and its values and slopes join at the ends.
+
+        Examples
+        --------
+        >>> r = np.linspace(0, 0.5, 26)
+        >>> phi = np.radians(np.arange(0, 90, 3))
+        >>> plane = MedianPlane.from_grid(1 + np.outer(r**4, np.cos(4 * phi)), r=r, phi=phi)
+        >>> round(float(plane.B([0, -0.5, 0])[2]), 6), round(plane.period, 4)
+        (1.0625, 1.5708)
         """
         from .grid import Grid
         from .measured import MeasuredPlane
 
         order = checks.whole("order", order, 1, MAX_MAP_ORDER)
-        return cls(MeasuredPlane(Grid.of(Bz, r=r, phi=phi, x=x, y=y), order, smoothing), order)
+        grid = Grid.of(Bz, periodic, r=r, phi=phi, x=x, y=y)
+        return cls(MeasuredPlane(grid, order, smoothing), order)
 
     @classmethod
     def read(
@@ -75,16 +101,63 @@ class MedianPlane(LocalField):
         order: int = 5,
         smoothing: float | None = None,
         columns: str | None = None,
+        periodic: bool | None = None,
     ) -> Self:
         """From a table, or from a map in OPAL's RING or CARBONCYCL layout.
 
-        `columns`, such as "r [mm], phi [deg], Bz [kG]", describes a table that has no header.
+        Parameters
+        ----------
+        path : str or path
+            The file. Its layout is recognised by its content.
+        order, smoothing, periodic
+            As for `from_grid`. By default, a map in one of OPAL's layouts is periodic whenever it
+            spans a whole fraction of a turn.
+        columns : str, optional
+            Describes a table that has no header, such as "r [mm], phi [deg], Bz [kG]".
+
+        Examples
+        --------
+        >>> plane = MedianPlane.read("sector.csv", smoothing=0, periodic=True)  # doctest: +SKIP
         """
         from .reading import read_map
 
         checks.whole("order", order, 1, MAX_MAP_ORDER)
         with blaming(path):
-            return cls.from_grid(**read_map(path, columns), order=order, smoothing=smoothing)
+            arguments = read_map(path, columns)
+            if periodic is not None:
+                arguments["periodic"] = periodic
+            return cls.from_grid(**arguments, order=order, smoothing=smoothing)
+
+    @property
+    def period(self) -> float | None:
+        """The angle in rad after which a map in r and phi repeats; None for any other plane."""
+        return self._map.grid.period if self._map else None
+
+    @property
+    def smoothing(self) -> float | None:
+        """The wavelength in m, along r or x, up to which a map was smoothed; None for a law."""
+        return self._map.smoothing if self._map else None
+
+    @property
+    def rms_change(self) -> float:
+        """The rms difference in T between Bz at a map's nodes and its data; zero for a law."""
+        return self._map.changes.rms if self._map else 0.0
+
+    @property
+    def largest_change(self) -> float:
+        """The largest difference in T between Bz at a map's nodes and its data; zero for a law."""
+        return self._map.changes.largest if self._map else 0.0
+
+    @property
+    def largest_change_at(self) -> Array | None:
+        """The node (x, y, z), in m, that has the `largest_change`; None for a law."""
+        return self._pose.place(self._map.changes.place[None])[0] if self._map else None
+
+    @property
+    def _map(self) -> "MeasuredPlane | None":
+        from .measured import MeasuredPlane
+
+        return self._expander if isinstance(self._expander, MeasuredPlane) else None
 
     def potential(self, points: ArrayLike) -> Array:
         """The scalar potential in T m, zero on the plane. B is minus its gradient."""

@@ -11,6 +11,7 @@ from ..errors import InputError
 from ..files import opal
 from ..files.table import Column, parse_table
 from ..files.text import read_text
+from .period import possible_periods
 
 _COLUMNS = [
     Column("r", "m", ("radius", "rho")),
@@ -26,7 +27,10 @@ def read_map(path: str | os.PathLike[str], columns: str | None = None) -> dict[s
     """Bz and its coordinates, as `MedianPlane.from_grid` takes them."""
     text = read_text(path)
     if columns is None and opal.is_cyclotron_map(text):
-        return opal.parse_cyclotron_map(text)
+        arguments = opal.parse_cyclotron_map(text)
+        if len(arguments["phi"]) > 1 and possible_periods(arguments["phi"]):
+            arguments["periodic"] = True  # as OPAL takes it, whatever the ends look like
+        return arguments
     table = parse_table(text, _COLUMNS, columns, example="r [mm], phi [deg], Bz [kG]")
     if "z" in table and table["z"].any():
         line = table.lines[int(np.argmax(table["z"] != 0))]

@@ -28,10 +28,12 @@ class _Axis:
             spline = make_interp_spline(nodes, values, min(degree, len(nodes) // 2 * 2 - 1))
         self.coefficients, self.size = spline.c, spline.k + 1
         self._breaks = spline.t[spline.k : len(spline.c)]
+        # Taylor series about the middle of an interval lose the fewest digits.
+        self._middles = (self._breaks + spline.t[spline.k + 1 : len(spline.c) + 1]) / 2
         # The splines that overlap on an interval differ in their index modulo `size`.
         colours = np.eye(self.size)[np.arange(len(spline.c)) % self.size]
         painted = BSpline(spline.t, colours, spline.k)
-        table = np.stack([painted(self._breaks, nu=n) for n in range(self.size)], axis=1)
+        table = np.stack([painted(self._middles, nu=n) for n in range(self.size)], axis=1)
         active = (np.arange(len(self._breaks))[:, None, None] + np.arange(self.size)) % self.size
         self._taylor = np.take_along_axis(table, active, axis=2)
 
@@ -41,7 +43,7 @@ class _Axis:
             places = self._low + np.mod(places - self._low, self._period)
         interval = np.maximum(np.searchsorted(self._breaks, places, side="right") - 1, 0)
         powers = np.arange(self.size)
-        monomials = np.vander(places - self._breaks[interval], self.size + 1, increasing=True)
+        monomials = np.vander(places - self._middles[interval], self.size + 1, increasing=True)
         monomials /= np.append(factorial(powers), np.inf)  # the last column is a zero to index
         margin = _ROUNDING * (self._high - self._low)
         monomials[(places < self._low - margin) | (places > self._high + margin)] = np.nan
