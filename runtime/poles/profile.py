@@ -18,6 +18,7 @@ _HIGHEST = 50  # half-gaps
 _ROUGH = 1e-3
 _STEPS = 300
 _OBSTRUCTED = 0.05  # of the field: J, or the curl of B times the half-gap, below the face
+_CIRCULATION = 3e-3  # of the pole's potential
 
 
 def isochronous_law(particle: str | Particle, central_field: float, order: int = 11) -> MedianPlane:
@@ -106,8 +107,7 @@ def pole_profile(
             f"is good only to {np.nanmax(errors):.1%}; raise its order"
         )
         warnings.warn(message, AccuracyWarning, stacklevel=2)
-    if potential.others is not None:
-        _warn_if_obstructed(field, potential.others, checked, half_gap)
+    _warn_if_obstructed(field, potential, checked, level)
     return points[:, 2].reshape(feet.shape[:-1])
 
 
@@ -199,19 +199,29 @@ def _refuse_reversal(field: Field, points: Array, reversed_here: Mask) -> None:
         )
 
 
-def _warn_if_obstructed(field: Field, sources: Field, face: Array, half_gap: float) -> None:
-    """B has a potential only in air. This also lets the sources give warnings of their own."""
+def _warn_if_obstructed(field: Field, potential: Potential, face: Array, level: float) -> None:
+    """B has a potential only in air. The last point of the `face` is the reference."""
+    sources = potential.others
+    if sources is None:
+        return
     shares = np.column_stack([np.ones((8, 2)), np.linspace(0.1, 0.98, 8)])
-    points = (face[:, None] * shares).reshape(-1, 3)
-    polarization = np.linalg.norm(sources.B(points) - MU0 * sources.H(points), axis=1)
+    points = face[:, None] * shares
+    # These points are no trials, so the sources may give warnings of their own.
+    polarization = np.linalg.norm(sources.B(points) - MU0 * sources.H(points), axis=-1)
     with trial_points():
         gradient = sources.gradient(points)
-        strength = np.linalg.norm(field.B(points), axis=1)
-    curl = np.abs(gradient - gradient.transpose(0, 2, 1)).max(axis=(1, 2))
-    obstructed = polarization + curl * half_gap > _OBSTRUCTED * strength
+        strength = np.linalg.norm(field.B(points), axis=-1)
+        # A thin conductor falls between those points, but shows as a circulation round it.
+        feet = face * [1, 1, 0]
+        lid = feet + np.array([0, 0, 0.98 * face[:, 2].min()])
+        at_lid = potential.on_plane(feet) + potential.rise(feet, lid)
+        circulation = at_lid - at_lid[-1] - potential.rise(np.tile(lid[-1], (len(lid), 1)), lid)
+    curl = np.abs(gradient - gradient.swapaxes(-1, -2)).max(axis=(-1, -2))
+    obstructed = (polarization + curl * face[-1, 2] > _OBSTRUCTED * strength).any(axis=1)
+    obstructed |= np.abs(circulation) > _CIRCULATION * abs(level)
     if obstructed.any():
         warnings.warn(
-            f"at {_place(points[np.argmax(obstructed)])} a magnet, iron or current lies below the "
+            f"by {_place(face[np.argmax(obstructed)])} a magnet, iron or current lies below the "
             "face, so no pole alone can make this field; narrow the gap, or leave that source out",
             AccuracyWarning,
             stacklevel=3,

@@ -190,7 +190,7 @@ def _search(problem: "Problem", steps: list[Array] | None, most: int) -> Array:
         amounts = problem.stocked(amounts, steps)
     if problem.cost(amounts) == np.inf:
         amounts = problem.nearest_allowed(smooth, steps, most)
-    return amounts
+    return problem.exchanged(amounts, steps, most) if steps else amounts
 
 
 def _checked_channel(channel: Any) -> tuple[Array, float]:

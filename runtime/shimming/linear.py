@@ -15,6 +15,7 @@ Limits = Mapping[str, tuple[Array, Array]]  # by name: rows @ x <= bounds
 _STIFF = 1e5  # the weight that turns a limit into a row of the least-squares problem
 _SLACK = 1e-6
 _BATCH = 200
+_MOST_CHANGES = 600  # sites times stock sizes, past which exchanging them in pairs is too slow
 _SECONDS = 60  # for the integer search
 _SOLVED, _STOPPED, _INFEASIBLE, _NUMERICAL = 0, 1, 2, 4  # SciPy's statuses of HiGHS
 
@@ -180,6 +181,33 @@ class Problem:
             fixed[k] = amounts[k]
         return amounts
 
+    def exchanged(self, amounts: Array, stock: Sequence[Array], most: int) -> Array:
+        """Change the stock size at one or two sites at a time, for as long as that helps."""
+        site = np.arange(self.count).repeat([len(steps) for steps in stock])
+        if len(site) > _MOST_CHANGES:
+            return amounts
+        sizes = np.concatenate(stock)
+        overlaps = (self._reduced[:, :-1].T @ self._reduced[:, :-1])[np.ix_(site, site)]
+        while True:
+            steps = sizes - amounts[site]
+            added = (sizes > 0).astype(int) - (amounts[site] > 0)
+            slopes = self._reduced[:, :-1].T @ (self._reduced @ np.append(amounts, 1))
+            # The change of the mean square error ranks the pairs, also for the peak.
+            alone = steps * (2 * slopes[site] + steps * overlaps.diagonal())
+            together = alone[:, None] + alone + 2 * np.outer(steps, steps) * overlaps
+            allowed = np.count_nonzero(amounts) + added[:, None] + added <= most
+            allowed &= np.triu(np.outer(steps, steps) != 0) & (site[:, None] != site)
+            singly = (steps != 0) & (np.count_nonzero(amounts) + added <= most)
+            np.fill_diagonal(together, alone)
+            np.fill_diagonal(allowed, singly)
+            changes = np.argwhere(allowed)[np.argsort(together[allowed])[:_BATCH]]
+            trials = np.tile(amounts, (len(changes), 1))
+            np.put_along_axis(trials, site[changes], sizes[changes], axis=1)
+            best = min(trials, key=self.cost, default=amounts)
+            if not self.cost(best) < 0.999 * self.cost(amounts):
+                return amounts
+            amounts = best
+
     def nearest_allowed(self, amounts: Array, stock: Sequence[Array] | None, most: int) -> Array:
         """By HiGHS's integer search, where rounding broke a limit."""
         options = [steps[1:] for steps in stock] if stock else [np.ones(1)] * self.count
@@ -216,7 +244,8 @@ class Problem:
             constraints=(matrix, lower, upper),
             integrality=kinds == 2,
             bounds=(0, 1),
-            options={"time_limit": _SECONDS},
+            # After a presolve, HiGHS may print to standard output, where the results go.
+            options={"time_limit": _SECONDS, "presolve": False},
         )
         limits = " and ".join(self._limits)
         if found.status == _INFEASIBLE:

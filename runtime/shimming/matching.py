@@ -16,7 +16,8 @@ from ..sources.shims import Column, FlatShim
 _EDGE = np.zeros(3)
 _MATCHED = 1e-8  # the relative miss of the dip and its slope that counts as none
 _EVALUATIONS = 500
-_THICKEST = 8  # distances to the channel
+_LARGEST = 8  # the most gap or thickness, in distances to the channel
+_END = 1e-3  # the relative error of the offset at which the family ends
 
 
 @dataclass(frozen=True)
@@ -63,6 +64,9 @@ class Family:
         best = max(offsets, key=self.gap)
         step = 0.95 * (offsets[1] - offsets[0])
         ends = [self._last_match(best, best + side * step) for side in (-1, 1)]
+        for end in ends:
+            if self.gap(end) > max(self.gap(best), self.gap(end + _END * (best - end))):
+                return end
         found = optimize.minimize_scalar(
             lambda offset: -self.gap(offset), bounds=ends, options={"xatol": 1e-9 * self.distance}
         )
@@ -75,7 +79,7 @@ class Family:
 
     def ends_at(self, offset: float) -> bool:
         """Whether the pairs run out just beside this one."""
-        return not all(self.gap(offset + side * 1e-4 * self.distance) for side in (-1, 1))
+        return not all(self.gap(offset * (1 + 2 * side * _END)) for side in (-1, 1))
 
     def nearest(self, offsets: Array, least_gap: float) -> float:
         """The least offset with at least this gap, given increasing ones of which some have it."""
@@ -109,7 +113,7 @@ class Family:
         """The furthest offset on the way that still has a pair."""
         if self.gap(towards):
             return towards
-        while abs(towards - matching) > 1e-5 * self.distance:
+        while abs(towards - matching) > _END * matching:
             middle = (matching + towards) / 2
             if self.gap(middle):
                 matching = middle
@@ -132,8 +136,8 @@ class Family:
             pair = self.pair(offset, *(budker * np.exp(logs)))
             return np.array([pair.B(_EDGE)[2], pair.gradient(_EDGE)[2, 0]]) / wanted - 1
 
-        widest = min(8 * budker[0], 0.999 * (self.poles or math.inf))
-        thickest = min(_THICKEST * self.distance, 1.999 * (self.radius or math.inf))
+        widest = min(_LARGEST * self.distance, 0.999 * (self.poles or math.inf))
+        thickest = min(_LARGEST * self.distance, 1.999 * (self.radius or math.inf))
         upper = np.log([widest, thickest] / budker)
         start = np.minimum(0, upper - 0.1)
         found = optimize.least_squares(
@@ -141,7 +145,7 @@ class Family:
             start,
             bounds=(start - 9, upper),
             xtol=1e-14,
-            ftol=1e-6,  # this ends the search only where no pair matches
+            ftol=1e-5,  # this ends the search only where no pair matches
             gtol=1e-14,
             max_nfev=_EVALUATIONS,
         )

@@ -22,14 +22,14 @@ from ..sources.curved_shim import CurvedShim
 from ..sources.shims import Column, FlatShim, RodShim
 from .main_field import MainField, probes_in, spans
 
-_MOST_SHORTFALL = 0.03  # of a piece's own field, from want of saturation
-_MOST_ERROR = 0.04  # the same, with the error of a thin model
+_MOST_ERROR = 0.04  # of a piece's own field
 _MOST_TILT = math.radians(10)
 _SUSCEPTIBILITY = 2000.0  # of Frohlich's law, for a typical soft iron
 _COMPARED = 12  # points at which the two fields are compared, most of them near the piece
 _REFLECTIONS = 2  # pairs of images in each pole
 _GROWTH = 2.0  # from one slice to the next
 _NEWTON_STEPS = 200
+_SLENDER = 0.15  # a width over a height or a distance, at which the errors are about 1%
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,8 @@ def warn_unlike_iron(
         fault = "" if field is None else _misdirection(piece, field, noise)
         if not fault:
             applied = None if field is None else field[..., 2].mean(axis=1) + from_others[number]
-            fault = _described(piece, departure(piece, applied, points, poles), field)
+            if not _is_plainly_sound(piece, applied, points, poles):
+                fault = _described(piece, departure(piece, applied, points, poles), field)
         if fault:
             name = f"piece {number + 1}" if len(pieces) > 1 else "the shim"
             warnings.warn(f"{name} {fault}", AccuracyWarning, stacklevel=3)
@@ -82,11 +83,9 @@ def departure(
         drive = applied / piece.polarization
         demagnetising = _across_section(piece, middles[:, None] - faces) @ charges
         shares = _soft_iron(drive[column], demagnetising)
-        # To first order the tip's own transverse field turns J by an angle proportional to J/B.
-        # That spreads over a depth like the piece's width, so less of it shows from close by.
-        # The numbers are fitted to the iron solver.
-        closeness = min(_section(piece)) / math.sqrt(max(distances.min(), piece.gap**2 / 4))
-        fanning = 0.5 / max(drive.mean(), 0.5) / (1 + 0.7 * closeness)
+        distance = math.sqrt(max(distances.min(), piece.gap**2 / 4))
+        fanning, turned_away = _fanned(piece, poles, drive.mean(), distance, middles)
+        shares *= 1 - turned_away
         real = (charges @ shares) @ _widened_sheets(piece, fanning, places, faces)
 
     def share(difference: Array) -> float:
@@ -95,6 +94,21 @@ def departure(
         return float(np.abs(difference @ piece._pose.matrix[2]).max() / scale) if scale else 0.0
 
     return Departure(share(saturated - modelled), share(real - saturated), share(real - modelled))
+
+
+def _is_plainly_sound(
+    piece: Column, applied: Array | None, points: Array, poles: float | None
+) -> bool:
+    """A slender piece, far from the points, in a field that outweighs the J/2 of its own tip."""
+    ends = np.array(spans(piece, poles))
+    heights = points @ piece._pose.matrix[:, 2] - piece._pose.offset @ piece._pose.matrix[:, 2]
+    clearance = min(np.abs(heights - end).min() for end in ends.ravel())
+    return bool(
+        min(_section(piece)) < _SLENDER * min(clearance, np.abs(np.diff(ends)).min())
+        and _section(piece)[0] < _SLENDER * clearance
+        and (applied is None or (applied / piece.polarization > 0.5).all())
+        and not getattr(piece, "first_order", False)
+    )
 
 
 def _misdirection(piece: Column, field: Array, noise: float) -> str:
@@ -119,11 +133,11 @@ def _misdirection(piece: Column, field: Array, noise: float) -> str:
 
 
 def _described(piece: Column, found: Departure, field: Array | None) -> str:
-    if found.total <= (_MOST_SHORTFALL if found.saturation > _MOST_SHORTFALL else _MOST_ERROR):
+    if found.total <= _MOST_ERROR:
         return ""
     if field is not None and found.saturation > found.thinness:
         return (
-            f"will not saturate in a main field of {abs(field[..., 2].mean()):.2g} T, and will be "
+            f"will not fully saturate in a main field of {abs(field[..., 2].mean()):.2g} T, and will be "
             f"about {found.saturation:.0%} weaker than designed; make the sites thinner or taller"
         )
     remedy = "thin=False, without first_order" if isinstance(piece, CurvedShim) else "thin=False"
@@ -202,11 +216,33 @@ def _with_images(
     return images.ravel(), np.vstack([sign * charges for sign in signs])
 
 
+def _fanned(
+    piece: Column, poles: float | None, drive: float, distance: float, middles: Array
+) -> tuple[float, Array]:
+    """The growth of the section's second moment, and the share of Jz that each slice loses.
+
+    A tip's own transverse field turns J outwards by an angle that goes as J/B, which is 1/`drive`.
+    The first effect is linear in that angle and the second quadratic. The numbers are fitted to
+    the iron solver.
+    """
+    width = min(_section(piece))
+    columns = spans(piece, poles)
+    height = abs(columns[0][1] - columns[0][0])
+    free_ends = np.ravel(columns)
+    if poles is not None and piece.height == math.inf:  # its image continues it
+        free_ends = free_ends[::2]
+        height *= 2
+    # In a squat piece, the transverse fields of the two ends cancel.
+    angle = -math.expm1(-2 * height / width) / max(drive, 0.5)
+    depths = np.abs(middles[:, None] - free_ends).min(axis=1)
+    # The fan is about as deep as it is wide, so less of it shows from close by.
+    fanning = 0.5 * angle / (1 + 0.7 * width / distance)
+    return fanning, 0.012 * angle**2 * np.exp(-2 * depths / width)
+
+
 def _widened_sheets(piece: Column, fanning: float, places: Array, faces: Array) -> Array:
     """`_sheet_fields` of the true section, whose second moments grow by the share `fanning`."""
     thickness, length = _section(piece)
-    # In a squat piece, the transverse fields of the two ends cancel.
-    fanning *= -math.expm1(-2 * piece.height / min(thickness, length))
     sideways = 1 / (1 + thickness / length)
     wider = math.sqrt(1 + fanning * sideways)
     longer = math.sqrt(1 + fanning * (1 - sideways))

@@ -24,3 +24,10 @@ def ring_of_poles(points, count=4, h=0.3, radius=0.4):
 def on_polar_grid(field, r, phi):
     places = np.outer(r, np.exp(1j * phi))
     return field(np.stack([places.real, places.imag, 0 * places.real], axis=-1))[..., 2]
+
+
+def pole_pair_potential(points, h=1.0, x0=0.0):
+    """The integral of `pole_pair`'s Bz from the plane."""
+    points = np.asarray(points, dtype=float)
+    lower, upper = (np.linalg.norm(points - [x0, 0, sign * h], axis=-1) for sign in (-1, 1))
+    return h**2 / 2 * (1 / upper - 1 / lower)

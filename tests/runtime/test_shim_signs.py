@@ -1,0 +1,133 @@
+"""Iron is magnetised by the field that it sits in, whatever sign its site was typed with."""
+
+import json
+
+import numpy as np
+import pytest
+from scipy.spatial.transform import Rotation
+
+import magforge as mf
+
+X = np.linspace(0.2, 0.6, 21)
+LINE = np.outer(X, [1, 0, 0])
+PLATE = mf.FlatShim(0.004, 0.06, 2.1)
+SITES = [PLATE.moved([x, 0, 0]) for x in X[::4]]
+DIP = 0.008 * np.exp(-(((X - 0.37) / 0.08) ** 2))
+
+
+def measured(sign):
+    formula = "B0*(1 - 0.005*exp(-((x - 0.37)/0.08)^2))"
+    return mf.MedianPlane.from_formula(formula, order=3, B0=sign * 1.6)
+
+
+@pytest.mark.parametrize("objective", ["rms", "peak"])
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        {"free_level": True, "poles": 0.3},
+        {"index": (-0.02, 0.02), "channel": ([0.5, 0, 0], 1.5e-3)},
+        {"stock": [2e-4, 5e-4, 1e-3], "max_pieces": 2},
+        {"travel": 0.02, "max_pieces": 1, "free_level": True},
+    ],
+    ids=lambda options: "+".join(options),
+)
+def test_a_reversed_field_gives_the_mirror_design(objective, options):
+    up, down = (
+        mf.design_shims(measured(sign), sign * 1.6, LINE, SITES, objective, **options)
+        for sign in (1, -1)
+    )
+    assert up.sites == down.sites and np.abs(up.after).max() < 0.8 * np.abs(up.before).max()
+    assert {piece.polarization for piece in down.pieces} == {-2.1}
+    np.testing.assert_allclose(down.after, -up.after, atol=1e-12)
+    np.testing.assert_allclose(down.field.B(LINE), -up.field.B(LINE), atol=1e-12)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize("typed", [2.1, -2.1])
+@pytest.mark.parametrize("turn", [0, 180])
+def test_a_planted_piece_is_found_however_its_site_was_typed(sign, typed, turn):
+    planted = mf.FlatShim(0.0015, 0.06, sign * 2.1).moved([0.4, 0, 0])
+    site = mf.FlatShim(0.004, 0.06, typed).rotated(Rotation.from_euler("x", turn, degrees=True))
+    field = mf.UniformField([0, 0, sign * 1.6]) - planted
+    for given in (field, field.B(LINE)[:, 2]):
+        design = mf.design_shims(given, sign * 1.6, LINE, [site.moved([0.4, 0, 0])])
+        assert design.pieces[0].thickness == pytest.approx(0.0015, rel=1e-6)
+        assert np.abs(design.after).max() < 1e-7
+
+
+def test_each_site_takes_the_sign_of_its_own_field():
+    wanted = mf.MedianPlane.from_formula("1.6*tanh((x - 0.4)/0.05)", order=3)
+    planted = mf.FlatShim(0.001, 0.06, -2.1).moved([0.2, 0, 0]) + mf.FlatShim(
+        0.002, 0.06, 2.1
+    ).moved([0.6, 0, 0])
+    design = mf.design_shims(wanted - planted, wanted, LINE, [SITES[0], SITES[-1]])
+    found = [piece.thickness * piece.polarization / 2.1 for piece in design.pieces]
+    assert found == pytest.approx([-0.001, 0.002], rel=1e-6)
+
+
+def test_a_site_beyond_the_map_takes_the_field_at_the_nearest_point():
+    grid = np.tile(DIP - 1.6, (4, 1)).T
+    field = mf.MedianPlane.from_grid(grid, x=X, y=[-0.2, -0.1, 0.1, 0.2], smoothing=0)
+    design = mf.design_shims(field, -1.6, LINE, [PLATE.moved([0.19, 0, 0])])
+    assert design.pieces[0].polarization == -2.1
+
+
+def test_an_error_about_zero_needs_the_main_field():
+    whole = mf.design_shims(DIP - 1.6, -1.6, LINE, SITES)
+    for main_field in (-1.6, mf.UniformField([0, 0, -1.6])):
+        design = mf.design_shims(DIP, 0, LINE, SITES, main_field=main_field)
+        np.testing.assert_allclose(design.after, whole.after, atol=1e-9)
+    for error in (DIP, -DIP):
+        with pytest.warns(mf.AccuracyWarning, match="give main_field"):
+            mf.design_shims(error, 0, LINE, SITES)
+    with pytest.raises(mf.InputError, match="whole measured field"):
+        mf.design_shims(measured(0.001), 0, LINE, SITES, main_field=1.6, index=(0, 1))
+
+
+def test_a_field_that_cannot_magnetise_a_site_along_its_axis_is_reported():
+    with pytest.warns(mf.AccuracyWarning, match="tilted by 27 degrees"):
+        mf.design_shims(mf.UniformField([0.8, 0, 1.6]), 1.6 + DIP, LINE, SITES)
+    reversing = mf.MedianPlane.from_formula("1 + 10*y", order=3)
+    with pytest.warns(mf.AccuracyWarning, match="reverses along it"):
+        long_site = mf.FlatShim(0.004, 0.06, 2.1, length=0.5).moved([0.4, 0, 0])
+        mf.design_shims(reversing, 1 + DIP, LINE, [long_site])
+
+
+@pytest.mark.parametrize("options", [{}, {"thin": False, "least_gap": 0.05}], ids=str)
+def test_the_main_shim_of_a_reversed_field_is_the_mirror(options):
+    up = mf.main_shim(0.1, 0.2, **options)
+    for polarization in (2.1, -2.1):
+        down = mf.main_shim(0.1, -0.2, polarization, main_field=-1.8, **options)
+        assert (down.gap, down.thickness) == pytest.approx((up.gap, up.thickness))
+        assert down.field.B([0, 0, 0])[2] == pytest.approx(-0.2)
+        np.testing.assert_allclose(down.residual, -up.residual, atol=1e-10)
+    for against in ({"main_field": -1.8}, {"polarization": -2.1}):
+        with pytest.raises(mf.InputError, match="negative dip"):
+            mf.main_shim(0.1, 0.2, **against)
+
+
+@pytest.mark.parametrize(
+    ("source", "keys"), [("-1.59", "wanted = -1.6"), ("0.01", 'wanted = 0\nmain_field = "-16 kG"')]
+)
+def test_a_model_file_follows_the_sign(source, keys, run, write):
+    model = f"""format = 1
+[[source]]
+type = "law"
+formula = "{source}"
+[shim]
+{keys}
+points = [[0, 0, 0]]
+[[shim.sites]]
+type = "flat_shim"
+thickness = "4 mm"
+gap = "6 cm"
+polarization = "2.1 T"
+thin = true
+at = [[0, 0, 0]]
+"""
+    status, out, err = run("shim", write("model.toml", model), "--json")
+    pieces = json.loads(out)["pieces"]
+    assert (status, err, pieces["Jz"]) == (0, "", [-2.1])
+    # Midway between a thin pair, Bz = J t/(pi h).
+    assert pieces["thickness"] == pytest.approx([0.01 * np.pi * 0.03 / 2.1])
