@@ -26,6 +26,7 @@ from ..symbolic.series.law import (
     in_own_chart,
     parameters_of,
     read_law,
+    safe_degree,
     value_kernel,
     with_structure,
 )
@@ -67,12 +68,13 @@ def law_kernels(
     """`first_angle` is the multiple of pi at which the range of phi begins; by default, -pi."""
     half_turns = -1 if first_angle is None else round(first_angle / math.pi)
     with refusing_formulas():
-        return _law_kernels(with_structure(read_law(formula), values), order, half_turns)
+        law = with_structure(read_law(formula), values)
+        return _law_kernels(law, order, half_turns, safe_degree(values.values()))
 
 
 @lru_cache(maxsize=64)
-def _law_kernels(law: Any, order: int, half_turns: int) -> LawKernels:
-    series = LawSeries(law, order, cylindrical=False, half_turns=half_turns)
+def _law_kernels(law: Any, order: int, half_turns: int, degree: int) -> LawKernels:
+    series = LawSeries(law, order, cylindrical=False, half_turns=half_turns, degree=degree)
     kernels = _load(cartesian_kernels(series))
     names = [symbol.name for symbol in parameters_of(law)]
     return LawKernels(kernels["expansion"], kernels["gradient"], names, series.smooth, series.ends)

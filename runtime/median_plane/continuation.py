@@ -71,15 +71,19 @@ class Continuation:
         if coordinates in ({"x"}, {"y"}):
             self._rays = np.array([0.0 if "x" in coordinates else math.pi / 2])
         else:
-            self._rays = np.linspace(0, math.pi, max(_RAYS, kept), endpoint=False)
+            self._rays = np.linspace(0, math.pi, max(_RAYS, kept + 1), endpoint=False)
 
-    def error(self, points: Array, angles: Array, negligible: Array) -> Array:
-        """The length of the omitted part of B; inf where the series diverges.
+    def error(self, points: Array, angles: Array, field: Array, negligible: Array) -> Array:
+        """The error of the truncated `field`, its rounding included; inf where the series diverges.
 
         `angles` are the points' azimuths. A singularity weaker than `negligible` is only counted.
         """
         error = np.empty(len(points))
-        x, y, _ = points.T
+        x, y, z = points.T
+        across = (field[:, 0] + 1j * field[:, 1]) * np.sign(z)
+        if self._coordinates & {"r", "phi"}:
+            across *= np.exp(-1j * angles)
+        found = np.column_stack([field[:, 2], across])
         centres = self._law(x=x, y=y, r=np.hypot(x, y), phi=angles)
         pending = np.arange(len(points))
         for refinement in range(_REFINEMENTS):
@@ -90,7 +94,9 @@ class Continuation:
                 with np.errstate(all="ignore"):
                     values = self._circles(points[rows], angles[rows], samples)
                     spectrum = np.fft.hfft(values, samples) / samples
-                    error[rows], settled = self._judged(spectrum, centres[rows], negligible[rows])
+                    error[rows], settled = self._judged(
+                        spectrum, centres[rows], found[rows], negligible[rows]
+                    )
                 unsettled.append(rows[~settled])
             if not len(pending := np.concatenate(unsettled)):
                 break
@@ -112,7 +118,9 @@ class Continuation:
         turn = np.log(forward / radius)
         return self._law(r=radius, phi=angles[:, None, None] - 1j * turn)
 
-    def _judged(self, spectrum: Array, centres: Array, negligible: Array) -> tuple[Array, Any]:
+    def _judged(
+        self, spectrum: Array, centres: Array, found: Any, negligible: Array
+    ) -> tuple[Array, Any]:
         """The error, and whether more samples would leave it as it is."""
         samples = spectrum.shape[-1]
         sizes = np.abs(spectrum).max(axis=1)
@@ -121,22 +129,24 @@ class Continuation:
         # Poles well inside a circle leave little trace on it, but its mean is then off too.
         negative = np.fmax(negative, np.abs(spectrum[:, 0, 0] - centres))
         floor = np.maximum(negligible, 1e-13 * sizes.max(axis=1))
-        error = self._omitted(spectrum[..., : 3 * samples // 4])
+        terms = np.stack(self._terms(spectrum[..., : 3 * samples // 4]), axis=1)
+        omitted = np.hypot(*np.abs(terms[..., self._kept :].sum(axis=2)).T)
+        error = np.maximum(omitted, np.hypot(*np.abs(terms.sum(axis=2) - found).T))
         diverges = ~np.isfinite(error) | ((negative > 3 * middle) & (negative > floor))
         resolved = negative <= np.maximum(floor, 0.01 * error)
         # An entire function with a sparse spectrum can mimic a singularity, but not twice.
         certain = diverges & ((samples > self._samples) | (negative > 100 * middle))
         return np.where(diverges, np.inf, error + negative), certain | (resolved & ~diverges)
 
-    def _omitted(self, coefficients: Array) -> Array:
-        """Sum the omitted terms, each from the lowest harmonics of a Taylor coefficient."""
+    def _terms(self, coefficients: Array) -> tuple[Array, Any]:
+        """Each term's Bz and Bx + i By, from the lowest harmonics of the Taylor coefficients."""
         m = np.arange(coefficients.shape[-1] // 2)
-        even = odd = (-1.0) ** m * (m >= self._kept)
+        even = odd = (-1.0) ** m
         if len(self._rays) > 1:
-            # The mean of cos(ray)**(2 m), which a law of one coordinate must be divided by.
-            mean = np.cumprod((2 * m + 1) / (2 * m + 2))
-            even = even / np.append(1, mean[:-1])
-            odd = odd / mean
-        vertical = (coefficients[..., ::2] @ even).mean(axis=1)
-        horizontal = (coefficients[..., 1::2] @ odd * np.exp(1j * self._rays)).mean(axis=1)
-        return np.hypot(vertical, np.abs(horizontal))
+            # The means of cos(ray)**(2 m + 2), by which a law of one coordinate falls short.
+            means = np.cumprod((2 * m + 1) / (2 * m + 2))
+            even = even / np.append(1, means[:-1])
+            odd = odd / means
+        directions = np.exp(1j * self._rays)[:, None]
+        vertical = coefficients[..., ::2].mean(axis=1) * even
+        return vertical, (coefficients[..., 1::2] * directions).mean(axis=1) * odd

@@ -51,7 +51,7 @@ class Law:
         sizes[:, : self._kept] = terms[:, : self._kept]
         sizes[:, 0] = np.maximum(terms[:, 0], _FRINGE_FLOOR * amplitude)
         if points[:, 2].any():
-            sizes[:, -2] = self._error(points, terms, sizes[:, 0], hidden > 0, misfit)
+            sizes[:, -2] = self._error(points, field, terms, sizes[:, 0], hidden > 0, misfit)
         return field, potential, sizes
 
     def gradient(self, points: Array) -> Array:
@@ -61,7 +61,9 @@ class Law:
         """No bound, since `expansion` has already allowed for the axis, kinks and seams."""
         return np.full(len(points), np.inf)
 
-    def _error(self, points: Array, terms: Array, scale: Array, hidden: Mask, misfit: Array) -> Any:
+    def _error(
+        self, points: Array, field: Array, terms: Array, scale: Array, hidden: Mask, misfit: Array
+    ) -> Any:
         height = np.abs(points[:, 2])
         if self._series.ends:
             error = terms[:, self._kept :].sum(axis=1)
@@ -80,7 +82,7 @@ class Law:
         if len(rows := np.flatnonzero(doubtful & (height > 0) & np.isfinite(error))):
             negligible = np.maximum(truncation.NEGLIGIBLE * scale[rows], 4 * misfit[rows])
             angles = self._angles(points[rows])
-            error[rows] = self._continuation.error(points[rows], angles, negligible)
+            error[rows] = self._continuation.error(points[rows], angles, field[rows], negligible)
         if not self._series.ends:
             error += 2 * np.maximum(misfit, 0) + _ROUNDING * terms[:, 0] + _UNDERFLOW
         return np.where(height > 0, error, 0.0)

@@ -24,6 +24,7 @@ _SERIES_SPAN = 15  # how far the argument of an edge may move from its value on 
 # The argument past which each function is within about 1e-3 of its limit.
 _SATURATED = {sp.tanh: 3.5, sp.erf: 2.3, sp.erfc: 2.3, sp.exp: 6.9, sp.cosh: 3.5, sp.sinh: 3.5}
 _FLAT_POWER = 4
+_BESIDE_AXIS = sp.Rational(1, 10**20)  # m
 _UNDEFINED = (sp.zoo, sp.nan, sp.oo, -sp.oo, sp.AccumBounds)
 
 
@@ -62,8 +63,7 @@ def flat_form(steps: Steps, law: sp.Expr, square: sp.Expr, order: int) -> Smooth
     """
     frozen = {}
     conditions = []
-    for edge in _edges(law):
-        argument = edge.args[0].subs(r, 0)
+    for edge, argument in _edges(law).items():
         frozen[edge] = edge.func(argument)
         size = Taylor(steps, {}).value(in_range(argument))
         conditions.append(abs(size) > _SATURATED[edge.func])
@@ -80,16 +80,38 @@ def flat_form(steps: Steps, law: sp.Expr, square: sp.Expr, order: int) -> Smooth
     return None if condition is sp.false else SmoothForm(flat, condition)
 
 
-def _edges(law: sp.Expr) -> list[sp.Expr]:
-    """The functions of r that may have saturated by the time that they reach the axis."""
-    edges = []
+def _edges(law: sp.Expr) -> dict[sp.Expr, sp.Expr]:
+    """The functions of r that may have saturated on the axis, each with its argument there."""
+    edges = {}
     for function in sp.ordered(law.atoms(*EXPONENTIALS, *STEPS)):
         (argument,) = function.args
-        on_axis = argument.subs(r, 0)
-        radial = argument.has(r) and not argument.has(phi) and not on_axis.has(*_UNDEFINED)
-        if radial and (not on_axis.is_number or abs(on_axis) > _SATURATED[function.func]):
-            edges.append(function)
+        waves = {wave: 0 for wave in argument.atoms(sp.cos, sp.sin) if wave.has(phi)}
+        radial = argument.xreplace(waves).subs(phi, 0)
+        on_axis = radial.subs(r, 0)
+        if on_axis.has(*_UNDEFINED):
+            on_axis = radial.subs(r, _BESIDE_AXIS)
+        saturates = not on_axis.is_comparable or abs(on_axis) > _SATURATED[function.func]
+        if argument.has(r) and not on_axis.has(*_UNDEFINED) and saturates:
+            edges[function] = on_axis
     return edges
+
+
+def unseen_limits(
+    steps: Steps, function: sp.Expr, coordinate: sp.Symbol, value: sp.Expr
+) -> list[sp.Basic]:
+    """Conditions against what a series about zero gives no sign of: far edges and high powers."""
+    here = Taylor(steps, {coordinate: [value]})
+    conditions = []
+    for edge in sp.ordered(function.atoms(*EXPONENTIALS, *STEPS)):
+        change = edge.args[0] - edge.args[0].subs(coordinate, 0)
+        if not change.has(*_UNDEFINED):
+            conditions.append(abs(here.value(in_range(change))) <= _SERIES_SPAN)
+    for product in sp.ordered(regrouped(function).atoms(sp.Mul, sp.Pow)):
+        powers = [factor.as_base_exp() for factor in sp.Mul.make_args(product)]
+        zeros = [n for base, n in powers if base.replace(Group, sp.Id).subs(coordinate, 0) == 0]
+        if (sp.Add(*zeros) - _HIGHEST_ZERO).is_positive:
+            conditions.append(abs(here.value(in_range(product))) <= 1e-20)
+    return conditions
 
 
 def _smooth_part(graded: _Graded) -> sp.Expr:
@@ -113,7 +135,7 @@ def _times(a: _Graded, b: _Graded) -> _Graded:
     return _combine([(j + k, p * q) for j, p in a.items() for k, q in b.items()])
 
 
-class _RoundedTaylor(Taylor):
+class RoundedTaylor(Taylor):
     """A number is never made a step, so exact polynomials in one such as exp(-50) would swell."""
 
     def _coefficient(self, node: sp.Expr, k: int) -> sp.Expr:
@@ -190,8 +212,8 @@ class _Rewriter:
         return _combine([*even.items(), *odd.items()])
 
     def _by_series(self, node: sp.Expr) -> _Graded:
-        taylor = _RoundedTaylor(self._steps, {r: [sp.S.Zero, sp.S.One]})
-        unseen = self._unseen(node)
+        taylor = RoundedTaylor(self._steps, {r: [sp.S.Zero, sp.S.One]})
+        unseen = unseen_limits(self._steps, node, r, sp.sqrt(self._square))
         node = in_range(node)
         try:
             # A short series finds most singular laws before the long one is built.
@@ -209,21 +231,6 @@ class _Rewriter:
         for coefficient in reversed(coefficients):
             horner = horner * (x**2 + y**2) + coefficient
         return {lead: horner}
-
-    def _unseen(self, node: sp.Expr) -> list[sp.Basic]:
-        """Conditions against what the series gives no sign of: a far edge, or a very high power."""
-        here = Taylor(self._steps, {r: [sp.sqrt(self._square)]})
-        conditions = []
-        for function in sp.ordered(node.atoms(*EXPONENTIALS, *STEPS)):
-            change = function.args[0] - function.args[0].subs(r, 0)
-            if not change.has(*_UNDEFINED):
-                conditions.append(abs(here.value(in_range(change))) <= _SERIES_SPAN)
-        for product in sp.ordered(regrouped(node).atoms(sp.Mul, sp.Pow)):
-            powers = [factor.as_base_exp() for factor in sp.Mul.make_args(product)]
-            zeros = [n for base, n in powers if base.replace(Group, sp.Id).subs(r, 0) == 0]
-            if (sp.Add(*zeros) - _HIGHEST_ZERO).is_positive:
-                conditions.append(abs(here.value(in_range(product))) <= 1e-20)
-        return conditions
 
     def _leading_power(self, node: sp.Expr, series: list[sp.Expr], allow_zero: bool = False) -> int:
         """The first power of r, provided that only every second power follows it."""

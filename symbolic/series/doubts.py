@@ -69,13 +69,13 @@ def corners(law: sp.Expr) -> list[Corner]:
 def may_matter(corner: Corner, law: sp.Expr, values: Mapping[str, float]) -> bool:
     """Not if it has no weight, or lies deep in a flat top as in 1/(1 + exp((|x| - 1)/0.01))."""
     mark = sp.Dummy(positive=True)
-    law = with_values(law.xreplace({corner.part: mark}), values)
+    law = law.xreplace({corner.part: mark})
     settled = {}
     for edge in law.atoms(*EXPONENTIALS, *STEPS) if isinstance(corner.part, sp.Abs) else ():
-        argument = edge.args[0].xreplace({mark: sp.S.Zero})
+        argument = with_values(edge.args[0].xreplace({mark: sp.S.Zero}), values)
         if argument.is_comparable and abs(argument) > _SETTLED[edge.func]:
             settled[edge] = sp.Dummy()
-    return bool(law.xreplace(settled).has(mark))
+    return bool(with_values(law.xreplace(settled), values).has(mark))
 
 
 def with_values(law: sp.Expr, values: Mapping[str, float]) -> sp.Expr:

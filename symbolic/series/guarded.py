@@ -22,6 +22,10 @@ class Guarded(sp.Function):
 class Group(Guarded):
     """Brackets. Without them SymPy turns (r/r0)**150 into r**150/r0**150, which overflows."""
 
+    @classmethod
+    def eval(cls, value: sp.Expr) -> sp.Expr | None:
+        return value if isinstance(value, Group) else None
+
     @staticmethod
     def plainly(*arguments: sp.Expr) -> sp.Expr:
         return arguments[0]

@@ -1,6 +1,7 @@
 """Kernels for a law that a user types."""
 
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,13 +13,14 @@ from ..parser import FormulaError, parse
 from ..primitives import Where
 from ..steps import Steps
 from .assembly import FORMULA, Expansion, Jet, polar_frame, results, term_count, turn
-from .axis import flat_form, smooth_form
+from .axis import SmoothForm, flat_form, smooth_form
 from .explicit import ClosedForm, TooLarge
 from .guarded import Guarded, magnitude
 from .lookout import Lookout
-from .powers import is_high, varies
+from .powers import HIGHEST_PLAIN, is_high, regrouped, varies
 from .ranges import amplitude, in_range
 from .recurrence import phi, r, x, y
+from .removable import removable_form
 from .separable import separated
 from .taylor import Taylor, ray_jets
 
@@ -50,27 +52,44 @@ def parameters_of(law: sp.Expr) -> list[sp.Symbol]:
 
 
 def with_structure(law: sp.Expr, values: Mapping[str, float]) -> sp.Expr:
-    """Insert whole exponents and harmonic numbers, on which smoothness on the axis depends."""
+    """Insert zeros, and whole exponents and harmonic numbers, on which smoothness depends."""
     places = [power.exp for power in law.atoms(sp.Pow)]
     places += [wave.args[0].diff(phi) for wave in law.atoms(sp.cos, sp.sin)]
     structural = {symbol for place in places for symbol in place.free_symbols}
-    whole = {
-        symbol: sp.Integer(values[symbol.name])
-        for symbol in structural & set(parameters_of(law))
-        if float(values[symbol.name]).is_integer() and abs(values[symbol.name]) <= 200
-    }
-    return law.xreplace(whole)
+    # A number as an exponent multiplies brackets out, and only high powers are gathered again.
+    safe = safe_degree(values.values())
+    whole = {}
+    for symbol in structural & set(parameters_of(law)):
+        value = values[symbol.name]
+        if float(value).is_integer() and (abs(value) <= safe or HIGHEST_PLAIN < abs(value) <= 200):
+            whole[symbol] = sp.Integer(value)
+    law = law.xreplace(whole)
+    reduced = law.xreplace({s: sp.S.Zero for s in parameters_of(law) if values[s.name] == 0})
+    return law if reduced.has(sp.zoo, sp.nan) else reduced
+
+
+def safe_degree(values: Iterable[float]) -> int:
+    """The highest power to which a closed form may raise any of these, and not overflow."""
+    decades = max((abs(math.log10(abs(value))) for value in values if value), default=0)
+    return min(_CLOSED_FORM_DEGREE, int(280 / max(decades, 1)))
 
 
 def in_own_chart(law: sp.Expr) -> sp.Expr:
-    """A law in x and y that spells out the radius or the azimuth is polar, axis and all."""
+    """A law in x and y that spells out a radius or the azimuth is polar, axis and all."""
 
     def is_radius(node: sp.Expr) -> bool:
-        root = node.is_Pow and not node.exp.is_Integer and node.base.has(x)
-        return bool(root and not varies(sp.factor_terms(node.base) / (x**2 + y**2)))
+        """Such as sqrt(x**2 + y**2), or its elliptical and squarer kin."""
+        if not (node.is_Pow and not node.exp.is_Integer and node.base.has(x) and node.base.has(y)):
+            return False
+        stretched = sp.factor_terms(node.base.xreplace({x: r * x, y: r * y}))
+        return bool(stretched.as_independent(r, as_Add=False)[1].as_base_exp()[0] == r)
 
     def radius(node: sp.Expr) -> sp.Expr:
-        return (sp.sqrt(sp.factor_terms(node.base) / (x**2 + y**2)) * r) ** (2 * node.exp)
+        stretched = sp.factor_terms(node.base.xreplace({x: r * x, y: r * y}))
+        shape, power = stretched.as_independent(r, as_Add=False)
+        shape = shape.xreplace({x**2 + y**2: 1, x: sp.cos(phi), y: sp.sin(phi)})
+        _, degree = power.as_base_exp()
+        return (shape ** (1 / degree) * r) ** (degree * node.exp)
 
     polar = law.replace(is_radius, radius).xreplace({sp.atan2(y, x): phi})
     if not polar.has(r, phi):
@@ -92,13 +111,22 @@ class LawSeries:
 
     In Cartesian coordinates phi runs for one turn from `half_turns` pi, and terms past the order
     are computed too, for the estimate of the error. In cylindrical ones phi is taken as given.
+    `degree` is the `safe_degree` of the parameters, if their values are known.
     """
 
-    def __init__(self, law: sp.Expr, order: int, cylindrical: bool, half_turns: int = -1) -> None:
+    def __init__(
+        self,
+        law: sp.Expr,
+        order: int,
+        cylindrical: bool,
+        half_turns: int = -1,
+        degree: int = _CLOSED_FORM_DEGREE,
+    ) -> None:
         if (sp.count_ops(law) + 1) * order**2 > _MAX_WORK:
             raise FormulaError(f"the law is too long for order {order}; lower the order")
         self.law = law
         self.order = order
+        self._degree = degree
         self.steps = steps = Steps()
         self.terms = term_count(order)
         if cylindrical:
@@ -136,16 +164,17 @@ class LawSeries:
     def _regimes(self) -> list[_Regime]:
         law = self._charted
         polar = not law.has(x, y)
-        products = separated(law)
+        products = separated(regrouped(law))
+        removed = [] if polar else self._removable_regimes()
         form, jets = self._closed_form()
         singular = law.has(r, phi) and any(ClosedForm.divides_by_radius(e) for j in jets for e in j)
         self.ends = bool(jets) and not jets[-1][0]
         if form and not singular and (polar or self.ends or not products):
             powers = law.atoms(sp.Pow)
             self.smooth = not any(p.base == r and not p.exp.is_Integer for p in powers)
-            return [self._closed_regime(form, jets, polar)]
+            return [*removed, self._closed_regime(form, jets, polar)]
 
-        regimes = self._axis_regimes(cheap_elsewhere=bool(products)) if polar else []
+        regimes = self._axis_regimes(cheap_elsewhere=bool(products)) if polar else removed
         if regimes and regimes[-1].condition is sp.true:
             return regimes
         if form and (self.ends or not products):
@@ -154,9 +183,7 @@ class LawSeries:
             split = products.jets(self.steps, self._place, self.terms, self._unit)
             return [*regimes, _Regime("products", self._expansion(split, self._unit), polar)]
         if not polar:
-            return [
-                _Regime("rays", self._rays(self._ranged, self._place[x], self._place[y]), False)
-            ]
+            return [*regimes, _Regime("rays", self._cartesian(law), False)]
         # In the polar frame of the point itself, no ray meets the cut of phi.
         chart = {r: sp.sqrt(x**2 + y**2), phi: self._place[phi] + sp.atan(y / x)}
         rays = self._rays(self._ranged.xreplace(chart), self._place[r], sp.S.Zero)
@@ -190,6 +217,25 @@ class LawSeries:
         rays = self._rays(stand_in, place[x], place[y])
         return [_Regime("flat_axis", rays, False, condition, misfit)]
 
+    def _removable_regimes(self) -> list[_Regime]:
+        """Forms of a Cartesian law for where it divides zero by zero: both lines, and then each."""
+        forms = {"": SmoothForm(self._charted, sp.true)}
+        for c in (x, y):
+            for name, known in list(forms.items()):
+                if form := removable_form(self.steps, known.law, c, self._place[c], self.order):
+                    forms[f"{name}{c}"] = SmoothForm(form.law, form.condition & known.condition)
+        return [
+            _Regime(f"small_{name}", self._cartesian(form.law), False, form.condition)
+            for name, form in reversed(forms.items())
+            if name
+        ]
+
+    def _cartesian(self, law: sp.Expr) -> Expansion:
+        if (products := separated(regrouped(law))) and not products.polar:
+            jets = products.jets(self.steps, self._place, self.terms, self._unit)
+            return self._expansion(jets, self._unit)
+        return self._rays(in_range(law), self._place[x], self._place[y])
+
     def _polar_place(self, radius: sp.Expr, angle: sp.Expr) -> dict[sp.Symbol, sp.Expr]:
         return {r: radius, phi: angle, x: radius * sp.cos(angle), y: radius * sp.sin(angle)}
 
@@ -213,7 +259,7 @@ class LawSeries:
         except TooLarge:
             return None, []
         degrees = (abs(n) for element in jets[-1] for powers in element for n in powers)
-        return (form, jets) if max(degrees, default=0) <= _CLOSED_FORM_DEGREE else (None, [])
+        return (form, jets) if max(degrees, default=0) <= self._degree else (None, [])
 
     def _closed_regime(self, form: ClosedForm, jets: list[list[Any]], polar: bool) -> _Regime:
         hold = self.steps.hold

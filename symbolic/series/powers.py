@@ -5,7 +5,7 @@ import sympy as sp
 from .guarded import Group
 from .recurrence import phi, r, x, y
 
-_HIGHEST_PLAIN = 24  # a length between 1e-12 and 1e12 survives this power
+HIGHEST_PLAIN = 24  # a length between 1e-12 and 1e12 survives this power
 _EXTREME = sp.Integer(10) ** 100
 
 
@@ -18,7 +18,7 @@ def is_high(node: sp.Expr) -> bool:
     """Whether the node is a power whose fixed exponent is large, or may be."""
     if not node.is_Pow or varies(node.exp) or node.is_number:
         return False
-    return not node.exp.is_number or bool(abs(node.exp) > _HIGHEST_PLAIN)
+    return not node.exp.is_number or bool(abs(node.exp) > HIGHEST_PLAIN)
 
 
 def regrouped(law: sp.Expr) -> sp.Expr:

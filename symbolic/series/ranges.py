@@ -151,7 +151,8 @@ def _written_out(expression: sp.Expr) -> sp.Expr:
     expression = expression.replace(_Shoulder, lambda u: 1 + sp.exp(-magnitude(u)))
     expression = expression.replace(_Size, lambda u: u)
     expression = expression.replace(_Ramp, lambda u: Branch(u, u, 0))
-    return expression.replace(_Excess, lambda u: sp.log(Branch(abs(u) - 1, magnitude(u), 1)))
+    # Without brackets, SymPy would turn exp(n log u) back into the power that overflows.
+    return expression.replace(_Excess, lambda u: Group(sp.log(Branch(abs(u) - 1, magnitude(u), 1))))
 
 
 class _Rewriter:

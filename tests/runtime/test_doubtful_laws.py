@@ -94,6 +94,7 @@ def test_a_probable_slip_warns(formula, name, remedy):
         ("sqrt(1 - (r/2)^2)", {}, 0.75**0.5),
         ("(x/2)^n", {"n": 3}, 0.125),
         ("1/(1 + exp((abs(x) - L)/0.01))", {"L": 1}, 0.5),
+        ("1/(1 + exp((abs(y) - L)/d))", {"L": 0.55, "d": 0.01}, 1),
     ],
 )
 def test_a_sound_law_raises_no_alarm(formula, parameters, value):

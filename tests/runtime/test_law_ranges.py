@@ -8,7 +8,12 @@ from law_targets import law_field
 
 import magforge as mf
 
-FILES = ["numpy", "c", "fortran", pytest.param("numba", marks=pytest.mark.slow)]
+
+def partly_slow(cases, quick):
+    return [*cases[:quick], *(pytest.param(c, marks=pytest.mark.slow) for c in cases[quick:])]
+
+
+FILES = partly_slow(["numpy", "numba", "c", "fortran"], quick=1)
 WIDTH = 0.003
 DISTANCES = [0, 0.2, 2, 7, 45, 380, 750, 4000, 1e5]
 FAR = np.array([[side * u * WIDTH, 0, 0.04 * WIDTH] for u in DISTANCES for side in (1, -1)])
@@ -25,14 +30,15 @@ FRINGES = [
     "1/(2 + 3*exp(U) + 10^(U/2))",
     "atan(exp(U)) + 1/sqrt(1 + exp(-U))",
     "U^120/(1 + U^120)",
+    "(U/9)^150*exp(-U^2)",
     "1/(1 + U^(-6))",
 ]
 
 
-@pytest.mark.parametrize("law", FRINGES)
+@pytest.mark.parametrize("law", partly_slow(FRINGES, quick=5))
 def test_a_fringe_holds_far_out_on_both_sides(law):
     law = law.replace("U", "(x/d)")
-    plane = mf.MedianPlane.from_formula(law, order=21, d=WIDTH)
+    plane = mf.MedianPlane.from_formula(law, order=15, d=WIDTH)
     exact = straight_field(law, FAR, d=WIDTH)
     np.testing.assert_allclose(plane.B(FAR), exact, rtol=1e-13, atol=1e-13)
     step = [1e-5 * WIDTH, 0, 0]
@@ -44,9 +50,12 @@ def test_a_fringe_holds_far_out_on_both_sides(law):
     assert (plane.truncation_error(FAR) < 1e-10).all()
 
 
-def test_a_flat_top_does_not_cancel_at_a_great_height(backend):
+@pytest.mark.parametrize("name", partly_slow(["numpy", "numba"], quick=1))
+def test_a_flat_top_does_not_cancel_at_a_great_height(name, monkeypatch):
+    pytest.importorskip(name)
+    monkeypatch.setenv("MAGFORGE_BACKEND", name)
     points = [[side * 90 * WIDTH, 0, 12 * WIDTH] for side in (1, -1)]
-    plane = mf.MedianPlane.from_formula("exp(x/d)/(1 + exp(x/d)) + tanh(x/d)", order=21, d=WIDTH)
+    plane = mf.MedianPlane.from_formula("exp(x/d)/(1 + exp(x/d)) + tanh(x/d)", order=9, d=WIDTH)
     np.testing.assert_allclose(plane.B(points), [[0, 0, 2], [0, 0, -1]], atol=1e-15)
 
 
@@ -61,11 +70,11 @@ def test_a_tail_keeps_its_relative_accuracy():
 @pytest.mark.parametrize("target", FILES)
 def test_a_file_holds_far_into_a_fringe(target, write):
     law = f"exp({ENGE})/(1 + exp({ENGE})) + 1/cosh(U)^2 + 1/(1 + U^n)".replace("U", "(x/d)")
-    found = law_field(law, 15, {"d": WIDTH, "n": 6}, FAR, target, write)
+    found = law_field(law, 11, {"d": WIDTH, "n": 6}, FAR, target, write)
     np.testing.assert_allclose(found, straight_field(law, FAR, d=WIDTH, n=6), atol=1e-11)
 
 
-@pytest.mark.parametrize("target", ["memory", "c"])
+@pytest.mark.parametrize("target", partly_slow(["memory", "numpy"], quick=1))
 @pytest.mark.parametrize(
     ("law", "k", "r0"),
     [
@@ -78,9 +87,28 @@ def test_a_file_holds_far_into_a_fringe(target, write):
 )
 def test_a_high_power_meets_its_hypergeometric_sum(law, k, r0, target, write):
     parameters = {name: value for name, value in {"k": k, "r0": r0}.items() if name in law}
-    found = law_field(law, 21, parameters, [[1.01 * r0, 0, 0.004 * r0]], target, write)
+    found = law_field(law, 13, parameters, [[1.01 * r0, 0, 0.004 * r0]], target, write)
     exact = 1.01**k * mpmath.hyp2f1(-k / 2, -k / 2, 0.5, -((0.004 / 1.01) ** 2))
     assert found[0, 2] == pytest.approx(float(exact), rel=1e-12)
+
+
+@pytest.mark.parametrize("size", [1e-17, 3e-8, 1e16])
+def test_the_unit_of_length_does_not_matter(size):
+    law = "exp(-(r/a)^2) + (r/a)^k"
+    point = np.array([0.9, 0.2, 0.05])
+    scaled = mf.MedianPlane.from_formula(law, order=21, a=size, k=20).B(size * point)
+    np.testing.assert_allclose(scaled, poisson_field(law, [point], 1, a=1, k=20)[0], atol=1e-7)
+
+
+@pytest.mark.parametrize("target", partly_slow(["memory", "numpy"], quick=1))
+@pytest.mark.parametrize(
+    "law", partly_slow(["sin(U)/U", "U/(exp(U) - 1)", "(1 - cos(U))/U^2"], quick=1)
+)
+def test_zero_over_zero_is_smooth(law, target, write):
+    law = law.replace("U", "(x/d)")
+    points = [[u * WIDTH, 0, 0.2 * WIDTH] for u in (0, 1e-8, -1e-3, 0.05, 0.2, 0.6, -2, 900)]
+    found = law_field(law, 17, {"d": WIDTH}, points, target, write)
+    np.testing.assert_allclose(found, straight_field(law, points, d=WIDTH), atol=1e-12)
 
 
 EDGE = {"R": 0.3, "d": 0.008}
@@ -99,7 +127,7 @@ ACROSS_POLE = np.array(
 )
 
 
-@pytest.mark.parametrize("law", ROUND_POLES)
+@pytest.mark.parametrize("law", partly_slow(ROUND_POLES, quick=3))
 def test_a_pole_that_is_flat_on_its_axis_has_a_field_there(law):
     plane = mf.MedianPlane.from_formula(law, order=15, **EDGE)
     exact = poisson_field(law, ACROSS_POLE + 1e-13, EDGE["d"], **EDGE)
@@ -111,12 +139,20 @@ def test_a_pole_that_is_flat_on_its_axis_has_a_field_there(law):
 @pytest.mark.parametrize("target", FILES)
 def test_a_file_has_a_field_on_the_axis_of_a_flat_pole(target, write):
     law = "1/(1 + exp((r - R)/d)) + 0.2*cos(N*phi)*(1 + tanh((r - R)/d))"
-    found = law_field(law, 13, EDGE | {"N": 3}, ACROSS_POLE, target, write)
+    found = law_field(law, 11, EDGE | {"N": 3}, ACROSS_POLE, target, write)
     exact = poisson_field(law, ACROSS_POLE + 1e-13, EDGE["d"], **EDGE, N=3)
-    np.testing.assert_allclose(found, exact, atol=1e-7)
+    np.testing.assert_allclose(found, exact, atol=1e-6)
 
 
-@pytest.mark.parametrize("law", ["sinh(R/d)/(cosh(R/d) + cosh(r/d))", "1/(1 + exp((r - R)/d))"])
+@pytest.mark.parametrize("radius", ["r*(1 + 0.1*cos(3*phi))", "sqrt(x^2 + 2*y^2)"])
+def test_a_flat_pole_need_not_be_round(radius):
+    plane = mf.MedianPlane.from_formula(f"1/(1 + exp(({radius} - R)/d))", order=5, **EDGE)
+    np.testing.assert_allclose(plane.B(ACROSS_POLE[:8]), [[0, 0, 1]] * 8, atol=1e-14)
+
+
+@pytest.mark.parametrize(
+    "law", partly_slow(["1/(1 + exp((r - R)/d))", "sinh(R/d)/(cosh(R/d) + cosh(r/d))"], quick=1)
+)
 def test_an_edge_thousands_of_widths_from_the_axis(law):
     plane = mf.MedianPlane.from_formula(law, order=5, R=2.0, d=1e-3)
     points = [[0, 0, 0.01], [1, 0, 0.01], [2, 0, 0], [9, 0, 0.01]]

@@ -74,6 +74,14 @@ def test_it_is_infinite_past_the_nearest_pole_and_only_there(law, order):
     assert np.isinf(estimate).tolist() == [False, False, True, True]
 
 
+def test_it_counts_what_rounding_has_done_to_the_terms():
+    law = "sin(x - 1)/(x - 1)"
+    points = [[1.001, 0, 0.1], [1.01, 0, 0.1]]
+    plane = mf.MedianPlane.from_formula(law, order=11)
+    error = np.hypot.reduce(plane.B(points) - straight_field(law, points), axis=1)
+    assert (3 * plane.truncation_error(points) >= error).all()
+
+
 def test_it_is_zero_only_where_the_series_ends():
     point = [0, 0, 0.5]
     assert mf.MedianPlane.from_formula("x^8 + y^3", order=9).truncation_error(point) == 0
