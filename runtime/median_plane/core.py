@@ -22,6 +22,7 @@ from .spline import Spline
 _BLEND_START = 0.5
 _BLEND_STOP = 0.75
 _ROUNDING = 1e-14  # of the field
+_SLIGHT = 1e-6  # of the field
 _COMMITTED_ORDER = 11
 
 
@@ -46,10 +47,14 @@ def with_core(grid: Grid, main: Patch, degree: int, cutoff: float, noise: float)
         for count in sorted(counts, reverse=True)
         for highest in sorted(degrees)
     ]
+    # Whatever else, the core must follow the map on the plane about as well as any can.
+    misses = np.array([_miss_on_plane(grid, main, *fit) for fit in fits])
+    tolerable = max(5 * misses.min(), 3 * noise, _SLIGHT * np.abs(grid.values).max())
+    fits = [fit for fit, miss in zip(fits, misses, strict=True) if miss <= tolerable]
     # A wide disc has detail that no polynomial follows; a narrow one leaves the spline too near
     # the axis. Both faults show as a disagreement between the two where they meet.
     height = max(3 * radii[last] / (last + 1), cutoff / 3)
-    polynomial, count = min(fits, key=lambda fit: _disagreement(grid, main, *fit, height))
+    polynomial, count = min(fits, key=lambda fit: _disagreement(grid, main, fit[0], fit[1], height))
     reach = radii[count - 1]
     if radii[0] > 0 and not _covers_axis(grid):
         points = _probes(grid, np.linspace(radii[0], _BLEND_START * reach, 5), height)
@@ -92,7 +97,7 @@ def _polynomial(grid: Grid, main: Patch, count: int, degree: int, noise: float) 
     columns = np.argsort(total_degree, kind="stable")[: (degree + 1) * (degree + 2) // 2]
     design = chebyshev.chebvander2d(places.real, places.imag, [degree, degree])[:, columns]
     level = samples.mean()
-    triangle = np.linalg.qr(np.column_stack([design, samples - level]), mode="r")
+    triangle = np.asarray(np.linalg.qr(np.column_stack([design, samples - level]), mode="r"))
     sizes = np.cumsum(np.arange(1, degree + 2))
     pivots = np.abs(np.diag(triangle))
     # Rings or a narrow wedge may not tell the higher terms apart.
@@ -111,6 +116,13 @@ def _polynomial(grid: Grid, main: Patch, count: int, degree: int, noise: float) 
     square = chebyshev.chebgrid2d(nodes, nodes, coefficients.reshape(degree + 1, -1))
     spline = Spline(nodes * reach, nodes * reach, square.astype(float), used)
     return Patch("cartesian", spline, main.order)
+
+
+def _miss_on_plane(grid: Grid, main: Patch, polynomial: Patch, count: int) -> float:
+    radii = np.linspace(grid.first[0], _BLEND_STOP * grid.first[count - 1], 24)
+    points = _probes(grid, radii[1:], 0.0)
+    inner, outer = (replace(one, order=1).expansion(points)[0][:, 2] for one in (polynomial, main))
+    return float(np.abs(inner - outer).max())
 
 
 def _disagreement(grid: Grid, main: Patch, polynomial: Patch, count: int, height: float) -> float:

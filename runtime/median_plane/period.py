@@ -124,7 +124,10 @@ def _differences(phi: Array, values: Array, period: Period, order: int, stride: 
     gaps = places[:, :, None] - places[:, None, :] + np.eye(order + 1)
     weights = 1 / gaps.prod(axis=2)
     weights /= np.linalg.norm(weights, axis=1, keepdims=True)
-    return sum(values[:, columns[:, k]] * weights[:, k] for k in range(order + 1))
+    differences = np.zeros((len(values), count))
+    for k in range(order + 1):
+        differences += values[:, columns[:, k]] * weights[:, k]
+    return differences
 
 
 def _size(values: Array) -> Array:

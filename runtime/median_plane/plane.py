@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from .. import checks
 from ..checks import Array
 from ..constants import MAX_LAW_ORDER, MAX_MAP_ORDER
-from ..errors import blaming
+from ..errors import blaming, is_probing
 from ..fields.field import LocalField
 from . import truncation
 from .law import Law
@@ -174,7 +174,8 @@ class MedianPlane(LocalField):
         error = truncation.tail(terms, kept, beyond_reach)
         if quantity == "error":
             return error
-        truncation.warn(self._pose.place(points), field, terms[:, :kept], error)
+        if not is_probing():
+            truncation.warn(self._pose.place(points), field, terms[:, :kept], error)
         if quantity == "gradient":
             return self._expander.gradient(points)
         return potential if quantity == "potential" else field
