@@ -5,6 +5,7 @@ step in degrees. A negative step stands for its reciprocal. Fields are in kG.
 """
 
 import math
+import os
 import re
 from typing import Any
 
@@ -16,8 +17,13 @@ from ..constants import MAX_GRID_SIDE
 from ..errors import InputError, blaming
 from .cells import without_comment_mark
 from .text import is_number, to_number
+from .writing import replacing
 
-_MM, _KG = 1e-3, 0.1
+_MM = 1e-3
+_KG = 0.1
+_WIDTH = 16  # OPAL reads a field with "%16lE", and takes what is left over for the next one
+# OPAL stops reading before this last line.
+_REVERSED = "# magforge: the values above are -Bz"
 _TOUCHING = re.compile(r"(?<=[\d.])(?=-)")  # fixed-width columns leave no room before a minus
 
 Lines = list[tuple[int, str]]
@@ -45,12 +51,39 @@ def parse_cyclotron_map(text: str) -> dict[str, Any]:
     if r_step == 0 or phi_step == 0:
         raise InputError("a step in the first four lines is zero; correct it")
     values = _ring(lines[4:]) if "LABEL" in lines[4][1].upper() else _carbon(lines[4:])
+    if _REVERSED in text[-1000:]:
+        values = -values
     r_step, phi_step = (step if step > 0 else -1 / step for step in (r_step, phi_step))
     return {
         "Bz": values * _KG,
         "r": (r_first + r_step * np.arange(values.shape[0])) * _MM,
         "phi": (phi_first + phi_step * np.arange(values.shape[1])) * math.pi / 180,
     }
+
+
+def write_cyclotron_map(
+    path: str | os.PathLike[str],
+    values: Array,
+    r_first: float,
+    r_step: float,
+    phi_step: float,
+    reverse: bool,
+) -> None:
+    """Bz[i, j] in the CARBONCYCL layout, from SI. OPAL takes the first angle to be zero."""
+    radii, angles = values.shape
+    header = [r_first / _MM, r_step / _MM, 0, math.degrees(phi_step), angles, radii]
+    with replacing(path) as temporary, temporary.open("w", newline="\n") as stream:
+        stream.writelines(f"{number:.15g}\n" for number in header)
+        for row in (-10 if reverse else 10) * values:
+            stream.write(" ".join(map(_fitted, row.tolist())) + "\n")
+        if reverse:
+            stream.write(_REVERSED + "\n")
+
+
+def _fitted(number: float) -> str:
+    """With as many digits as OPAL reads."""
+    texts = (f"{number + 0:.{digits}g}" for digits in range(_WIDTH - 1, 0, -1))
+    return next(text for text in texts if len(text) <= _WIDTH)
 
 
 def _numbers(lines: Lines) -> Array:

@@ -1,7 +1,9 @@
 """Particles and field meshes in the BeamPhysics extension of openPMD 2.0, in HDF5."""
 
 import io
+import math
 import os
+import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -11,22 +13,21 @@ import numpy as np
 from .. import checks
 from ..checks import Array
 from ..constants import MAX_GRID_POINTS
-from ..errors import InputError
+from ..errors import AccuracyWarning, InputError
 from ..extras import require
-from ..particles.species import ELEMENTARY_CHARGE, LIGHT, Particle
+from ..particles.species import ELEMENTARY_CHARGE, LIGHT, PARTICLES, Particle
 from .text import read_bytes
 from .writing import replacing
 
-_SPECIES = {"antiproton": "anti-proton", "antimuon": "anti-muon", "alpha": "#4He++"}
+# Bmad takes both "antimuon" and "anti-muon"; openPMD-beamphysics takes only the first.
+_SPECIES = {"antiproton": "anti-proton", "alpha": "#4He++"}
 # Powers of length, mass, time and current.
-_METRE, _MOMENTUM, _SECOND, _COULOMB, _TESLA, _NONE = (
-    (1, 0, 0, 0),
-    (1, 1, -1, 0),
-    (0, 0, 1, 0),
-    (0, 0, 1, 1),
-    (0, 1, -2, -1),
-    (0, 0, 0, 0),
-)
+_METRE = (1, 0, 0, 0)
+_MOMENTUM = (1, 1, -1, 0)
+_SECOND = (0, 0, 1, 0)
+_COULOMB = (0, 0, 1, 1)
+_TESLA = (0, 1, -2, -1)
+_NONE = (0, 0, 0, 0)
 
 
 @contextmanager
@@ -59,7 +60,8 @@ def write_particles(
     time: Array,
     ids: Any,
 ) -> None:
-    name, charge = _SPECIES.get(kind.name, kind.name), abs(kind.charge) * ELEMENTARY_CHARGE
+    name = _species_name(kind)
+    charge = abs(kind.charge) * ELEMENTARY_CHARGE
     with _created(path, basePath="/", particlesPath="particles") as file:
         group = file.create_group("particles").create_group(
             name.replace("/", "_").strip(".") or "particle"
@@ -77,6 +79,26 @@ def write_particles(
         _record(group, "weight", np.full(len(ids), charge), _COULOMB)
         _record(group, "particleStatus", np.ones(len(ids), int), _NONE)
         _record(group, "id", ids, _NONE)
+        if kind.charge == round(kind.charge):  # without it, Bmad takes any ion to be neutral
+            _record(group, "chargeState", np.full(len(ids), round(kind.charge)), _NONE)
+
+
+def _species_name(kind: Particle) -> str:
+    """The file holds no mass, so its readers know the particle by this name alone."""
+    for name, known in PARTICLES.items():
+        if kind.charge == known.charge and math.isclose(kind.mass, known.mass, rel_tol=1e-5):
+            return _SPECIES.get(name, name)
+    named = PARTICLES.get(kind.name)
+    if kind.name == Particle.name or (
+        named and not math.isclose(kind.mass, named.mass, rel_tol=1e-3)
+    ):
+        warnings.warn(
+            f"openPMD stores no mass, and the name {kind.name!r} does not give this one; "
+            'name the Particle as the reading program does, such as "#12C+6" for Bmad',
+            AccuracyWarning,
+            stacklevel=5,
+        )
+    return _SPECIES.get(kind.name, kind.name)
 
 
 def write_mesh(path: str | os.PathLike[str], axes: Sequence[Array], values: Array) -> None:
@@ -100,7 +122,8 @@ def write_mesh(path: str | os.PathLike[str], axes: Sequence[Array], values: Arra
         )
         group.attrs.update(harmonic=0, fundamentalFrequency=0.0, fieldScale=1.0, RFphase=0.0)
         for k, axis in enumerate("xyz"):
-            _record(group, f"magneticField/{axis}", values[..., k], _TESLA)
+            # Bmad reads only complex fields, even where they are static.
+            _record(group, f"magneticField/{axis}", values[..., k].astype(complex), _TESLA)
 
 
 def read_mesh(path: str | os.PathLike[str]) -> tuple[list[Array], Array]:
@@ -145,7 +168,9 @@ def _mesh(group: Any) -> tuple[list[Array], Array]:
         np.zeros((*size, 3)),
     )
     for name, record in group["magneticField"].items():
-        constant, backwards = "value" in record.attrs, labels[0] == "z"
+        constant = "value" in record.attrs
+        # Bmad's older files give the order on each record, whatever their labels say.
+        backwards = labels[0] == "z" or _text(record.attrs.get("gridDataOrder", "")) == "F"
         if not constant and record.shape != (size[::-1] if backwards else size):
             raise InputError(
                 f"B{name} does not have the shape that gridSize gives; export it again"

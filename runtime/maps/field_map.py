@@ -79,12 +79,16 @@ class FieldMap(LocalField):
     def _spline(self) -> Any:
         from scipy.interpolate import NdBSpline, make_interp_spline
 
-        coefficients, knots, degrees = self.values, [], []
+        # SciPy's compiled code refuses unaligned or read-only arrays, such as Dask hands back.
+        coefficients = self.values
+        knots = []
+        degrees = []
         for n, axis in enumerate((self.x, self.y, self.z)):
-            line = make_interp_spline(axis, coefficients, min(3, len(axis) - 1), axis=n)
+            degree = min(3, len(axis) - 1)
+            line = make_interp_spline(axis.copy(), coefficients.copy(), degree, axis=n)
             coefficients = np.moveaxis(line.c, 0, n)
             knots.append(line.t)
-            degrees.append(line.k)
+            degrees.append(degree)
         return NdBSpline(tuple(knots), np.ascontiguousarray(coefficients), tuple(degrees))
 
     def _own_landmarks(self) -> list[landmarks.Landmark]:

@@ -25,9 +25,22 @@ def write_pole(
     phi: ArrayLike | None = None,
     top: float | None = None,
 ) -> None:
-    """Write z[i] at r[i], or z[i, j] at (r[i], phi[j]), as .csv in metres, or .dxf or .stl in mm.
+    """Write a pole face as .csv in metres, or as .dxf or .stl in millimetres.
 
-    An STL file is a closed solid up to the plane z = `top`. Without `phi` it is a full disc.
+    Parameters
+    ----------
+    path : str or path
+        Its extension chooses the format.
+    r, z, phi : array
+        The face, in m and rad: z[i] at r[i], or z[i, j] at (r[i], phi[j]). Without `phi` it is a
+        full disc. A full turn may leave out its closing angle.
+    top : float, optional
+        An STL file is a closed solid up to the plane z = `top`, in m. The default is a quarter
+        above the highest point of the face.
+
+    Examples
+    --------
+    >>> write_pole("pole.stl", [0, 0.1, 0.2], [0.030, 0.029, 0.026], top=0.08)  # doctest: +SKIP
     """
     radii = checks.increasing("r", r)
     angles = np.zeros(1) if phi is None else checks.increasing("phi", phi)
@@ -49,6 +62,11 @@ def write_pole(
         dxf.write_lines(path, [lines[0, :, ::2]] if phi is None else list(lines))
     else:
         angles = np.linspace(0, math.tau, 181) if phi is None else angles
+        gap = math.tau - np.ptp(angles)
+        if len(angles) > 2 and 1e-9 < gap < 1.001 * np.diff(angles)[[0, -1]].min():
+            # A full turn that leaves out its closing angle must not come out with a slit.
+            angles = np.append(angles, angles[0] + math.tau)
+            heights = np.column_stack([heights, heights[:, 0]])
         lid = 1.25 * heights.max() if top is None else checks.number("top", top)
         if (
             lid <= heights.max()

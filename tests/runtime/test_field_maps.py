@@ -1,4 +1,5 @@
 import math
+import pickle
 
 import numpy as np
 import pytest
@@ -101,3 +102,21 @@ def test_integrals_along_a_loops_axis_and_through_a_magnet():
     assert mf.line_integral(mf.Cylinder(0.013, 1e3, [0, 0, 1]), [-1, 0, 0], [0.9, 0, 0]).first[
         2
     ] == pytest.approx(0.026, rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    "field",
+    [
+        MAP,
+        mf.FieldMap.sample(SOURCE, [-0.1, 0.1], [-0.1, 0, 0.1], [0, 0.2]),
+        mf.MedianPlane.from_grid(1 / (1 + np.arange(20) ** 2 / 9), r=np.arange(20) / 10),
+    ],
+)
+def test_a_map_works_on_unaligned_read_only_buffers_as_dask_makes_them(field):
+    buffers = []
+    message = pickle.dumps(field, protocol=5, buffer_callback=buffers.append)
+    shifted = [memoryview(b"\0" + buffer.raw().tobytes())[1:] for buffer in buffers]
+    copy = pickle.loads(message, buffers=shifted)
+    point = [0.01, 0.02, 0.01]
+    np.testing.assert_allclose(copy.B(point), field.B(point), rtol=1e-12)
+    np.testing.assert_allclose(copy.gradient(point), field.gradient(point), rtol=1e-9)
