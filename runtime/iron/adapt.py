@@ -1,19 +1,24 @@
 """Refine until the cubic and the quadratic solution agree to the tolerance."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from ..checks import Array, Mask
 from ..errors import ConvergenceError, InputError
 from . import segments
-from .grading import first_mesh, probe_points, refined
+from .chords import chord_error
+from .doubts import Doubt, Samples, curve_doubts
+from .grading import first_mesh, further_probe_points, probe_points, refined
 from .layout import OUTSIDE, Layout
+from .materials import Material
 from .solution import Solution, in_air
 from .symmetry import Symmetry
 from .system import System
 
 _MOST_MESHES = 12
+_LOOSEST_NEWTON = 1e-3  # the error estimate is linearised, so it needs Newton's method to be near
 _INSIDE = 150  # times the tolerance, for the field within the bodies
 # At a corner, the cubic error is half of its difference from the quadratic one. Elsewhere it is less.
 _CUBIC_SHARE = 0.5
@@ -35,6 +40,9 @@ class Outcome:
     solution: Solution
     densities: list[Array]
     history: list[Pass]
+    chord_error: float
+    doubts: list[Doubt]
+    probes: Array  # in the gaps, where the error was judged
 
 
 class Solver:
@@ -51,6 +59,7 @@ class Solver:
         self._tolerance, self._most_steps = tolerance, most_steps
         self._system = System(first_mesh(layout, symmetry))
         self._probes = probe_points(self._system.mesh)
+        self._further = further_probe_points(self._system.mesh)
         self._last: Solution | None = None
         self._own = np.empty((0, 2)) if probes is None else probes
 
@@ -63,22 +72,20 @@ class Solver:
                 if self._last and scale
                 else np.zeros(system.space.count)
             )
-            unknowns, steps = system.solve(start, scale, self._tolerance, self._most_steps)
-            densities = [
-                air.densities(unknowns, c, unknowns, scale)
-                for air, c in zip(system.airs, system.couplings, strict=True)
-            ]
-            layers = {
-                air.region: air.layers(own) for air, own in zip(system.airs, densities, strict=True)
-            }
-            self._last = solution = Solution(system.space, unknowns, layers, scale)
+            accuracy = min(self._tolerance, _LOOSEST_NEWTON)
+            unknowns, steps = system.solve(start, scale, accuracy, self._most_steps)
+            solution, densities = _completed(system, unknowns, scale)
+            self._last = solution
 
             check = _Check(system, solution, densities)
-            errors, own_errors = check.at(self._probes), check.at_own(self._own)
+            errors = np.append(check.at(self._probes), check.at_further(self._further))
+            own_errors = check.at_own(self._own)
             estimate = float(max(errors.max(), own_errors.max(initial=0)))
             history.append(Pass(len(system.mesh.triangles), system.space.count, steps, estimate))
             if estimate <= self._tolerance:
-                return Outcome(system, solution, densities, history)
+                doubts = self._doubts(solution)
+                chords = chord_error(system, solution, densities)
+                return Outcome(system, solution, densities, history, chords, doubts, self._probes)
             failure = (
                 f"the error estimate is still {estimate:.1e}, "
                 f"above the tolerance of {self._tolerance:g}"
@@ -93,10 +100,40 @@ class Solver:
             except InputError as limit:
                 raise ConvergenceError(f"{failure}, and {limit}", history) from None
 
+    def _doubts(self, solution: Solution) -> list[Doubt]:
+        system = self._system
+        samples = Samples(
+            system.mesh.body.repeat(system.volumes.shape[1]),
+            system.volumes.ravel(),
+            np.linalg.norm(system.flux(solution.unknowns), axis=2).ravel(),
+        )
+        return curve_doubts(system.layout, samples, partial(self._solve_again, solution))
+
+    def _solve_again(self, solution: Solution, materials: list[Material]) -> tuple[Array, float]:
+        """With other materials: |B| in the bodies, and the relative change of B in the gaps."""
+        system = self._system.made_of(materials)
+        unknowns, _ = system.solve(solution.unknowns, solution.scale, _LOOSEST_NEWTON, 100)
+        other, _ = _completed(system, unknowns, solution.scale)
+        points = np.vstack([self._probes, self._own])
+        groups = np.append(system.mesh.air_at(self._probes), np.full(len(self._own), -1))
+        before = solution.evaluate("B", points)
+        changes = np.hypot(*(other.evaluate("B", points) - before).T)
+        sizes = np.hypot(*before.T)
+        largest = max(sizes[: len(self._probes)].max(), 1e-300)
+        change = 0.0
+        for group in np.unique(groups):
+            # The scales are those of the tolerance. The mean discounts the air round a corner.
+            within = groups == group
+            scale = largest if group == OUTSIDE else max(sizes[within].max(), 1e-7 * largest)
+            weights = sizes[within] + 1e-7 * largest
+            change = max(change, np.average(changes[within], weights=weights) / scale)
+        return np.linalg.norm(system.flux(unknowns), axis=2).ravel(), float(change)
+
     def _beside(self, failing: Mask, own: Array) -> Mask:
         """Triangles that are large beside their distance from a point that misses the tolerance."""
         mesh = self._system.mesh
-        points = np.vstack([self._probes[failing], *mesh.symmetry.images(own)])
+        points = np.vstack([self._probes, self._further])[failing]
+        points = np.vstack([points, *mesh.symmetry.images(own)])
         triangle, edge, _ = mesh.facing_air
         edges = mesh.vertices[mesh.edges[triangle, edge]]
         marked = np.zeros(len(mesh.triangles), dtype=bool)
@@ -104,6 +141,18 @@ class Solver:
         marked[triangle[segments.lengths(edges) > 1.5 * distances]] = True
         marked[mesh.locate(points)[1]] = True
         return marked
+
+
+def _completed(system: System, unknowns: Array, scale: float) -> tuple[Solution, list[Array]]:
+    """The field everywhere, and the layers on the boundary of each region of air."""
+    densities = [
+        air.densities(unknowns, coupling, unknowns, scale)
+        for air, coupling in zip(system.airs, system.couplings, strict=True)
+    ]
+    layers = {
+        air.region: air.layers(values) for air, values in zip(system.airs, densities, strict=True)
+    }
+    return Solution(system.space, unknowns, layers, scale), densities
 
 
 class _Check:
@@ -145,6 +194,17 @@ class _Check:
                 errors[own] = (
                     np.hypot(*in_air(self._system.layout, layers, "B", points[own], 0).T) / scale
                 )
+        return errors
+
+    def at_further(self, points: Array) -> Array:
+        """A strong field at these points must not loosen the tolerance beside the iron."""
+        regions = self._system.mesh.air_at(points)
+        errors = np.zeros(len(points))
+        for region, layers in self._layers.items():
+            if (within := regions == region).any():
+                largest = np.hypot(*self._solution.in_air("B", points[within]).T).max()
+                change = in_air(self._system.layout, layers, "B", points[within], 0)
+                errors[within] = np.hypot(*change.T) / max(largest, self._scales[region])
         return errors
 
     def at_own(self, points: Array) -> Array:

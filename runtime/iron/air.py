@@ -10,12 +10,12 @@ Each region is separate, so the field in a shielded cavity is not a difference o
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import linalg, sparse
+from scipy import sparse
 
 from ..checks import Array, Indices
 from ..constants import MAX_BOUNDARY_EDGES
 from ..errors import InputError
-from . import segments
+from . import factors, segments
 from .layers import NODES, Layers, edge_rule
 from .layout import OUTSIDE, Layout
 from .pairs import green_blocks
@@ -106,7 +106,7 @@ class Air:
             np.concatenate([self._normals @ m.T for m in matrices]),
         )
         # A mirror turns B's normal part the other way from the potential.
-        factors = np.array(
+        parities = np.array(
             [[s, s, s * round(np.linalg.det(m))] for m, s in zip(matrices, signs, strict=True)]
         )
         step = max(1, _BLOCK // (len(sources) * NODES**2))
@@ -114,7 +114,8 @@ class Air:
             blocks = green_blocks(self.layout, self.edges[start : start + step], sources, normals)
             blocks = blocks.reshape(-1, len(signs), count * NODES, 3)
             single, double, hyper = (
-                sum(f * blocks[:, g, :, k].T for g, f in enumerate(factors[:, k])) for k in range(3)
+                sum(f * blocks[:, g, :, k].T for g, f in enumerate(parities[:, k]))
+                for k in range(3)
             )
             rows, own = (
                 slice(start * NODES, (start + step) * NODES),
@@ -158,11 +159,9 @@ class Air:
                 down @ (down @ hyper).T,
                 down @ load,
             )
-        factor = linalg.cho_factor((single + single.T) / 2, overwrite_a=True, check_finite=False)
-        response, drive = (
-            linalg.cho_solve(factor, b, check_finite=False)
-            for b in (double, self._potential_load[modes])
-        )
+        solve = factors.cholesky((single + single.T) / 2)
+        response = solve(double)
+        drive = solve(self._potential_load[modes])
         stiffness = double.T @ response
         stiffness += (hyper + hyper.T) / 2
         return Coupling(columns, stiffness, load + double.T @ drive, modes, response, drive)

@@ -4,24 +4,31 @@ A uniformly magnetised prism or ring is a sheet of current M.t on each of its fa
 mu0 H and mu0 M throughout, in tesla.
 """
 
+import math
+import warnings
+
 import numpy as np
 from scipy import linalg
 
 from .. import backend
 from ..checks import Array
 from ..constants import MAX_PRISMS
-from ..errors import ConvergenceError, InputError
-from . import segments
+from ..errors import AccuracyWarning, ConvergenceError, InputError
+from . import factors, segments
+from .adapt import Solver
+from .doubts import warn_of_worst
 from .dzyuba_options import Dzyuba
 from .field import SectionField
-from .grading import probe_points
 from .layers import NODES, Layers, edge_rule
-from .layout import Layout, sides
+from .layout import OUTSIDE, Layout, sides
 from .mesh import Mesh
 from .prisms import check_rules, prism_mesh
 from .solution import in_air
+from .symmetry import find_symmetry
 
 _ALPHAS = [*10.0 ** np.arange(4, -4, -1), 0.0]
+_REFERENCE = 1e-3  # the tolerance of the finite elements that the result is compared with
+_POOR = 0.1
 _CALM = 0.15  # the change of the rms magnetisation, for ten times alpha, that counts as no vortex
 
 
@@ -70,8 +77,8 @@ class DzyubaField(SectionField):
     """What `solve_iron(method="dzyuba")` gives.
 
     `centres` and `polarization` show each triangle, `alpha` is the weight that was used, and
-    `rules` says how the mesh keeps the paper's five. `error_estimate` is the change of the field in
-    the gaps from a mesh with a quarter of the triangles.
+    `rules` says how the mesh keeps the paper's five. `error_estimate` is the relative difference
+    of B in the gaps from that of the default method.
     """
 
     def __init__(
@@ -80,7 +87,6 @@ class DzyubaField(SectionField):
         options: Dzyuba,
         tolerance: float,
         most_steps: int,
-        coarser: "DzyubaField | None" = None,
     ) -> None:
         super().__init__(mesh)
         self._windings = _Windings(self._layout)
@@ -112,13 +118,22 @@ class DzyubaField(SectionField):
             tolerance,
             most_steps,
         )
-        self.alpha, self.polarization, steps = equations.solve()
+        self.alpha, flux, steps = equations.solve()
+        self.polarization = equations.polarization(flux)
         self.history = tuple(steps)
-        currents = np.bincount(
-            self._number.ravel(), np.einsum("tkc,tc->tk", self._tangents, self.polarization).ravel()
-        )
-        self._sheets = self._layers(currents)
-        self.error_estimate = self._change_from(coarser) if coarser else float("nan")
+        on_faces = np.einsum("tkc,tc->tk", self._tangents, self.polarization)
+        self._sheets = self._layers(np.bincount(self._number.ravel(), on_faces.ravel()))
+        self.error_estimate = self._error()
+        # The bias of a weight that the user chose is what the user came to study.
+        if not self.error_estimate < _POOR and options.alpha in (0, "auto"):
+            warnings.warn(
+                f"the paper's method is off by {self.error_estimate:.0%} in the gaps; "
+                "give it more triangles, or use the default method"
+                if math.isfinite(self.error_estimate)
+                else "the error of the paper's method is unknown, as the default method fails here",
+                AccuracyWarning,
+                stacklevel=4,
+            )
 
     def _layers(self, currents: Array) -> Layers:
         densities = np.zeros((len(currents), NODES, 3))
@@ -150,10 +165,26 @@ class DzyubaField(SectionField):
             / volumes[:, None]
         )
 
-    def _change_from(self, other: "DzyubaField") -> float:
-        points = probe_points(other._mesh)
-        ours, theirs = self._section("B", points), other._section("B", points)
-        return float(np.hypot(*(ours - theirs).T).max() / max(np.hypot(*ours.T).max(), 1e-300))
+    def _error(self) -> float:
+        """A coarser mesh of prisms would share the bias of this one, and that of its weight."""
+        try:
+            solver = Solver(self._layout, find_symmetry(self._layout), _REFERENCE, None, 100)
+            reference = solver.solve(1.0)
+        except (ConvergenceError, InputError):
+            return math.inf
+        warn_of_worst(reference.doubts, stacklevel=5)
+        points = np.vstack(reference.system.mesh.symmetry.images(reference.probes))
+        expected = reference.solution.evaluate("B", points)
+        misses = np.hypot(*(self._section("B", points) - expected).T)
+        sizes = np.hypot(*expected.T)
+        regions = self._layout.air_at(points)
+        # As for the tolerance, a cavity has its own scale: it may be shielded.
+        scales = np.full(len(points), max(sizes.max(), 1e-300))
+        for cavity in np.unique(regions[regions != OUTSIDE]):
+            within = regions == cavity
+            scales[within] = np.maximum(sizes[within].max(), 1e-7 * scales[within])
+        doubt = max(reference.history[-1].error_estimate, reference.chord_error)
+        return float((misses / scales).max() + doubt)
 
     def _section(self, quantity: str, points: Array) -> Array:
         values = self._windings.evaluate(quantity, points) + in_air(
@@ -180,37 +211,40 @@ class _Equations:
         tolerance: float,
         most_steps: int,
     ) -> None:
-        self._layout, self._body, self._geometry, self._drive = (
-            layout,
-            body,
-            geometry,
-            drive.ravel(),
-        )
+        self._materials = layout.materials
+        self._body = body
+        self._geometry = geometry
+        self._drive = drive.ravel()
         self._options, self._tolerance, self._most = options, tolerance, most_steps
         self._initial_chi = 1 / self._reluctivities(np.zeros((len(body), 2)))[0] - 1
+
+    def polarization(self, flux: Array) -> Array:
+        return flux * (1 - self._reluctivities(flux)[0][:, None])
 
     def _reluctivities(self, flux: Array) -> Array:
         values = np.empty((2, len(flux)))
         for body in np.unique(self._body):
             own = self._body == body
-            values[:, own] = self._layout.materials[body]._law(np.hypot(*flux[own].T))
+            values[:, own] = self._materials[body]._law(np.hypot(*flux[own].T))
         return values
 
     def solve(self) -> tuple[float, Array, list[float]]:
+        """Tikhonov's weight, B in each triangle, and the size of each step."""
         if self._options.alpha != "auto":
             return self._with(float(self._options.alpha))
         # Coming down from too much damping, the rms of M levels off, and rises again with vortices.
-        results = [self._with(_ALPHAS[0])]
+        result = self._with(_ALPHAS[0])
         level = None
         for alpha in _ALPHAS[1:]:
             following = self._with(alpha)
-            last, size = np.linalg.norm(results[-1][1]), np.linalg.norm(following[1])
+            last = np.linalg.norm(self.polarization(result[1]))
+            size = np.linalg.norm(self.polarization(following[1]))
             if level is not None and size > (1 + 2 * _CALM) * level:
                 break
             if level is None and size < (1 + _CALM) * last:
                 level = size
-            results.append(following)
-        return results[-1]
+            result = following
+        return result
 
     def _system(self, secant: Array, alpha: float) -> tuple[Array, Array]:
         """A, and each equation's weight."""
@@ -226,14 +260,12 @@ class _Equations:
         """B for fixed susceptibilities. Least squares spares the square of the condition number."""
         matrix, weights = self._system(secant, alpha)
         if not alpha:
-            return linalg.solve(matrix, -self._drive).reshape(-1, 2) / secant[:, None]
+            return factors.solve_general(matrix, -self._drive).reshape(-1, 2) / secant[:, None]
         stacked, load = (
             np.vstack([matrix, np.diag(np.sqrt(weights))]),
             np.append(-self._drive, 0 * weights),
         )
-        return (
-            linalg.lstsq(stacked, load, lapack_driver="gelsy")[0].reshape(-1, 2) / secant[:, None]
-        )
+        return factors.least_squares(stacked, load).reshape(-1, 2) / secant[:, None]
 
     def _residual(self, flux: Array) -> Array:
         strength = (flux * self._reluctivities(flux)[0][:, None]).ravel()
@@ -258,12 +290,15 @@ class _Equations:
             matrix, weights = self._system(secant, alpha)
             jacobian = matrix.T @ jacobian + weights[:, None] * stiffness
             residual = matrix.T @ residual + weights * (flux * secant[:, None]).ravel()
-        step = -linalg.lu_solve(linalg.lu_factor(jacobian), residual).reshape(-1, 2)
-        # A step may not carry any triangle far past the knee of its curve.
+        return -factors.solve_general(jacobian, residual).reshape(-1, 2)
+
+    def _shortened(self, flux: Array, step: Array) -> Array:
+        """A step may not carry any triangle far past the knee of its curve."""
+        secant = self._reluctivities(flux)[0]
         for _ in range(30):
             if (self._reluctivities(flux + step)[0] < 30 * secant).all():
                 break
-            step *= 0.7
+            step = 0.7 * step
         return step
 
     def _on_load_line(self, flux: Array, secant: Array) -> Array:
@@ -277,10 +312,11 @@ class _Equations:
         return own
 
     def _with(self, alpha: float) -> tuple[float, Array, list[float]]:
-        flux, history = np.zeros((len(self._body), 2)), []
+        flux = np.zeros((len(self._body), 2))
+        history = []
         secant, simple = self._reluctivities(flux)[0], self._options.iteration == "simple"
-        if all(material.is_linear for material in self._layout.materials) or not self._drive.any():
-            return alpha, self._frozen(secant, alpha) * (1 - secant[:, None]), [0.0]
+        if all(material.is_linear for material in self._materials) or not self._drive.any():
+            return alpha, self._frozen(secant, alpha), [0.0]
         for _ in range(self._most * (10 if simple else 1)):
             if simple:
                 step = self._frozen(secant, alpha) - flux
@@ -290,16 +326,21 @@ class _Equations:
                 change, secant = np.abs(np.log(target / secant)).max(), target
             else:
                 step = self._newton_step(flux, alpha)
+                # Judged before it is shortened, or a stalled iteration would pass for converged.
                 change = np.abs(step).max() / np.abs(flux + step).max()
+                step = self._shortened(flux, step)
             flux = flux + step
             history.append(float(change))
             if change < self._tolerance:
-                return alpha, flux * (1 - self._reluctivities(flux)[0][:, None]), history
-        raise ConvergenceError(f"the {self._options.iteration} iteration did not converge", history)
+                return alpha, flux, history
+        raise ConvergenceError(
+            f"the {self._options.iteration} iteration did not converge; "
+            "raise max_steps or alpha, or use the default method",
+            history,
+        )
 
 
 def solve_by_prisms(
     layout: Layout, options: Dzyuba, tolerance: float, most_steps: int
 ) -> DzyubaField:
-    rough = DzyubaField(prism_mesh(layout, options.triangles // 4), options, tolerance, most_steps)
-    return DzyubaField(prism_mesh(layout, options.triangles), options, tolerance, most_steps, rough)
+    return DzyubaField(prism_mesh(layout, options.triangles), options, tolerance, most_steps)

@@ -2,7 +2,7 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -93,17 +93,16 @@ class SectionField(LocalField):
 class IronField(SectionField):
     """What `solve_iron` gives. In a plane, energies, inductances and forces are for each metre.
 
-    `error_estimate` is the relative error of B in the gaps, and `history` lists the meshes tried.
+    `error_estimate` is the relative error of B in the gaps: that of the mesh, or that of the chords
+    that stand for curved faces if it is larger. `history` lists the meshes tried.
     """
 
     def __init__(self, outcome: Outcome, settings: dict[str, Any]) -> None:
         self._settings = settings
         system, self._solution = outcome.system, outcome.solution
         super().__init__(system.mesh)
-        self.error_estimate, self.history = (
-            outcome.history[-1].error_estimate,
-            tuple(outcome.history),
-        )
+        self.history = tuple(outcome.history)
+        self.error_estimate = max(outcome.history[-1].error_estimate, outcome.chord_error)
         self.excitation = self._solution.scale
         whole = len(system.mesh.symmetry) * (math.tau if self._layout.round else 1)
         self._flux, self._volumes = (
@@ -157,13 +156,9 @@ class IronField(SectionField):
 
     def force(self, bodies: Body | Sequence[Body]) -> Array:
         """The force in N on one of the bodies that were solved for, or on several together."""
-        layout, chosen = self._layout, set()
-        for body in [bodies] if isinstance(bodies, Body) else bodies:
-            if body not in layout.bodies:
-                raise InputError(
-                    "the force needs one of the Iron or Winding objects that were solved for"
-                )
-            chosen.add(layout.bodies.index(body))
+        layout = self._layout
+        listed = bodies if isinstance(bodies, Iterable) else [bodies]
+        chosen = {layout.number_of(body) for body in listed}
         irons = {n for n in chosen if n < len(layout.irons)}
         # Maxwell's stress needs air all round, so windings that touch the iron go in with it.
         enclosed = sorted(irons)

@@ -16,7 +16,7 @@ from .mesh import Mesh
 from .symmetry import Symmetry
 
 _RATIO = 0.3  # of successive edges towards a corner
-_SHARP = math.radians(12)
+SHARP = math.radians(12)
 _GAIN = 5.0  # by which one such step cuts a right-angled corner's share of the error
 _WIDEST_GAP = 0.2  # of the model's size
 
@@ -39,8 +39,8 @@ def iron_corners(layout: Layout) -> tuple[Array, Array]:
     )
     turns = np.angle(steps[following] / steps)
     if layout.round:  # a face that meets the axis squarely has no corner there
-        turns[(edges[:, 1, 0] == 0) & (np.abs(np.abs(turns) - math.pi / 2) < _SHARP)] = 0
-    return edges[np.abs(turns) > _SHARP, 1], turns[np.abs(turns) > _SHARP]
+        turns[(edges[:, 1, 0] == 0) & (np.abs(np.abs(turns) - math.pi / 2) < SHARP)] = 0
+    return edges[np.abs(turns) > SHARP, 1], turns[np.abs(turns) > SHARP]
 
 
 def gap_widths(layout: Layout, edges: Array) -> Array:
@@ -163,15 +163,42 @@ def halved(
 
 def probe_points(mesh: Mesh, most: int = 120) -> Array:
     """Points in the air, a quarter of the local gap away from the iron."""
-    layout, (triangle, edge, _) = mesh.layout, mesh.facing_air
+    layout = mesh.layout
+    triangle, edge, _ = mesh.facing_air
     edges = mesh.vertices[mesh.edges[triangle, edge]]
     if (iron := mesh.body[triangle] < len(layout.irons)).any():
         edges = edges[iron]
     edges = edges[:: 1 + len(edges) // most]
-    depths = gap_widths(layout, edges) / 4
+    points = _clear(layout, edges, gap_widths(layout, edges) / 4)
+    if not len(points):  # the iron is wrapped in windings
+        return layout.centre + layout.size * np.array([[1.0, 0.1], [0.1, 1.0]])
+    return points
+
+
+def further_probe_points(mesh: Mesh, most: int = 60) -> Array:
+    """Beside the windings and ahead of sharp tips, which no face of the iron may look at."""
+    layout = mesh.layout
+    triangle, edge, _ = mesh.facing_air
+    chosen = np.flatnonzero(mesh.body[triangle] >= len(layout.irons))
+    chosen = chosen[:: 1 + len(chosen) // most] if layout.irons else chosen[:0]
+    edges = mesh.vertices[mesh.edges[triangle[chosen], edge[chosen]]]
+    left, bottom, right, top = shapely.bounds(layout.polygons).T
+    diameters = np.hypot(right - left, top - bottom)[mesh.body[triangle[chosen]]]
+    points = [_clear(layout, edges, np.minimum(diameters, _WIDEST_GAP * layout.size) / 4)]
+    for ring in (ring for iron in layout.irons for ring in iron._rings):
+        leaving = segments.normals(np.stack([ring, np.roll(ring, -1, axis=0)], axis=1))
+        arriving = np.roll(leaving, 1, axis=0)
+        tips = np.sum(leaving * arriving, axis=1) < -0.2
+        # The tip is cut off square, by an edge of no length to speak of.
+        across = (leaving + arriving)[tips, ::-1] * [-1, 1]
+        across *= 1e-6 * layout.size / np.hypot(*across.T)[:, None]
+        edges = np.stack([ring[tips] - across, ring[tips] + across], axis=1)
+        points.append(_clear(layout, edges, gap_widths(layout, edges) / 4))
+    return np.vstack(points)
+
+
+def _clear(layout: Layout, edges: Array, depths: Array) -> Array:
+    """Points this far out from the middle of each edge, less those that are nearer another body."""
     points = edges.mean(axis=1) + depths[:, None] * segments.normals(edges)
     clearances = shapely.distance(layout.solid, shapely.points(points))
-    clear = (clearances > 0.7 * depths) & (points[:, 0] >= (0 if layout.round else -np.inf))
-    if not clear.any():  # the iron is wrapped in windings
-        return layout.centre + layout.size * np.array([[1.0, 0.1], [0.1, 1.0]])
-    return points[clear]
+    return points[(clearances > 0.7 * depths) & (points[:, 0] >= (0 if layout.round else -np.inf))]

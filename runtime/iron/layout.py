@@ -63,6 +63,13 @@ class Layout:
             else f"winding {body + 1 - len(self.irons)}"
         )
 
+    def number_of(self, body: object) -> int:
+        """A body is known by its outline, so that a field that was pickled still knows it."""
+        for number, known in enumerate(self.bodies):
+            if isinstance(body, type(known)) and np.array_equal(body.outline, known.outline):
+                return number
+        raise InputError("the force needs one of the Iron or Winding objects that were solved for")
+
     def _fitted(self, polygons: list[Any], corners: Array) -> Any:
         """Bodies that touch to within rounding get the same corners, and so do those on the axis."""
         for number, body in enumerate(self.bodies if self.round else []):

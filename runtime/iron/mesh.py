@@ -13,12 +13,13 @@ from scipy.spatial import cKDTree
 
 from ..checks import Array, Indices, Mask
 from ..constants import MAX_TRIANGLES
-from ..errors import InputError
+from ..errors import ConvergenceError, InputError
 from . import segments
 from .layout import Layout, sides
 from .symmetry import Symmetry
 
 _LEAST_ANGLE = math.radians(20)
+_REMEDY = "remove slivers and corners that nearly coincide"
 _SUPER = 3  # the triangulator's own enclosing vertices
 
 
@@ -36,15 +37,18 @@ class Mesh:
         self.layout, self.symmetry = layout, symmetry
         kinds = cdt.VertexInsertionOrder.AS_PROVIDED, cdt.IntersectingConstraintEdges.TRY_RESOLVE
         triangulation: Any = cdt.Triangulation(*kinds, layout.skin)
-        triangulation.insert_vertices(np.ascontiguousarray(vertices))
-        triangulation.insert_edges(np.ascontiguousarray(walls, dtype=np.uintc))
-        points, triangles, body = self._read(triangulation)
-        if improve:
-            air = set(np.flatnonzero(body < 0).tolist())
-            triangulation.refine_triangles(
-                MAX_TRIANGLES, cdt.RefinementCriterion.SMALLEST_ANGLE, _LEAST_ANGLE, air
-            )
+        try:
+            triangulation.insert_vertices(np.ascontiguousarray(vertices))
+            triangulation.insert_edges(np.ascontiguousarray(walls, dtype=np.uintc))
             points, triangles, body = self._read(triangulation)
+            if improve:
+                air = set(np.flatnonzero(body < 0).tolist())
+                triangulation.refine_triangles(
+                    MAX_TRIANGLES, cdt.RefinementCriterion.SMALLEST_ANGLE, _LEAST_ANGLE, air
+                )
+                points, triangles, body = self._read(triangulation)
+        except RuntimeError as error:
+            raise ConvergenceError(f"the mesher failed ({error}); {_REMEDY}") from None
         if np.count_nonzero(body >= 0) > MAX_TRIANGLES:
             raise InputError(
                 f"the mesh needs more than {MAX_TRIANGLES} triangles; thicken the thinnest part"
@@ -58,6 +62,10 @@ class Mesh:
             np.array(sorted((edge.v1, edge.v2) for edge in triangulation.fixed_edges_iter()))
             - _SUPER
         )
+        # The mesher tells of no triangle that it lost, but the area does.
+        missing = shapely.area(layout.polygons).sum() - len(symmetry) * self.areas.sum()
+        if abs(missing) > 10 * layout.skin * shapely.length(layout.polygons).sum():
+            raise ConvergenceError(f"the mesh does not fill the bodies; {_REMEDY}")
 
     def _read(self, triangulation: cdt.Triangulation) -> tuple[Array, Indices, Indices]:
         points = triangulation.vertices_array().view(float).reshape(-1, 2)
@@ -134,6 +142,10 @@ class Mesh:
         for last in (False, False, True):
             if missing := mesh._unmatched():
                 mesh = mesh._split(missing, None, improve and not last)
+        if mesh._unmatched():
+            raise ConvergenceError(
+                "the mesh differs on the two sides of its wedge; solve with use_symmetry=False"
+            )
         return mesh
 
     def _split(

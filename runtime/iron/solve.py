@@ -1,6 +1,7 @@
 """`solve_iron` and `sweep_iron`."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
@@ -26,22 +27,43 @@ def solve_iron(
     use_symmetry: bool = True,
     max_steps: int = 60,
 ) -> Any:
-    """The field of iron and windings, with outlines in (x, y), or in (r, z) if "axisymmetric".
+    """The field of soft iron and windings that are endless along z, or round the z axis.
 
-    `applied` is a uniform field in tesla, in those coordinates. The `tolerance` is on B in the gaps,
-    and also at any `probes`. Mirrors and rotations of the model are found and used.
+    It warns if the result rests on what a B-H table does not say.
+
+    Parameters
+    ----------
+    iron, windings : lists of Iron and of Winding
+        Their outlines are in m.
+    symmetry : {"planar", "axisymmetric"}
+        Whether outlines are in (x, y) or in (r, z). The result is a field of (x, y, z).
+    tolerance : float
+        On B in the gaps, relative to the largest B there.
+    applied : (float, float)
+        A uniform field in T, in the coordinates of the outlines.
+    method : {"fem-bem", "dzyuba"} or Dzyuba
+        The second is for study, and is much less accurate.
+    probes : array-like of shape (n, 2), optional
+        More points at which the tolerance must hold, in m. They may be in the iron.
+    use_symmetry : bool
+        Whether to find the model's mirrors and rotations, and solve one wedge only.
+    max_steps : int
+        Of Newton's method, on each mesh.
+
+    Examples
+    --------
+    >>> from magforge import Material, arc_points
+    >>> rod = Iron(arc_points(0.01), Material.linear(3))
+    >>> round(float(solve_iron([rod], applied=(0, 1)).B([0, 0, 0])[1]), 4)
+    1.5
     """
     if (
         not isinstance(method, Dzyuba)
         and checks.choice("method", method, ("fem-bem", "dzyuba")) == "fem-bem"
     ):
-        options = {
-            "applied": applied,
-            "probes": probes,
-            "use_symmetry": use_symmetry,
-            "max_steps": max_steps,
-        }
-        return sweep_iron(iron, windings, [1.0], symmetry, tolerance, **options)[0]  # type: ignore[arg-type]
+        return _sweep(
+            iron, windings, [1.0], symmetry, tolerance, applied, probes, use_symmetry, max_steps
+        )[0]
     from .dzyuba import solve_by_prisms
     from .layout import Layout
 
@@ -64,15 +86,30 @@ def sweep_iron(
     max_steps: int = 60,
 ) -> list["IronField"]:
     """A field for each factor on all currents and the applied field. Each starts from the last."""
+    return _sweep(
+        iron, windings, excitations, symmetry, tolerance, applied, probes, use_symmetry, max_steps
+    )
+
+
+def _sweep(
+    iron: Iterable[Iron],
+    windings: Iterable[Winding],
+    excitations: ArrayLike,
+    symmetry: str,
+    tolerance: float,
+    applied: ArrayLike,
+    probes: ArrayLike | None,
+    use_symmetry: bool,
+    max_steps: int,
+) -> list["IronField"]:
     from .adapt import Solver
+    from .doubts import warn_of_worst
     from .field import IronField
     from .layout import Layout
     from .symmetry import find_symmetry, no_symmetry
 
-    factors, (tolerance, max_steps) = (
-        checks.array("excitations", excitations, (-1,)),
-        _limits(tolerance, max_steps),
-    )
+    factors = checks.array("excitations", excitations, (-1,))
+    tolerance, max_steps = _limits(tolerance, max_steps)
     layout = Layout(iron, windings, symmetry, applied)
     points = None if probes is None else checks.array("probes", probes, (-1, 2))
     if layout.round and points is not None and (points[:, 0] < 0).any():
@@ -91,7 +128,15 @@ def sweep_iron(
         "probes": points,
     }
     settings |= {"use_symmetry": use_symmetry, "max_steps": max_steps}
-    return [IronField(solver.solve(float(factor)), settings) for factor in factors]
+    fields = []
+    doubts = []
+    for factor in factors:
+        outcome = solver.solve(float(factor))
+        fields.append(IronField(outcome, settings))
+        place = f"at excitation {factor:g}, " if len(factors) > 1 else ""
+        doubts += [replace(doubt, message=place + doubt.message) for doubt in outcome.doubts]
+    warn_of_worst(doubts, stacklevel=3)
+    return fields
 
 
 def _limits(tolerance: float, max_steps: int) -> tuple[float, int]:

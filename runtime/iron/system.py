@@ -4,20 +4,24 @@ Its solution minimises a convex energy, so the tangent is positive definite, and
 shortened by the sign of the residual along it.
 """
 
-from collections.abc import Callable, Sequence
+import copy
+from collections.abc import Sequence
 from functools import cached_property
+from typing import Self
 
 import numpy as np
-from scipy import linalg, sparse
-from scipy.sparse.linalg import splu
+from scipy import sparse
 
-from ..checks import Array
+from ..checks import Array, Mask
 from ..errors import ConvergenceError
+from . import factors
 from .air import Air, Coupling
+from .materials import Material
 from .mesh import Mesh
 from .space import Space, triangle_rule
 
 _DENSE = 500  # unknowns; a smaller system is faster as a dense matrix
+_ROUNDING = 1e-9  # a relative step that is too small to search along
 
 
 class System:
@@ -35,9 +39,19 @@ class System:
         )
         self.airs = [Air(self.space, int(region)) for region in np.unique(mesh.facing_air[2])]
         self.couplings = [air.coupling() for air in self.airs]
-        materials = {id(material): material for material in self.layout.materials}
-        kinds = np.array([id(material) for material in self.layout.materials])[mesh.body]
-        self.materials = [(material, kinds == key) for key, material in materials.items()]
+        self.materials = self._grouped(self.layout.materials)
+
+    def _grouped(self, of_bodies: Sequence[Material]) -> list[tuple[Material, Mask]]:
+        """Each distinct material, and its triangles."""
+        materials = {id(material): material for material in of_bodies}
+        kinds = np.array([id(material) for material in of_bodies])[self.mesh.body]
+        return [(material, kinds == key) for key, material in materials.items()]
+
+    def made_of(self, materials: Sequence[Material]) -> Self:
+        """The same mesh and air, with another material for each body."""
+        other = copy.copy(self)
+        other.materials = self._grouped(materials)
+        return other
 
     def flux(self, unknowns: Array) -> Array:
         """B at the quadrature points, of shape (triangles, points, 2)."""
@@ -83,46 +97,62 @@ class System:
         self, start: Array, scale: float, accuracy: float, most: int
     ) -> tuple[Array, list[float]]:
         """The unknowns, and the relative size of each step in the energy norm."""
-        unknowns, history = start, list[float]()
+        unknowns = start
+        history: list[float] = []
         linear = all(material.is_linear for material, _ in self.materials)
         residual, *state = self._residual(unknowns, scale)
+        if not residual.any():
+            return unknowns, [0.0]
         while len(history) < most:
-            tangent = self._tangent(*state)
-            solve = _factorised(tangent, self.couplings)
+            solve = _factorised(self._tangent(*state), self.couplings)
             step = -solve(residual)
-            descent = -residual @ step
-            if linear or not descent > 0:
-                if np.isfinite(descent):
-                    return unknowns + step, [*history, 0.0]
-                break
-            length, (residual, *state) = self._search(unknowns, step, float(descent), scale)
+            descent = float(-residual @ step)
+            if self._relative(descent, unknowns + step, scale) < _ROUNDING:
+                return unknowns + step, [*history, 0.0]
+            if not descent > 0:  # the tangent is positive definite, unless rounding has spoilt it
+                raise ConvergenceError(factors.SINGULAR, history)
+            length, (residual, *state) = self._search(unknowns, step, descent, scale, history)
             unknowns = unknowns + length * step
-            energy = abs(
-                scale
-                * (
-                    self.current_load @ unknowns
-                    + sum(c.load @ unknowns[c.columns] for c in self.couplings)
-                )
-            )
             # The same factors give the next step nearly enough to judge it, and to end with it.
             following = -solve(residual)
-            history.append(float(np.sqrt(abs(residual @ following) / energy)))
+            history.append(self._relative(residual @ following, unknowns, scale))
             if history[-1] < accuracy and length == 1:
                 return unknowns + following, history
-        raise ConvergenceError(f"Newton's method did not converge in {most} steps", history)
+            if linear and len(history) == 3:  # one step is exact, so what is left is rounding
+                raise ConvergenceError(factors.SINGULAR, history)
+        raise ConvergenceError(
+            f"Newton's method did not converge in {most} steps; "
+            "raise max_steps, or reach this excitation by sweep_iron",
+            history,
+        )
+
+    def _relative(self, energy: float, unknowns: Array, scale: float) -> float:
+        """The size of a step that has this energy, beside the solution."""
+        work = self.current_load @ unknowns
+        work += sum(air.load @ unknowns[air.columns] for air in self.couplings)
+        return float(np.sqrt(abs(energy) / max(abs(scale * work), 1e-300)))
 
     def _search(
-        self, unknowns: Array, step: Array, descent: float, scale: float
+        self, unknowns: Array, step: Array, descent: float, scale: float, history: list[float]
     ) -> tuple[float, tuple[Array, ...]]:
-        low, high, length = 0.0, 1.0, 1.0
-        for _ in range(40):
+        """A share of the step at which the energy has about stopped falling, and the state there."""
+        low = 0.0
+        high = length = 1.0
+        for _ in range(60):
             trial = self._residual(unknowns + length * step, scale)
             rate = trial[0] @ step / descent
             if rate < 0.5 and (length == 1 or rate > -0.5):
-                break
-            low, high = (length, high) if rate < 0 else (low, length)
+                return length, trial
+            if rate < 0:
+                low = length
+            else:
+                high = length
             length = (low + high) / 2
-        return length, trial
+        raise ConvergenceError(
+            "no step of Newton's method lowers the energy; check the units of the currents, "
+            "and that the curve has no jump",
+            history,
+        )
 
     @cached_property
     def lower_couplings(self) -> list[Coupling]:
@@ -141,16 +171,13 @@ class System:
         return _factorised((lower.T @ tangent @ lower).tocoo(), self.lower_couplings)(load)
 
 
-def _factorised(
-    tangent: sparse.coo_array, couplings: Sequence[Coupling]
-) -> Callable[[Array], Array]:
+def _factorised(tangent: sparse.coo_array, couplings: Sequence[Coupling]) -> factors.Solve:
     count = tangent.shape[0]
     if count < _DENSE or sum(len(air.columns) ** 2 for air in couplings) > 0.06 * count**2:
         matrix = tangent.toarray()
         for air in couplings:
             matrix[np.ix_(air.columns, air.columns)] += air.stiffness
-        factor = linalg.cho_factor(matrix.T, overwrite_a=True, check_finite=False)
-        return lambda load: linalg.cho_solve(factor, load, check_finite=False)
+        return factors.cholesky(matrix.T)
     data = np.concatenate([tangent.data, *(air.stiffness.ravel() for air in couplings)])
     rows = np.concatenate(
         [tangent.row, *(air.columns.repeat(len(air.columns)) for air in couplings)]
@@ -158,5 +185,4 @@ def _factorised(
     columns = np.concatenate(
         [tangent.col, *(np.tile(air.columns, len(air.columns)) for air in couplings)]
     )
-    whole = sparse.csc_array((data, (rows, columns)), tangent.shape)
-    return splu(whole, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}).solve
+    return factors.sparse_symmetric(sparse.csc_array((data, (rows, columns)), tangent.shape))

@@ -36,3 +36,7 @@ def error(field, case, kind="gap"):
     points[:, axes] = [probe["point"] for probe in probes]
     misses = field.B(points)[:, axes] - [probe["B"] for probe in probes]
     return np.hypot(*misses.T).max() / np.hypot(*case["probes"][0]["B"])
+
+
+def box(left, bottom, right, top):
+    return np.array([[left, bottom], [right, bottom], [right, top], [left, top]])
