@@ -1,6 +1,7 @@
 """Orbits against energy, and the change of mean field that gives them all one frequency."""
 
 import math
+import warnings
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,13 +10,14 @@ from numpy.typing import ArrayLike
 from .. import checks
 from ..checks import Array
 from ..constants import MAX_ENERGIES
-from ..errors import ConvergenceError, InputError
+from ..errors import AccuracyWarning, ConvergenceError, InputError
 from ..fields.field import Field
 from ..median_plane.plane import MedianPlane
 from .orbits import Orbit, OrbitFinder
 from .species import LIGHT, Particle
 
 _SAMPLES = 201
+_OFF_CENTRE = 0.1  # of the largest orbit's radius
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +60,16 @@ class OrbitScan:
             raise InputError(
                 "a correction needs two orbits or more, with radii "
                 "that rise with energy and speeds below light's"
+            )
+        offset = max(
+            2 * abs(np.mean(orbit.r * np.exp(1j * orbit.phi))) for orbit in self.orbits if orbit
+        )
+        if offset > _OFF_CENTRE * radii[-1]:
+            warnings.warn(
+                f"the orbits are centred up to {offset:.2g} m off the z axis, but the correction "
+                "is round that axis; move the field's centre onto it",
+                AccuracyWarning,
+                stacklevel=2,
             )
         paths = np.concatenate([orbit.r for orbit in self.orbits if orbit])
         margin = 0.05 * np.ptp(paths)

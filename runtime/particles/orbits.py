@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
 
@@ -15,9 +15,17 @@ from ..fields.field import Field
 from ..poles.profile import on_plane
 from .species import Particle, species
 
-_POINTS = (360, 720, 1440, 2880, 5760)
-_RADII = np.geomspace(1e-4, 1e3, 1200)
-_ROUGH = 1e-3
+_POINTS = (360, 720, 1440, 2880, 5760, 11520, 23040)
+# Closely spaced at the sizes of machines, where a field may fill only a narrow ring.
+_RADII = np.concatenate(
+    [
+        np.geomspace(1e-9, 1e-4, 60, endpoint=False),
+        np.geomspace(1e-4, 1e3, 1200),
+        np.geomspace(1.1e3, 1e7, 60),
+    ]
+)
+_ROUGH = 1e-3  # an error of the tunes that draws a warning
+_CLOSED = 2e-9  # the rms error of the curvature, times the radius, that ends Newton's method
 # Central differences of the sixth order.
 _FIRST, _SECOND = (
     np.array([-1, 9, -45, 0, 45, -9, 1]) / 60,
@@ -27,9 +35,11 @@ _FIRST, _SECOND = (
 
 @dataclass(frozen=True, eq=False)
 class Orbit:
-    """The path is `r` at evenly spaced `phi`. `frequency` is in turns a second.
+    """The path is `r` at evenly spaced `phi`, about the z axis. `frequency` is in turns a second.
 
-    A tune is NaN where that motion is unstable. `error_estimate` is that of the tunes.
+    A tune is NaN where that motion is unstable. `error_estimate` is the error of the tunes, and
+    bounds the relative errors of the mean radius and of the frequency. It is infinite where it
+    could not be told whether the orbit is stable.
     """
 
     kinetic_energy: float
@@ -50,7 +60,27 @@ class Orbit:
 def closed_orbit(
     field: Field, particle: str | Particle = "proton", kinetic_energy: float = 200e6
 ) -> Orbit:
-    """The orbit round the z axis, in a field that is symmetric about z = 0. It warns if that is unstable."""
+    """The innermost stable orbit round the z axis, in the plane z = 0.
+
+    It warns if the orbit is unstable, if its tunes are rough, or if the field is not symmetric
+    about that plane. If there is no orbit, it raises `ConvergenceError`.
+
+    Parameters
+    ----------
+    field : Field
+        Of either sign; the particle goes round whichever way that field bends it.
+    particle : str or Particle
+        Such as "proton", "electron", "H-" or "alpha".
+    kinetic_energy : float
+        In eV, of the whole particle and not of each nucleon.
+
+    Examples
+    --------
+    >>> from magforge import MedianPlane
+    >>> orbit = closed_orbit(MedianPlane.from_formula("r^(-0.36)", 3), "proton", 50e6)
+    >>> round(orbit.radial_tune, 6), round(orbit.vertical_tune, 6)
+    (0.8, 0.6)
+    """
     orbit = OrbitFinder(field, particle).find(checks.positive("kinetic_energy", kinetic_energy))
     if not orbit.stable:
         way = "radially" if math.isnan(orbit.radial_tune) else "vertically"
@@ -94,54 +124,83 @@ class OrbitFinder:
         if not starts and held[strongest] > rigidity / 2:
             starts = [(_RADII[strongest] * share, strongest) for share in (0.97, 0.93, 0.85)]
         for radius, n in starts:
-            with warnings.catch_warnings(action="ignore"):
+            with warnings.catch_warnings(action="ignore"):  # of trial paths
                 orbit = self._refined(radius, math.copysign(rigidity, self._means[n]), energy)
             if orbit and orbit.stable:
                 found = [orbit]
                 break
             found += [orbit] if orbit else []
+        if not found and starts:
+            raise ConvergenceError(
+                f"no closed orbit round the z axis was found at {energy:g} eV, from r = "
+                f"{starts[0][0]:.4g} m; check that the field is centred on that axis"
+            )
         if not found:
             raise ConvergenceError(
                 f"no closed orbit exists at {energy:g} eV within the field: "
                 f"it needs {rigidity:.4g} T m, and r B reaches {held.max():.4g} T m"
             )
-        if found[0].error_estimate > _ROUGH:
+        return self._checked(found[0])
+
+    def _checked(self, orbit: Orbit) -> Orbit:
+        """With the warnings that it deserves, among them the field's own along the final path."""
+        flux = self._field.B(on_plane(orbit.r, orbit.phi))
+        tilt = math.sqrt(np.sum(flux[:, :2] ** 2) / np.sum(flux[:, 2] ** 2))
+        # A field along the plane lifts the orbit against the vertical focusing. The tunes
+        # change as the square of that height over the radius.
+        lift = tilt / np.fmax(orbit.vertical_tune**2, 0.01)
+        if lift**2 > _ROUGH:
             warnings.warn(
-                (
-                    f"the tunes at {energy:g} eV are good only to {found[0].error_estimate:.1g}; "
-                    "smooth the field"
-                ),
+                f"the field is not symmetric about z = 0: on the orbit at {orbit.kinetic_energy:g} "
+                f"eV, {tilt:.1e} of it lies in that plane, which the orbit and its tunes leave "
+                "out; move or turn its median plane to z = 0, or use track",
                 AccuracyWarning,
-                stacklevel=3,
+                stacklevel=4,
             )
-        return found[0]
+        elif orbit.error_estimate > _ROUGH:
+            warnings.warn(
+                f"the tunes at {orbit.kinetic_energy:g} eV are good only to "
+                f"{orbit.error_estimate:.1g}; smooth the field, or soften its edges",
+                AccuracyWarning,
+                stacklevel=4,
+            )
+        return replace(orbit, error_estimate=max(orbit.error_estimate, float(lift) ** 2))
 
     def _refined(self, radius: float, rigidity: float, energy: float) -> Orbit | None:
-        r, tunes, error = np.full(_POINTS[0], radius), None, math.inf
+        """Double the points until they resolve the field, and the figures no longer change."""
+        r = np.full(_POINTS[0], radius)
+        orbit = None
         for count in _POINTS:
             start = np.fft.irfft(np.fft.rfft(r), count) * count / len(r)
-            if (solved := self._solve(start, rigidity)) is None:
-                return None
-            r, arguments = solved[0][:, 0], (*solved, rigidity)
-            speed, *strengths = backend.kernel("motion", "focusing").arrays(*arguments).T
-            last, tunes = tunes, np.array([_tune(speed, own) for own in strengths])
-            if (
-                last is not None
-                and (error := float(np.nan_to_num(np.abs(tunes - last)).max())) < _ROUGH / 5
-            ):
+            solved = self._solve(start, rigidity)
+            if solved is None:
+                if _unresolved(*self._sampled(start)):
+                    continue  # Newton's method needs the slopes of the edges
+                return orbit
+            r = solved[0][:, 0]
+            finer = self._figures(*solved, rigidity, energy)
+            unresolved = _unresolved(*solved)
+            error = max(_change(orbit, finer), unresolved, _CLOSED)
+            orbit = replace(finer, error_estimate=error)
+            if error < _ROUGH / 5 and not unresolved:
                 break
-        assert tunes is not None and solved is not None
-        frequency = self.particle.speed(self.particle.momentum(energy)) / (math.tau * speed.mean())
+        return orbit
+
+    def _figures(self, path: Array, plane: Array, rigidity: float, energy: float) -> Orbit:
+        speed, radial, vertical = (
+            backend.kernel("motion", "focusing").arrays(path, plane, rigidity).T
+        )
+        velocity = self.particle.speed(self.particle.momentum(energy))
         return Orbit(
-            energy,
-            float(r.mean()),
-            float(frequency),
-            float(tunes[0]),
-            float(tunes[1]),
-            float(rigidity / speed.mean()),
-            _angles(len(r)),
-            r,
-            error,
+            kinetic_energy=energy,
+            mean_radius=float(path[:, 0].mean()),
+            frequency=float(velocity / (math.tau * speed.mean())),
+            radial_tune=_tune(speed, radial),
+            vertical_tune=_tune(speed, vertical),
+            mean_field=float(rigidity / speed.mean()),
+            phi=_angles(len(path)),
+            r=path[:, 0],
+            error_estimate=math.inf,
         )
 
     def _sampled(self, r: Array) -> tuple[Array, Array]:
@@ -169,7 +228,8 @@ class OrbitFinder:
                 if not step.any() or (share := share / 2) < 1e-3:
                     return None
                 continue
-            if (size := own) < 2e-9:
+            # Second differences amplify the rounding of r.
+            if (size := own) < max(_CLOSED, 5e-17 * len(r) ** 2):
                 return sampled
             r, share = sampled[0][:, 0], 1.0
             # The small shift keeps the matrix regular where the radial tune is a whole number.
@@ -178,9 +238,45 @@ class OrbitFinder:
                 + diags_array(slopes[1]) @ first
                 + diags_array(slopes[2]) @ second
             )
-            step = splu(matrix.tocsc()).solve(-miss)
+            try:
+                step = splu(matrix.tocsc()).solve(-miss)
+            except RuntimeError:  # the matrix is singular
+                return None
+            if not np.isfinite(step).all():
+                return None
             step *= min(1, 0.2 * r.min() / np.abs(step).max())
         return None
+
+
+def _unresolved(path: Array, plane: Array) -> float:
+    """The changes of Bz between the points that its slopes at the points do not account for.
+
+    An edge that falls between two points has no share in the tunes, at any number of points that
+    misses it. The sum is relative to the largest Bz, and zero if the field is resolved.
+    """
+    r, r_by_phi, _ = path.T
+    field, outwards, round_ = plane.T
+    rises = (outwards * r_by_phi + round_ * r) * math.tau / len(r)
+    steps = np.roll(field, -1) - field
+    misses = np.abs(steps - (rises + np.roll(rises, -1)) / 2)
+    largest = np.abs(field).max()
+    if not misses.max() > max(0.05 * np.abs(steps).max(), 1e-4 * largest):
+        return 0.0
+    return float(misses.sum() / largest)
+
+
+def _change(coarse: Orbit | None, fine: Orbit) -> float:
+    if coarse is None:
+        return math.inf
+    before = np.array([coarse.radial_tune, coarse.vertical_tune])
+    after = np.array([fine.radial_tune, fine.vertical_tune])
+    if (np.isnan(before) != np.isnan(after)).any():
+        return math.inf
+    return max(
+        float(np.nan_to_num(np.abs(after - before)).max()),
+        abs(fine.mean_radius / coarse.mean_radius - 1),
+        abs(fine.frequency / coarse.frequency - 1),
+    )
 
 
 def _angles(count: int) -> Array:
@@ -216,4 +312,6 @@ def _tune(speed: Array, strength: Array) -> float:
         return math.nan
     phase = math.atan2(math.copysign(math.sqrt(max(sine2, 0)), b), (a + d) / 2)
     winding = np.unwrap(np.arctan2(maps[:, 0, 1], maps[:, 0, 0]))[-1]
+    if not math.isfinite(winding):  # the motion grows until it overflows
+        return math.nan
     return abs(phase / math.tau + round((winding - phase) / math.tau))
