@@ -128,7 +128,7 @@ def corrected_profile(
     else:
         total = expanded(law + shortfall)
     if order > 1:
-        return pole_profile(total, half_gap, *where, reference)
+        return pole_profile(total, half_gap, where[0], where[1], reference)
 
     # This is the paper's own choice, so its truncation is no cause for a warning.
     bz = values_at("the corrected law", total, points)

@@ -10,13 +10,12 @@ import numpy as np
 from ..checks import Array
 from ..constants import MU0
 from ..fields.field import Field
-from ..poles.potential import series_error, trial_points
+from ..poles.potential import split, trial_points
 from ..sources.curved_shim import CurvedShim
 from ..sources.shims import Column, FlatShim
 
 WEAK = 0.1  # tesla; a smaller number may be an error about zero, and no main field at all
 _STATIONS = 7  # along a shim's length
-_ROUGH = 0.01  # the relative error past which a series is not followed off its plane
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +64,9 @@ class MainField:
         from scipy.spatial import KDTree
 
         values = np.full(in_iron.shape, np.nan)
-        for places in (in_iron, in_gap):
+        # A law or a map tells of its plane. Continued as far as the iron, it may even reverse.
+        has_series = self.field is not None and bool(split(self.field)[0])
+        for places in [in_gap] if has_series else [in_iron, in_gap]:
             unknown = np.isnan(values[:, 2])
             if self.field is not None and unknown.any():
                 values[unknown] = _in_air(self.field, places[unknown])
@@ -106,7 +107,6 @@ def _in_air(field: Field, points: Array) -> Array:
     """B, or NaN where it is unknown, or is the field inside some other magnet or iron."""
     with trial_points():
         flux = field.B(points)
-        polarization = flux - MU0 * field.H(points)
-        doubt = series_error(field, points) + np.linalg.norm(polarization, axis=1)
-    trusted = np.isfinite(flux).all(axis=1) & (doubt <= _ROUGH * np.linalg.norm(flux, axis=1))
+        polarization = np.linalg.norm(flux - MU0 * field.H(points), axis=1)
+    trusted = np.isfinite(flux).all(axis=1) & (polarization <= 0.01 * np.linalg.norm(flux, axis=1))
     return np.where(trusted[:, None], flux, np.nan)

@@ -66,6 +66,13 @@ def test_each_site_takes_the_sign_of_its_own_field():
     assert found == pytest.approx([-0.001, 0.002], rel=1e-6)
 
 
+def test_a_law_is_not_followed_far_from_its_plane():
+    """Continued up to the iron, this law reverses; on its plane it never does."""
+    law = mf.MedianPlane.from_formula("1.6 + 0.3*cos(70*y)", order=21)
+    site = mf.FlatShim(0.004, 0.06, -2.1, length=0.3).moved([0.4, 0, 0])
+    assert mf.design_shims(law, 1.9 + DIP, LINE, [site]).pieces[0].polarization == 2.1
+
+
 def test_a_site_beyond_the_map_takes_the_field_at_the_nearest_point():
     grid = np.tile(DIP - 1.6, (4, 1)).T
     field = mf.MedianPlane.from_grid(grid, x=X, y=[-0.2, -0.1, 0.1, 0.2], smoothing=0)
