@@ -46,7 +46,7 @@ def test_every_limit_at_once_against_sequential_quadratic_programming(objective)
         slope = (field(millimetres, X + 1e-6) - field(millimetres, X - 1e-6)) / 2e-6
         index = -X * slope / field(millimetres, X)
         return np.concatenate(
-            [index / 0.018 + 1, 1 - index / 0.03, [1 - shims(millimetres, 0.5) / 2.2e-3]]
+            [index / 0.018 + 1, 1 - index / 0.03, [1 - shims(millimetres, 0.5) / 2.34e-3]]
         )
 
     def conditions(unknowns):  # the thicknesses, the level and the peak, in mm and mT
@@ -62,7 +62,7 @@ def test_every_limit_at_once_against_sequential_quadratic_programming(objective)
         options={"ftol": 1e-9, "eps": 1e-5},
     )
     law = mf.MedianPlane.from_formula("-1.6 + 0.02*exp(-((x - 0.37)/0.12)^2)", order=3)
-    options = {"poles": 0.3, "index": (-0.018, 0.03), "channel": ([0.5, 0, 0], 2.2e-3)}
+    options = {"poles": 0.3, "index": (-0.018, 0.03), "channel": ([0.5, 0, 0], 2.34e-3)}
     design = mf.design_shims(law, -1.6, LINE, sites(), objective, free_level=True, **options)
     found = np.zeros(6)
     found[list(design.sites)] = [1e3 * piece.thickness for piece in design.pieces]
