@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,13 +10,14 @@ from numpy.typing import ArrayLike
 from .. import checks
 from ..checks import Array
 from ..constants import MAX_SHIELD_NODES
-from ..errors import AccuracyWarning, InputError, is_probing
+from ..errors import AccuracyWarning, InputError
 from ..fields import landmarks
 from ..fields.field import LocalField
 from ..fields.matter import Matter
 from ..sources import outlines
 from .air import meridian
-from .mesh import DEGREE, RESOLUTION, corner_error, meshed
+from .corners import across_blind_spots, on_edges
+from .mesh import DEGREE, RESOLUTION, corner_error, meshed, rounding_error
 from .nest import Nest, Solution
 from .sheets import Can
 
@@ -23,14 +25,27 @@ DIRECTIONS = {"axial": np.array([0.0, 0, 1]), "transverse": np.array([1.0, 0, 0]
 UNIT_FIELD = (0, 0, 1)
 _THICK = 0.1  # of the radius
 _ROUGH = 0.01
-_ROUNDING = 1e-7  # what the quadratures leave
-_NEAR_WALL = 0.25  # element lengths, within which a point sees each element's own error
-_DEGREE_AT_WALLS = 6
-_NEAR_EDGE = 0.1  # of the thickness
+_NEAR_WALL = 0.5  # element lengths, within which a point sees each element's own error
+_DEGREE_AT_WALLS = 5
 
 
 def finite_shielding_factor(layers: ArrayLike, direction: str, holes: ArrayLike = 0.0) -> float:
-    """The applied field over the field at the centre, "axial" or "transverse". See `FiniteShield`."""
+    """The applied field over the field at the centre of nested cans.
+
+    Parameters
+    ----------
+    layers : array_like, shape (n, 4)
+        Inner radius, inner length and thickness in m, and relative mu, from the inside out.
+    direction : str
+        That of the applied field, "axial" or "transverse".
+    holes : float or array_like, shape (n,)
+        The radius of the hole in both caps, in m. inf leaves the ends open.
+
+    Examples
+    --------
+    >>> round(finite_shielding_factor([(0.1, 0.4, 1e-3, 30_000)], "axial"), 2)
+    74.37
+    """
     return FiniteShield(layers, holes).factor(direction)
 
 
@@ -80,6 +95,13 @@ class FiniteShield(LocalField):
                 "a layer is thicker than a tenth of its radius or half-length; use solve_iron for thick walls"
             )
         self._halves = self._nested_halves()
+        if rounding_error(self._cans()) > _ROUGH:
+            warnings.warn(
+                "rounding spoils the field of so thin a layer; make it thicker, and divide "
+                "mu - 1 by the same number",
+                AccuracyWarning,
+                stacklevel=2,
+            )
 
     def _nested_halves(self) -> list[float]:
         """Where each layer's caps are. Those of an open layer are air, and stand clear of its rim."""
@@ -115,7 +137,8 @@ class FiniteShield(LocalField):
     def _nest(self, degree: int = DEGREE) -> Nest:
         nests: dict[int, Nest] = self._cached("nests", dict)
         if degree not in nests:
-            nests[degree] = Nest(meshed(self._cans(), self.resolution, degree))
+            sharp = degree == _DEGREE_AT_WALLS
+            nests[degree] = Nest(meshed(self._cans(), self.resolution, degree, sharp=sharp))
         return nests[degree]
 
     def _in_field(self, applied: ArrayLike) -> "FiniteShield":
@@ -174,8 +197,9 @@ class FiniteShield(LocalField):
         """
         best, lower, lowest = (self._factor(direction, DEGREE - drop) for drop in range(3))
         # Two degrees may agree by chance, where the corners' error cancels that of the walls.
+        rounding = rounding_error(self._cans())
         corners = corner_error(self._cans(), self.resolution) * min(1, abs(best - 1))
-        return float(max(abs(lower / best - 1), abs(lowest / best - 1) / 30, corners, _ROUNDING))
+        return float(max(abs(lower / best - 1), abs(lowest / best - 1) / 30, corners, rounding))
 
     def mass(self, density: float) -> float:
         """Of all layers, in kg.
@@ -247,12 +271,20 @@ class FiniteShield(LocalField):
         return lines
 
     def _local(self, quantity: str, points: Array) -> Array:
+        cans = self._cans()
+        skin = self._pose.skin(self.layers[:, :2].max())
+        values = across_blind_spots(cans, partial(self._field, quantity, skin), points)
+        if self.applied.any():
+            values[on_edges(cans, self.resolution, points, skin)] = np.nan
+        return values
+
+    def _field(self, quantity: str, skin: float, points: Array) -> Array:
+        """Points near a wall are given a finer mesh. Those within a `skin` of it lie on it."""
         walls = self._nest().walls
         places = meridian(points)
         distances = walls.nearest(places)[1]
         near = (distances < _NEAR_WALL * walls.lengths).any(axis=1)
         near |= self._nest().places(points) % 2 == 1
-        skin = self._pose.skin(self.layers[:, :2].max())
         on_face = distances.min(axis=1) <= skin
 
         values = np.zeros((len(points), 9 if quantity == "gradient" else 3))
@@ -260,31 +292,13 @@ class FiniteShield(LocalField):
             if rows.any():
                 values[rows] = self._solution(degree).field(quantity, points[rows])
         if on_face.any():  # the mean of both sides
-            normals = walls.normals[distances[on_face].argmin(axis=1)]
+            normals = (distances[on_face] <= skin) @ walls.normals  # diagonal at a corner
             outwards = points[on_face, :2] / np.maximum(places[on_face, :1], skin)
             steps = np.column_stack([normals[:, :1] * outwards, normals[:, 1]])
             steps *= 1e-4 * self.layers[:, 2].min()
             for side in (points[on_face] + steps, points[on_face] - steps):
                 values[on_face] += self._solution(_DEGREE_AT_WALLS).field(quantity, side) / 2
-        if self.applied.any():
-            values[self._on_edges(places, skin)] = np.nan
         return values
-
-    def _on_edges(self, places: Array, skin: float) -> Array:
-        """Which points lie on a sharp edge, where the field is infinite. Those beside one warn."""
-        edges = np.array([edge for can in self._cans() if can.mu != 1 for edge in can.edges()])
-        edges = edges.reshape(-1, 3)
-        distances = np.linalg.norm(np.abs(places)[:, None] - edges[:, :2], axis=2)
-        on_edge = (distances <= skin).any(axis=1)
-        reach = _NEAR_EDGE * edges[:, 2] * RESOLUTION / self.resolution
-        if (distances[~on_edge] < reach).any() and not is_probing():
-            warnings.warn(
-                "the field is rough this close to a sharp edge of the shield, where it has no "
-                "bound; move the points, or raise the resolution",
-                AccuracyWarning,
-                stacklevel=5,
-            )
-        return on_edge
 
 
 def central_factor(nest: Nest, axis: Array) -> float:

@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -11,6 +11,7 @@ from ..checks import Array, Indices
 from ..errors import AccuracyWarning, InputError
 from ..fields.field import Field, LocalField
 from .air import Air, meridian
+from .corners import across_blind_spots, on_edges
 from .elements import gauss
 from .finite import FiniteShield
 from .mesh import DEGREE, meshed
@@ -76,8 +77,13 @@ class Reaction(LocalField):
             raise InputError(
                 "the field of a coil in a shield is known only in the bore; keep the points there"
             )
+        first = self._shield._cans()[:1]
+        on_edges(first, self._shield.resolution, points, 0.0)  # warns of points beside one
+        return across_blind_spots(first, partial(self._field, quantity), points)
+
+    def _field(self, quantity: str, points: Array) -> Array:
         air = self._nest.airs[0]
-        near = (air.nearest(places)[1] < self._panels.reach).any(axis=1)
+        near = (air.nearest(meridian(points))[1] < self._panels.reach).any(axis=1)
         values = np.zeros((len(points), 9 if quantity == "gradient" else 3))
         if not near.all():
             values[~near] = air.field(self._charges, quantity, points[~near])

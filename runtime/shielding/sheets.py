@@ -198,6 +198,12 @@ class Can:
             found.append((r + widens * self.thickness, z + rises * self.thickness, size))
         return found
 
+    def blind_spot(self) -> float:
+        """The size in m of the inner corner's surroundings, if that corner is only air. Else 0."""
+        if self.hole == self.radius:
+            return 0.01 * (self.half - self.metal_half)
+        return 0.2 * self.thickness if self.mu == 1 else 0.0
+
     def sheet(
         self, name: str, grading: Grading, largest: tuple[float, float], degrees: tuple[int, int]
     ) -> Sheet:
