@@ -115,7 +115,7 @@ class System:
             unknowns = unknowns + length * step
             # The same factors give the next step nearly enough to judge it, and to end with it.
             following = -solve(residual)
-            history.append(self._relative(residual @ following, unknowns, scale))
+            history.append(self._relative(float(residual @ following), unknowns, scale))
             if history[-1] < accuracy and length == 1:
                 return unknowns + following, history
             if linear and len(history) == 3:  # one step is exact, so what is left is rounding
