@@ -24,9 +24,12 @@ from ..runtime.maps import formats
 from ..runtime.maps.cyclotron import write_cyclotron_map
 from ..runtime.maps.field_map import FieldMap
 from ..runtime.median_plane.plane import MedianPlane
+from ..runtime.particles.species import species
 from . import options
 from .analysis import analyse
 from .output import check_suffix, emit_columns, emit_results
+
+_UNCHANGED = 1e-7  # tesla; no probe resolves less
 
 
 @click.command()
@@ -37,6 +40,11 @@ from .output import check_suffix, emit_columns, emit_results
 @click.option("--order", type=int, help="For a map: the highest power of z in the potential.")
 @click.option(
     "--smoothing", metavar="LENGTH", help='For a map: the shortest wave to keep, like "4 cm".'
+)
+@click.option(
+    "--periodic/--open",
+    default=None,
+    help="For a map: it repeats round the circle, or is one patch. By default its ends decide.",
 )
 @click.option("--strength", is_flag=True, help="Add H.")
 @click.option("--gradient", is_flag=True, help="Add dB_i/dx_j.")
@@ -52,8 +60,10 @@ from .output import check_suffix, emit_columns, emit_results
     help='Write OPAL\'s CARBONCYCL map at these radii, like "0:1m:101".',
 )
 @click.option(
-    "--angles", type=int, default=360, show_default=True, help="Of that map, in a full turn."
+    "--angles", type=int, default=360, show_default=True, help="Of that map, in one sector."
 )
+@click.option("--sectors", type=int, default=1, show_default=True, help="Of that map, in a turn.")
+@click.option("--particle", help="Give that map the sign that OPAL needs for this beam.")
 @options.as_json
 @options.plot
 @click.option(
@@ -89,6 +99,10 @@ def field(
     if flags["cyclotron"] and not out:
         raise InputError("--cyclotron writes a file; name it with --out")
     check_suffix(None if flags["cyclotron"] else out, (".json", *formats.SUFFIXES))
+    if not flags["cyclotron"] and (flags["sectors"] != 1 or flags["particle"]):
+        raise InputError("--sectors and --particle describe a map for OPAL; add --cyclotron")
+    if flags["particle"]:
+        species(flags["particle"])
     check_writable(out)
     as_map = bool(out and out.suffix.lower() in (".h5", ".vtk", *formats.ASTRA))
     if as_map and points:
@@ -106,9 +120,11 @@ def field(
         else []
     )
     places = read_points(points, flags["columns"]) if points else None
-    source, wanted = _open(model, flags["order"], flags["smoothing"])
+    source, wanted = _open(model, flags["order"], flags["smoothing"], flags["periodic"])
     if out and flags["cyclotron"]:
-        write_cyclotron_map(out, source, axes[0], flags["angles"])
+        write_cyclotron_map(
+            out, source, axes[0], flags["angles"], flags["sectors"], flags["particle"]
+        )
     elif out and as_map:
         with options.executor(flags["workers"], flags["scheduler"]) as executor:
             FieldMap.sample(source, axes[0], axes[1], axes[2], executor=executor).write(out)
@@ -127,16 +143,32 @@ def field(
         canvas.save(plot_field(source, flags["plane"], flags["style"], extent), plot)
 
 
-def _open(model: Path, order: int | None, smoothing: str | None) -> tuple[Field, dict[str, Any]]:
+def _open(
+    model: Path, order: int | None, smoothing: str | None, periodic: bool | None
+) -> tuple[Field, dict[str, Any]]:
     settings: dict[str, Any] = {} if order is None else {"order": order}
+    if periodic is not None:
+        settings["periodic"] = periodic
     if smoothing is not None:
         with blaming("--smoothing"):
             settings["smoothing"] = units.quantity(smoothing, "m")
     if model.suffix.lower() != ".toml":
-        return MedianPlane.read(model, **settings), {}
+        plane = MedianPlane.read(model, **settings)
+        _report_smoothing(plane)
+        return plane, {}
     if settings:
         raise InputError(f"--{next(iter(settings))} is for a bare map; set it in {model} instead")
     return read_model(model)
+
+
+def _report_smoothing(plane: MedianPlane) -> None:
+    if plane.largest_change > _UNCHANGED and plane.largest_change_at is not None:
+        x, y, _ = plane.largest_change_at
+        click.echo(
+            f"magforge: smoothing moved the map by {plane.rms_change:.2g} T rms, and by "
+            f"{plane.largest_change:.2g} T at ({x:.4g}, {y:.4g}) m; --smoothing 0 keeps every value",
+            err=True,
+        )
 
 
 def _axes(option: str, text: str, number: int) -> list[Array]:

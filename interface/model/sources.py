@@ -166,7 +166,7 @@ KINDS = {
     "median_plane_map": _source(
         MedianPlane.read,
         {"path": schema.path},
-        {"order": integer, "smoothing": LENGTH, "columns": text},
+        {"order": integer, "smoothing": LENGTH, "columns": text, "periodic": flag},
     ),
     "cuboid": _source(Cuboid, {"size": LENGTHS, **_MAGNET}),
     "rod_shim": _source(RodShim, {"area": schema.quantity("m^2"), **_SHIM}, _ENDS),

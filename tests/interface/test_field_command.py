@@ -4,6 +4,8 @@ import json
 import numpy as np
 import pytest
 
+import magforge as mf
+
 CUBE = """format = 1
 [[source]]
 type = "cuboid"
@@ -100,3 +102,22 @@ integral = { start = [0, 0, -0.02], stop = [0, 0, 0.02] }"""
     found = json.loads(out)
     assert status == 0 and 0 <= found["error_estimate"] < 1e-2
     assert found["first_integral"][2] == pytest.approx(2e-6, rel=1e-3)
+
+
+def test_a_map_for_opal_and_the_flags_that_read_it_back(run, write, tmp_path):
+    law = write("law.toml", 'format = 1\n[[source]]\ntype = "law"\nformula = "1 + r^4*cos(4*phi)"')
+    stored = tmp_path / "sector.dat"
+    options = ["--angles", 30, "--sectors", 4, "--particle", "H-", "--out", stored]
+    assert run("field", law, "--cyclotron", "0.1:0.6:26", *options)[0] == 0
+    behind = ["--grid", "-0.5,0,0", "--json", "--smoothing", 0]
+    assert json.loads(run("field", stored, *behind)[1])["Bz"] == pytest.approx([1.0625])
+    with pytest.warns(mf.AccuracyWarning, match="outside the map"):
+        assert np.isnan(mf.load_model(write("open.toml", OPEN_SECTOR)).B([-0.5, 0, 0])).all()
+    assert "smoothing moved the map" in run("field", stored, *behind[:2], "--smoothing", "9 cm")[2]
+
+
+OPEN_SECTOR = """format = 1
+[[source]]
+type = "median_plane_map"
+path = "sector.dat"
+periodic = false"""
