@@ -110,7 +110,7 @@ def _grows(node: sp.Expr) -> bool:
         return not (node.args[0].is_comparable and abs(node.args[0]) < _MODEST)
     if is_high(node) and varies(node):
         return True
-    return (node.is_Add or node.is_Mul or node.is_Pow) and any(map(_grows, node.args))
+    return isinstance(node, sp.Add | sp.Mul | sp.Pow | Group) and any(map(_grows, node.args))
 
 
 def _has_fringe(node: sp.Expr) -> bool:
@@ -216,6 +216,8 @@ class _Rewriter:
             return _Scaled(self.plain(node))
         if isinstance(node, EXPONENTIALS):
             return self._exponential(node)
+        if isinstance(node, Group):
+            return self._scaled(node.args[0])
         if node.is_Add:
             # Small scales first, since a term with none often settles which is the largest.
             terms = sorted(map(self._scaled, node.args), key=lambda term: len(term.scale))

@@ -67,7 +67,7 @@ class Taylor:
         if isinstance(node, sp.sign):
             return sp.S.Zero
         if isinstance(node, sp.tanh):
-            return self._chain([(_TanhSlope(*node.args), *node.args)], k)
+            return self._chain([(_TanhSlope(*node.args), node.args[0])], k)
         # f(u)' = f'(u) u', which needs only lower coefficients of f'(u).
         return self._chain([(node.fdiff(n), u) for n, u in enumerate(node.args, 1)], k)
 
