@@ -202,7 +202,7 @@ def whole_turns(system: CoilSystem, volume: Volume, max_turns: int) -> WoundCoil
     means = fields @ weights
     deviations = (fields - means[:, None]) * np.sqrt(weights)
     # The triangular factor keeps the digits that a matrix of covariances would square away.
-    scatter = np.linalg.norm(choices @ np.linalg.qr(deviations.T, mode="r").T, axis=1)
+    scatter = np.linalg.norm(choices @ np.linalg.qr(deviations.T).R.T, axis=1)
     turns = choices[np.argmin(scatter / (np.abs(choices @ means) + 1e-300))]
     turns = turns / np.gcd.reduce(turns.astype(int))
     current = mean / float(turns @ means)

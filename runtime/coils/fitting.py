@@ -118,7 +118,8 @@ def _ranges(system: CoilSystem, free: Free, names: Sequence[str], clearance: flo
     ranges = np.column_stack([np.maximum(room, given)[:, 0], np.minimum(room, given)[:, 1]])
     if (empty := ranges[:, 0] >= ranges[:, 1]).any():
         raise InputError(
-            f"{names[empty.argmax()]} has no room to vary; widen its range, or lessen the clearance"
+            f"{names[int(empty.argmax())]} has no room to vary; "
+            "widen its range, or lessen the clearance"
         )
     return ranges
 

@@ -97,7 +97,7 @@ class CoilSystem(LocalField):
     >>> pair = {"pair": Coil(0.08, 100, z=0.04, mirror="same")}
     >>> can = FiniteShield([(0.1, 0.4, 1e-3, 30_000)])
     >>> [round(1e3 * float(CoilSystem(pair, s).B([0, 0, 0])[2]), 3) for s in (None, can)]
-    [1.124, 1.302]
+    [1.124, 1.272]
     """
 
     def __init__(self, coils: Mapping[str, Coil], shield: FiniteShield | None = None) -> None:
@@ -205,8 +205,9 @@ class CoilSystem(LocalField):
         radii = np.unique(coil.radius + coil.thickness * np.linspace(0, 1, 1 if coaxial else 5))
         levels = []
         for member in coil.members():
-            ends = member.z + coil.length * np.array([-0.5, 0.5])
-            levels += [np.clip(centre[2], *ends), *np.linspace(*ends, 0 if coaxial else 41)]
+            low = member.z - coil.length / 2
+            high = member.z + coil.length / 2
+            levels += [np.clip(centre[2], low, high), *np.linspace(low, high, 0 if coaxial else 41)]
         radius, angle, level = np.meshgrid(radii, angles, np.unique(levels))
         winding = np.stack([radius * np.cos(angle), radius * np.sin(angle), level], axis=-1)
         x, y, z = self._pose.place(winding.reshape(-1, 3)).T

@@ -178,7 +178,7 @@ class Air(Walls):
 
         values = np.zeros((len(points), 9 if quantity == "gradient" else 3))
         # Close to a wall a single ring could be met, and its huge field would not cancel cleanly.
-        close = (distances < 1e-2).any(axis=1)
+        close = distances.min(axis=1) < 1e-2
         batch = Batch([Term("ring_charges", name, rings.reshape(-1, 5), HOME)])
         values[~close] = batch.total(points[~close])
         kernel = backend.kernel("ring_charges", name).arrays

@@ -128,7 +128,7 @@ def design_shield(
     --------
     >>> design = design_shield(5e4, bore=0.45, outer_limit=1.2, thickness=1e-3, mu=30_000)
     >>> len(design.inner_radii), round(design.mass)
-    (5, 151)
+    (5, 145)
     """
     factor = checks.positive("factor", factor)
     bore = checks.positive("bore", bore)

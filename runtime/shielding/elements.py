@@ -33,7 +33,7 @@ class Lagrange:
 @cache
 def continuous(degree: int) -> Lagrange:
     """For a potential. Lobatto's nodes include both ends, which neighbours share."""
-    inside = legendre.Legendre.basis(degree).deriv().roots()
+    inside = np.asarray(legendre.Legendre.basis(degree).deriv().roots(), dtype=float)
     return Lagrange(np.concatenate([[0], (inside + 1) / 2, [1]]))
 
 
