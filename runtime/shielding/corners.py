@@ -1,12 +1,11 @@
 """Points beside the corners of a shield, where the charges on its walls are singular."""
 
-import warnings
 from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from ..checks import Array
-from ..errors import AccuracyWarning, is_probing
+from ..errors import doubt
 from .air import meridian
 from .mesh import RESOLUTION
 from .sheets import Can
@@ -20,11 +19,10 @@ def on_edges(cans: Sequence[Can], resolution: int, points: Array, skin: float) -
     distances = np.linalg.norm(np.abs(meridian(points))[:, None] - edges[:, :2], axis=2)
     on_edge = (distances <= skin).any(axis=1)
     reach = _NEAR_EDGE * edges[:, 2] * RESOLUTION / resolution
-    if (distances[~on_edge] < reach).any() and not is_probing():
-        warnings.warn(
+    if (distances[~on_edge] < reach).any():
+        doubt(
             "the field is rough this close to a sharp edge of the shield, where it has no bound; "
             "move the points, or raise the resolution",
-            AccuracyWarning,
             stacklevel=6,
         )
     return on_edge
