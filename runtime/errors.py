@@ -1,11 +1,12 @@
 """What magforge raises and warns about."""
 
 import difflib
+import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-_PROBING = ContextVar("probing", default=False)
+_DOUBTS: ContextVar[list[str] | None] = ContextVar("doubts of trial points", default=None)
 
 
 class InputError(ValueError):
@@ -38,17 +39,25 @@ def blaming(place: object) -> Iterator[None]:
 
 
 @contextmanager
-def probing() -> Iterator[None]:
-    """For trial points, which may stray off a map without harm. Unlike a filter, it is thread-safe."""
-    token = _PROBING.set(True)
+def probing() -> Iterator[list[str]]:
+    """For trial points, which may stray without harm. It lists the `doubt`s that they raise.
+
+    Unlike a filter for warnings, it is safe in threads.
+    """
+    doubts: list[str] = []
+    token = _DOUBTS.set(doubts)
     try:
-        yield
+        yield doubts
     finally:
-        _PROBING.reset(token)
+        _DOUBTS.reset(token)
 
 
-def is_probing() -> bool:
-    return _PROBING.get()
+def doubt(message: str, stacklevel: int) -> None:
+    """Warn of the field at some points, unless they are only trials."""
+    if (doubts := _DOUBTS.get()) is None:
+        warnings.warn(message, AccuracyWarning, stacklevel=stacklevel + 1)
+    else:
+        doubts.append(message)
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

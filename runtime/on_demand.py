@@ -4,7 +4,7 @@ import hashlib
 import math
 import re
 import sys
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache, lru_cache
@@ -19,6 +19,7 @@ from ..generated._program import Program
 from ..symbolic.expression import expression_kernel
 from ..symbolic.parser import FormulaError
 from ..symbolic.series import doubts
+from ..symbolic.series.features import feature_kernel
 from ..symbolic.series.generic import chart_kernels
 from ..symbolic.series.law import (
     LawSeries,
@@ -78,6 +79,19 @@ def _law_kernels(law: Any, order: int, half_turns: int, degree: int) -> LawKerne
     kernels = _load(cartesian_kernels(series))
     names = [symbol.name for symbol in parameters_of(law)]
     return LawKernels(kernels["expansion"], kernels["gradient"], names, series.smooth, series.ends)
+
+
+def law_feature_rates(formula: str, values: Mapping[str, float]) -> Callable[..., Any]:
+    """From x, y, phi and a heading to the inverse distances, in 1/m, to the law's next detail."""
+    law = with_structure(read_law(formula), values)
+    program = _feature_program(law)
+    known = [values[symbol.name] for symbol in parameters_of(law)]
+    return lambda *path: program(*path, *known)
+
+
+@lru_cache(maxsize=64)
+def _feature_program(law: Any) -> Program:
+    return _load([feature_kernel(law)])["features"].arrays
 
 
 class LawForm:

@@ -1,7 +1,7 @@
 """A median plane given by a formula."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import cached_property
 from typing import Any
 
@@ -10,6 +10,7 @@ import numpy as np
 from .. import checks
 from ..checks import Array, Mask
 from ..errors import InputError, suggestion
+from ..fields.landmarks import Rule
 from . import doubts, truncation
 from .continuation import Continuation, PlaneFunction
 
@@ -60,6 +61,21 @@ class Law:
     def reach(self, points: Array) -> Array:
         """No bound, since `expansion` has already allowed for the axis, kinks and seams."""
         return np.full(len(points), np.inf)
+
+    def landmark(self) -> Rule:
+        return Rule(self._stride)
+
+    def _stride(self, points: Array, directions: Array) -> Array:
+        place = [points[:, 0], points[:, 1], self._angles(points)]
+        rates = self._feature_rates(*place, directions[:, 0], directions[:, 1])
+        return 1 / np.fmax.reduce(rates, axis=-1)
+
+    @cached_property
+    def _feature_rates(self) -> Callable[..., Array]:
+        from .. import on_demand
+
+        formula, _, values, _ = self._recipe
+        return on_demand.law_feature_rates(formula, values)
 
     def _error(
         self, points: Array, field: Array, terms: Array, scale: Array, hidden: Mask, misfit: Array

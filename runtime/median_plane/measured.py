@@ -1,5 +1,6 @@
 """A median plane given by a map."""
 
+import math
 import warnings
 from dataclasses import dataclass, replace
 
@@ -8,6 +9,7 @@ import numpy as np
 from .. import checks
 from ..checks import Array
 from ..errors import AccuracyWarning
+from ..fields import landmarks
 from .blend import Blend
 from .core import with_core
 from .grid import Grid
@@ -53,6 +55,14 @@ class MeasuredPlane:
 
     def gradient(self, points: Array) -> Array:
         return self._series.gradient(points)
+
+    def landmark(self) -> landmarks.Landmark:
+        grid = self.grid
+        if grid.chart == "cartesian":
+            return landmarks.lattice([grid.first, grid.second])
+        return landmarks.polar_lattice(
+            grid.first, float(np.diff(grid.second).min(initial=math.tau))
+        )
 
     def reach(self, points: Array) -> Array:
         return np.full(len(points), np.inf)

@@ -9,8 +9,9 @@ from numpy.typing import ArrayLike
 from .. import checks
 from ..checks import Array
 from ..constants import MAX_LAW_ORDER, MAX_MAP_ORDER
-from ..errors import blaming, is_probing
+from ..errors import blaming
 from ..fields.field import LocalField
+from ..fields.landmarks import Landmark
 from . import truncation
 from .law import Law
 
@@ -28,6 +29,9 @@ class Expander(Protocol):
 
     def reach(self, points: Array) -> Array:
         """The height past which the series is known to diverge; inf where none is known."""
+
+    def landmark(self) -> Landmark:
+        """Where it has its detail."""
 
 
 class MedianPlane(LocalField):
@@ -167,6 +171,9 @@ class MedianPlane(LocalField):
         """An estimate of the error in B, in T, from the omitted terms; inf where they diverge."""
         return self._evaluate("error", points, (1,))[..., 0]
 
+    def _own_landmarks(self) -> list[Landmark]:
+        return [self._expander.landmark()]
+
     def _local(self, quantity: str, points: Array) -> Array:
         field, potential, terms = self._expander.expansion(points)
         kept = (self.order + 1) // 2
@@ -174,8 +181,7 @@ class MedianPlane(LocalField):
         error = truncation.tail(terms, kept, beyond_reach)
         if quantity == "error":
             return error
-        if not is_probing():
-            truncation.warn(self._pose.place(points), field, terms[:, :kept], error)
+        truncation.warn(self._pose.place(points), field, terms[:, :kept], error)
         if quantity == "gradient":
             return self._expander.gradient(points)
         return potential if quantity == "potential" else field

@@ -1,13 +1,12 @@
 """What a truncated series leaves out, and when to warn of it."""
 
-import warnings
-
 import numpy as np
 
 from ..checks import Array, Mask
-from ..errors import AccuracyWarning
+from ..errors import doubt
 
 NEGLIGIBLE = 1e-10  # of the field: a term this small says nothing about convergence
+_SPLINE_NOISE = 1e-7  # the same for a map, whose high derivatives are never that clean
 _UNTRUSTED = 1e-2
 _NO_FIELD = 1e-100  # T
 _FAINT = 1e-12  # of the field
@@ -29,7 +28,7 @@ def warn(points: Array, field: Array, kept: Array, error: Array) -> None:
         if affected.any():
             first = ", ".join(f"{c:.4g}" for c in points[np.argmax(affected)])
             message = f"some points, such as ({first}) m, {fault}"
-            warnings.warn(message, AccuracyWarning, stacklevel=6)
+            doubt(message, stacklevel=6)
 
 
 def tail(terms: Array, count: int, beyond_reach: Mask) -> Array:
@@ -37,7 +36,7 @@ def tail(terms: Array, count: int, beyond_reach: Mask) -> Array:
     last = terms[:, -1]
     if not (last.any() or beyond_reach.any()):
         return terms[:, count:].sum(axis=1)
-    threshold = NEGLIGIBLE * terms[:, :count].max(axis=1)
+    threshold = _SPLINE_NOISE * terms[:, :count].max(axis=1)
     with np.errstate(divide="ignore", invalid="ignore"):
         ratio = last / terms[:, -2]
         if terms.shape[1] > 2:  # one term can be small by accident; two in a row seldom are

@@ -113,7 +113,7 @@ class Flight:
         course, before = self._course, self.state[rows]
         wanted = np.minimum(self._steps[rows], course.length - self.path[rows])
         step = np.minimum(wanted, self._stride(before[:, :3], before[:, 3:]))
-        with probing():
+        with probing() as doubts:
             after, error = self._push(course.field, before, self._rigidity[rows], step)
         known = np.isfinite(after).all(axis=1)
         # Across a jump of the field, a tight tolerance may ask for less than rounding can resolve.
@@ -158,6 +158,8 @@ class Flight:
                     rows[hit], after[hit], step[hit], passed[hit]
                 )
         self.state[rows] = after
+        if doubts:  # raised at trial points, so ask again where the particles really are
+            course.field.B(after[:, :3])
         self._arrive(rows, step, reached)
 
     def _arrive(self, rows: Indices, step: Array, reached: Mask) -> None:

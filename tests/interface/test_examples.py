@@ -137,7 +137,7 @@ def test_garretts_coil(results, tmp_path):
 @pytest.mark.slow
 def test_the_coil_in_its_shield(results):
     stages = results("coil", "shielded_coil")["stages"]["rms"]
-    assert stages[1] == pytest.approx(5.3e-3, rel=0.01) and stages[-1] < 1e-4
+    assert stages[1] == pytest.approx(5.24e-3, rel=0.01) and stages[-1] < 1e-4
 
 
 @pytest.mark.slow

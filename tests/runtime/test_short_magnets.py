@@ -128,3 +128,53 @@ def test_the_matrix_across_hard_edges():
     matrix = mf.transfer_matrix(slab(0.5).moved([0, 0, 1]), PROTON, 3)
     assert matrix[1, 5] == pytest.approx(math.tan(math.asin(0.5 / 6.25)), abs=1e-6)
     assert np.linalg.det(matrix[:2, :2]) == pytest.approx(1, abs=1e-6)
+
+
+ALONG_X = mf.Beam("proton", [0, 0.2, 0], [5 * C, 0, 0])
+
+
+def bend(field, length=12):
+    """The integral of Bz over x, which py follows exactly."""
+    return -mf.track(field, ALONG_X, length).final.momentum[0, 1] / C
+
+
+@pytest.mark.parametrize(
+    ("law", "area"),
+    [
+        ("exp(-((x - c)/w)^2)", math.sqrt(math.pi)),
+        ("1/cosh((x - c)/w)^2", 2),
+        ("(tanh((x - c)/w + 2) - tanh((x - c)/w - 2))/2", 4),
+        ("1/(1 + exp((x - c)/w - 3))/(1 + exp((c - x)/w - 3))", 6 / (1 - math.exp(-6))),
+        ("1/(1 + ((x - c)/w)^20)", math.pi / 10 / math.sin(math.pi / 20)),
+        ("exp(-((x^2 - c^2)/(2*c*w))^2)", math.sqrt(math.pi)),
+        ("exp(-((r - sqrt(c^2 + 0.04))/w)^2)*cos(phi)", math.sqrt(math.pi)),
+    ],
+)
+def test_a_short_magnet_in_a_law(law, area):
+    """`area` is the textbook integral of the profile, in widths."""
+    for centre in (3.111, 8.7):
+        field = mf.MedianPlane.from_formula(law, order=3, c=centre, w=1e-4)
+        assert bend(field) == pytest.approx(1e-4 * area, abs=2e-7)
+        found = mf.line_integral(field, [0, 0.2, 0], [12, 0.2, 0])
+        assert found.first[2] == pytest.approx(1e-4 * area, rel=1e-6)
+
+
+def test_one_node_of_a_long_median_plane():
+    x = np.linspace(0, 6, 1201)
+    values = np.outer(np.arange(1201) == 873, np.ones(4))
+    field = mf.MedianPlane.from_grid(values, x=x, y=np.linspace(-1, 1, 4), order=1, smoothing=0)
+    assert bend(field, 5.9) == pytest.approx(0.005, abs=3e-7)
+
+
+def test_a_median_planes_edge_is_reached_quietly_but_not_passed():
+    grid = np.linspace(0, 0.3, 9)
+    field = mf.MedianPlane.from_grid(np.ones((9, 9)), x=grid, y=grid)
+    assert mf.track(field, ALONG_X, 2, mf.Plane([0.3, 0, 0], [1, 0, 0])).transmission == 1
+    with pytest.warns(mf.AccuracyWarning, match="outside the map"):
+        assert mf.track(field, ALONG_X, 2).fate[0] == "undefined field"
+
+
+def test_a_path_where_the_series_fails_warns():
+    field = mf.MedianPlane.from_formula("1/(1 + ((x - 1)/0.05)^2)")
+    with pytest.warns(mf.AccuracyWarning):
+        mf.track(field, ALONG_X.moved([0, 0, 0.06]), 2, tolerance=1e-5)

@@ -1,0 +1,61 @@
+"""Where a law has its detail, for a path that must not step over any.
+
+A narrow bump or a sharp edge sits where the argument of some function passes near zero. Far from
+there the law may be flat to the last bit, but that argument still shows how far away it is.
+"""
+
+import sympy as sp
+
+from ..expression import expression_kernel
+from ..kernel import Kernel
+from .law import parameters_of
+from .recurrence import phi, r, x, y
+
+# The direction of the path, within the plane. No parameter's name can start like these.
+heading_x, heading_y = sp.symbols("_heading_x _heading_y", real=True)
+
+_WAVES = (sp.sin, sp.cos, sp.tan)
+_GROWING = (sp.exp, sp.sinh, sp.cosh)
+
+
+def feature_kernel(law: sp.Expr) -> Kernel:
+    """The inverse of each length within which one of the law's arguments may reach its detail."""
+    path = [x, y, phi, heading_x, heading_y]
+    rates = sp.Matrix([0, 0, *_all_rates(law)])  # a vector, even for a polynomial
+    return expression_kernel("features", rates, path, parameters_of(law))
+
+
+def _all_rates(law: sp.Expr) -> list[sp.Expr]:
+    rates = []
+    for node in sp.ordered(law.atoms(sp.Function, sp.Pow)):
+        if node.is_Pow and node.exp.is_Integer and node.exp > 0:
+            continue  # a polynomial hides nothing
+        for argument in node.args:
+            # An exponential has no detail but that of its own argument, which is listed too.
+            if argument.has(r, phi, x, y) and not argument.has(*_GROWING):
+                rates += _rates(node, argument)
+    return list(dict.fromkeys(rates))
+
+
+def _rates(node: sp.Expr, argument: sp.Expr) -> list[sp.Expr]:
+    value = argument.xreplace({r: sp.sqrt(x**2 + y**2)})
+    slope = _along(value)
+    bend = _along(slope).replace(sp.DiracDelta, lambda *_: sp.S.Zero)
+    if isinstance(node, _WAVES):
+        return [abs(slope) / 2]
+    # Roots, poles, logarithms and kinks have no scale. Other functions turn where |u| is about 1.
+    singular = isinstance(node, sp.log | sp.Abs | sp.atan2) or (
+        node.is_Pow and argument == node.base
+    )
+    room = abs(value) if singular else sp.Max(abs(value), 1)
+    return [
+        sp.Piecewise((abs(slope) / room, value * slope < 0), (0, True)),
+        sp.Piecewise((sp.sqrt(abs(bend) / room), value * bend < 0), (0, True)),
+    ]
+
+
+def _along(function: sp.Expr) -> sp.Expr:
+    turning = (x * heading_y - y * heading_x) / (x**2 + y**2)
+    return (
+        heading_x * function.diff(x) + heading_y * function.diff(y) + turning * function.diff(phi)
+    )
