@@ -16,6 +16,7 @@ from .period import find_period
 
 _CHARTS = {("r", "phi"): "polar", ("r",): "radial", ("x", "y"): "cartesian"}
 _FEWEST = 4
+_ABSURD = 1e20  # tesla; some programs write such a number for "no value"
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +46,8 @@ class Grid:
         if tuple(axes) not in _CHARTS:
             raise InputError("a grid needs r and phi, or r alone, or x and y")
         values = checks.array("Bz", Bz, tuple(len(axis) for axis in axes.values()))
+        if (largest := np.abs(values).max(initial=0)) > _ABSURD:
+            raise InputError(f"Bz reaches {largest:g} T; correct or remove that value")
         if len(axes.get("phi", ())) == 1:
             del axes["phi"]
         for name, axis in axes.items():

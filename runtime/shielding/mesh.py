@@ -55,6 +55,7 @@ def meshed(
 
     # The memory goes as the sum of the squares, since only neighbours are coupled.
     nodes = round(2 * math.hypot(*(2 * DEGREE * len(sheet.mu) for sheet in sheets)))
+    nodes = max(nodes, 10 * resolution * len(cans))  # the time goes as the number of layers
     if nodes > MAX_SHIELD_NODES:
         raise InputError(
             f"the shield is as much work as {nodes} nodes, and the limit is {MAX_SHIELD_NODES}; "

@@ -19,8 +19,8 @@ pytestmark = pytest.mark.filterwarnings("ignore::magforge.CouplingWarning")
 seeded = settings(derandomize=True, deadline=None, database=None, max_examples=4)
 
 GRID = np.linspace(-1, 1, 9)
-RADII = np.linspace(0, 1, 21)
-ANGLES = np.radians(np.arange(0, 120, 10))
+RADII = np.linspace(0, 2, 21)
+ANGLES = np.radians(np.arange(0, 120, 3))
 SECTION = np.array([[0.6, -0.2], [0.8, -0.2], [0.8, 0.3], [0.6, 0.3]])
 
 
