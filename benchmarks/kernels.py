@@ -101,7 +101,8 @@ def against_peers(report: Report) -> None:
         for peer, rival in peers.get(name, {"magpylib": usual}).items():
             found = np.transpose(rival()) if peer == "cfsem" else rival()
             misses = np.linalg.norm(found - job(), axis=1) / np.linalg.norm(found, axis=1)
-            assert np.median(misses) < 1e-7, f"{peer} computes something else"
+            # choclo gives NaN inside a magnet.
+            assert np.nanmedian(misses) < 1e-7, f"{peer} computes something else"
             compiled, best = paired(on("numba", job), rival, rounds=3 if rival is usual else 7)
             target = least.get(name, 10)
             report.figure(f"{name}, Numba over {peer}", best / compiled, "x", at_least=target)
