@@ -16,7 +16,7 @@ from .pushers import PUSHERS, turned
 FLYING, ARRIVED, RAN_OUT, UNDEFINED = -1, 0, 1, 2  # an aperture's number follows on from these
 _SHORTEST = 1e-9  # of the longest step: how closely a particle feels its way to an edge
 _HOP = 1e-7  # of the length: a surface this far past the edge of a map counts as on it
-_SHARES = np.array([0.25, 0.5, 0.75])[:, None, None]
+_HANDLE = 0.4  # of a step, along each end's tangent; Bezier's cubic has a third
 
 
 @dataclass(frozen=True)
@@ -140,12 +140,11 @@ class Flight:
         reached = np.zeros((len(rows), len(self._levels) + len(course.apertures)), bool)
         if len(self._levels):
             passed = self._margins(rows, after[:, :3]) < 0
-            # A particle may graze a surface and come back within one step. Then it takes a shorter one.
-            chord, t = after[:, :3] - before[:, :3], _SHARES
-            bows = (1 - t) * (step[:, None] * before[:, 3:] - chord) - t * (
-                step[:, None] * after[:, 3:] - chord
-            )
-            inside = self._margins(rows, before[:, :3] + t * chord + t * (1 - t) * bows)
+            # A particle may graze a surface and come back within one step. Its path lies between
+            # the ends and a point on each tangent. If those are not clear, it takes a shorter step.
+            handle = _HANDLE * step[:, None]
+            corners = [before[:, :3] + handle * before[:, 3:], after[:, :3] - handle * after[:, 3:]]
+            inside = self._margins(rows, np.array(corners))
             clear = ~((inside < -self._close[rows, None]).any(axis=0) & ~passed).any(axis=1) | (
                 step < 1e-6 * course.step
             )

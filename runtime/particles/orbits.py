@@ -26,6 +26,7 @@ _RADII = np.concatenate(
 )
 _ROUGH = 1e-3  # an error of the tunes that draws a warning
 _CLOSED = 2e-9  # the rms error of the curvature, times the radius, that ends Newton's method
+_SLIDES = 12  # of Newton's steps, for an orbit far from the centre
 # Central differences of the sixth order.
 _FIRST, _SECOND = (
     np.array([-1, 9, -45, 0, 45, -9, 1]) / 60,
@@ -123,6 +124,7 @@ class OrbitFinder:
         strongest, found = int(np.argmax(held)), []
         if not starts and held[strongest] > rigidity / 2:
             starts = [(_RADII[strongest] * share, strongest) for share in (0.97, 0.93, 0.85)]
+        missed = []
         for radius, n in starts:
             with warnings.catch_warnings(action="ignore"):  # of trial paths
                 orbit = self._refined(radius, math.copysign(rigidity, self._means[n]), energy)
@@ -130,6 +132,7 @@ class OrbitFinder:
                 found = [orbit]
                 break
             found += [orbit] if orbit else []
+            missed += [] if orbit else [radius]
         if not found and starts:
             raise ConvergenceError(
                 f"no closed orbit round the z axis was found at {energy:g} eV, from r = "
@@ -139,6 +142,14 @@ class OrbitFinder:
             raise ConvergenceError(
                 f"no closed orbit exists at {energy:g} eV within the field: "
                 f"it needs {rigidity:.4g} T m, and r B reaches {held.max():.4g} T m"
+            )
+        if len(rising) and missed and (missed[0] < found[0].r.min() or not found[0].stable):
+            warnings.warn(
+                f"the mean field could also hold an orbit of {energy:g} eV near r = "
+                f"{missed[0]:.4g} m, but none was found there; check that the field is centred on "
+                "the z axis, or use track",
+                AccuracyWarning,
+                stacklevel=3,
             )
         return self._checked(found[0])
 
@@ -213,39 +224,83 @@ class OrbitFinder:
         )
 
     def _solve(self, r: Array, rigidity: float) -> tuple[Array, Array] | None:
+        return self._descend(r, rigidity) or self._slide(r, rigidity)
+
+    def _descend(self, r: Array, rigidity: float) -> tuple[Array, Array] | None:
+        """Newton's method, with steps that are halved until they lessen the mismatch."""
+        least = math.inf
+        step = np.zeros(len(r))
+        share = 1.0
+        for _ in range(80):
+            sampled = self._sampled(r + share * step)
+            mismatch = _Mismatch(*sampled, rigidity)
+            if not mismatch.size < least:
+                share /= 2
+                if not step.any() or share < 1e-3:
+                    return None
+                continue
+            if mismatch.closes:
+                return sampled
+            least = mismatch.size
+            r = mismatch.r
+            share = 1.0
+            if (found := mismatch.step()) is None:
+                return None
+            step = found
+        return None
+
+    def _slide(self, r: Array, rigidity: float) -> tuple[Array, Array] | None:
+        """For a radial tune near one, where a weak first harmonic moves the whole orbit far.
+
+        Such a move bends the path out of shape, which raises the mismatch far more than the move
+        lowers it. So each of Newton's steps is followed by stiff ones, which mend the shape alone.
+        """
+        for count in range(_SLIDES * 4):
+            sampled = self._sampled(r)
+            mismatch = _Mismatch(*sampled, rigidity)
+            if mismatch.closes:
+                return sampled
+            if (step := mismatch.step(stiff=count % 4 > 0)) is None:
+                return None
+            r = r + step
+        return None
+
+
+class _Mismatch:
+    """How far the curvature of a path is from that which the field gives it."""
+
+    def __init__(self, path: Array, plane: Array, rigidity: float) -> None:
+        self.r = path[:, 0]
+        mismatch = backend.kernel("motion", "mismatch").arrays
+        self._miss, *self._slopes = mismatch(path, plane, rigidity).T
+        self.size = math.sqrt(np.mean(self._miss**2)) * self.r.mean()
+        # Second differences amplify the rounding of r.
+        self.closes = self.size < max(_CLOSED, 5e-17 * len(self.r) ** 2)
+
+    def step(self, stiff: bool = False) -> Array | None:
+        """Newton's change of r, cut to a fifth of r. A `stiff` one hardly moves the centre."""
         from scipy.sparse import diags_array
         from scipy.sparse.linalg import splu
 
-        mismatch, (first, second) = (
-            backend.kernel("motion", "mismatch").arrays,
-            _differences(len(r)),
+        if not math.isfinite(self.size):
+            return None
+        first, second = _differences(len(self.r))
+        by_r, by_slope, by_bend = self._slopes
+        # Even the small shift keeps the matrix regular where the radial tune is a whole number.
+        # An imaginary one damps the modes that are nearly singular, whatever their sign.
+        shift = (0.03j if stiff else 1e-7) / self.r**2
+        matrix = (
+            diags_array(by_r + shift)
+            + diags_array(by_slope) @ first
+            + diags_array(by_bend) @ second
         )
-        size, step, share = math.inf, 0 * r, 1.0
-        for _ in range(80):
-            sampled = self._sampled(r + share * step)
-            miss, *slopes = mismatch(*sampled, rigidity).T
-            if not (own := math.sqrt(np.mean(miss**2)) * r.mean()) < size:
-                if not step.any() or (share := share / 2) < 1e-3:
-                    return None
-                continue
-            # Second differences amplify the rounding of r.
-            if (size := own) < max(_CLOSED, 5e-17 * len(r) ** 2):
-                return sampled
-            r, share = sampled[0][:, 0], 1.0
-            # The small shift keeps the matrix regular where the radial tune is a whole number.
-            matrix = (
-                diags_array(slopes[0] + 1e-7 / r**2)
-                + diags_array(slopes[1]) @ first
-                + diags_array(slopes[2]) @ second
-            )
-            try:
-                step = splu(matrix.tocsc()).solve(-miss)
-            except RuntimeError:  # the matrix is singular
-                return None
-            if not np.isfinite(step).all():
-                return None
-            step *= min(1, 0.2 * r.min() / np.abs(step).max())
-        return None
+        try:
+            step = splu(matrix.tocsc()).solve(-self._miss).real
+        except RuntimeError:  # the matrix is singular
+            return None
+        if not np.isfinite(step).all() or not step.any():
+            return None
+        return step * min(1, 0.2 * self.r.min() / np.abs(step).max())
 
 
 def _unresolved(path: Array, plane: Array) -> float:

@@ -100,3 +100,16 @@ def test_the_correction_makes_sectors_isochronous():
     scan = mf.scan_orbits(field, "proton", energies, 1.2 * LIGHT**2 / PROTON / math.tau)
     after = mf.scan_orbits(field + scan.correction(), "proton", energies, scan.frequency)
     assert np.abs(after.frequency_error).max() < 0.01 * np.abs(scan.frequency_error).max()
+
+
+@pytest.mark.parametrize("shift", [0.005, 0.02])
+def test_an_orbit_far_off_centre_at_a_tune_near_one(shift):
+    """Moving a round field changes neither its tunes nor its frequency."""
+    field = mf.MedianPlane.from_formula("1.5*(1 - 0.02*r^2)", 3)
+    centred = mf.closed_orbit(field, "proton", 1e6)
+    index = 0.04 * centred.mean_radius**2 / (1 - 0.02 * centred.mean_radius**2)
+    orbit = mf.closed_orbit(field.moved([shift, 0, 0]), "proton", 1e6)
+    assert orbit.r[0] == pytest.approx(centred.mean_radius + shift, abs=1e-6)
+    assert orbit.frequency == pytest.approx(centred.frequency, rel=1e-7)
+    assert orbit.vertical_tune == pytest.approx(index**0.5, abs=1e-7)
+    assert orbit.radial_tune == pytest.approx((1 - index) ** 0.5, abs=1e-7)

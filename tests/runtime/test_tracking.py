@@ -174,3 +174,17 @@ def test_particles_come_back_from_their_files(tmp_path, write):
     np.testing.assert_allclose(
         [group.x, group.kinetic_energy], [beam.position[:, 0], beam.kinetic_energy], rtol=1e-8
     )
+
+
+@pytest.mark.parametrize("depth", [5e-4, 1e-4, 1e-6])
+def test_a_grazed_surface_is_met_on_every_turn(depth):
+    """On a circle of 1 m, z = sin(path). A helix of 1 cm from the axis reaches 2 cm."""
+    proton = mf.Beam("proton", [0, 0, 0], [0, 0, 299_792_458])
+    field = mf.UniformField([0, 1, 0])
+    assert len(mf.track(field, proton, 62, screens=[1 - depth]).screens[0]) == 20
+    arrival = mf.track(field, proton, 62, target=1 - depth).path[0]
+    assert arrival == pytest.approx(np.arcsin(1 - depth), abs=1e-7)
+    helix = mf.Beam("proton", [0, 0, 0], [2_997_924.58, 0, 299_792_458])
+    pipe = mf.Aperture(0.02 * (1 - depth))
+    loss = mf.track(mf.UniformField([0, 0, 1]), helix, 60, apertures=[pipe]).path[0]
+    assert loss == pytest.approx(2 * np.arcsin(1 - depth) * np.hypot(1, 0.01), abs=1e-4)
