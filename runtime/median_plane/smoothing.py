@@ -7,12 +7,14 @@ needs can rise, and it leaves long waves almost untouched.
 
 import itertools
 import math
+import warnings
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.ndimage import gaussian_filter, maximum_filter
 
 from ..checks import Array
+from ..errors import AccuracyWarning
 from .drift import line_offsets, scatter
 from .grid import Grid
 from .modes import PENALISED, Modes
@@ -21,6 +23,7 @@ _CANDIDATES = 28
 _MEDIAN_SIZE = 0.6745  # of a normal deviate
 _MOST = 5.0  # times the noise: the furthest that the default moves a value near an edge
 _LARGEST_SLIP = 5e-4  # of the field: a larger streak or step is taken to be real
+_NOTABLE = 1e-3  # of the field: a larger change that noise does not explain draws a warning
 _FEW_STEPS = 4
 _TILE = 24  # nodes to a side, over which the noise is taken to be even
 
@@ -48,8 +51,34 @@ def smoothed(grid: Grid, cutoff: float | None) -> Smoothed:
     # What is removed at a sharp edge rings far from it, and would pass for noise.
     scatters = [scatter(steady, 6, axis) for axis in (0, 1) if steady.shape[axis] > 12]
     noise = min(noise, 2 * max(scatters, default=math.inf))
+    # A real wave of a few steps, as in an undulator, would pass for noise too.
+    evident = _evident_noise(steady)
+    scale = np.abs(grid.values).max()
+    noise = min(noise, max(2 * evident, _LARGEST_SLIP * scale / _MOST))
     across, along = _evened(grid, across, along)
-    return Smoothed(_keeping_edges(smoother, steady, across, along, noise), across, noise)
+    values = _keeping_edges(smoother, steady, across, along, noise)
+    change = np.abs(values - grid.values).max()
+    if change > max(_NOTABLE * scale, 2 * _MOST * evident):
+        warnings.warn(
+            f"smoothing moved the map by up to {change:.2g} T, taking that for drift or noise; "
+            "if it is real detail, give smoothing=0, or a cutoff of your own",
+            AccuracyWarning,
+            stacklevel=4,
+        )
+    return Smoothed(values, across, noise)
+
+
+def _evident_noise(values: Array) -> float:
+    """The scatter that cannot be the field's own.
+
+    Noise is as rough along one axis as along the other, and in high differences as in low ones.
+    """
+    scatters = []
+    for axis, count in enumerate(values.shape):
+        if count > 3:
+            orders = [order for order in (3, 6, 12, 24) if order == 3 or 2 * order <= count]
+            scatters += [scatter(values, order, axis) for order in orders]
+    return min(scatters) if scatters and values.size >= _TILE else 0.0
 
 
 def _evened(grid: Grid, across: float, along: float) -> tuple[float, float]:

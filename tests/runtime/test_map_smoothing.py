@@ -95,3 +95,26 @@ def test_the_psi_ring_moves_by_a_few_gauss_at_most(shared_data):
     ring = mf.MedianPlane.read(shared_data / "cyclotron/s03av.nar")
     assert ring.period == pytest.approx(np.pi / 4)
     assert ring.largest_change < 5e-4
+
+
+@pytest.mark.parametrize("noise", [0, 1e-5])
+@pytest.mark.parametrize(("period", "third"), [(0.05, 0), (0.1, 0.01), (0.08, 0)])
+def test_the_short_waves_of_an_undulator_are_not_taken_for_noise(period, third, noise):
+    x = np.linspace(-0.5, 0.5, 101)
+    y = np.linspace(-0.05, 0.05, 21)
+    phase = 2 * np.pi * x[:, None] / period
+    values = np.cos(phase) + third * np.cos(3 * phase)
+    values = values + np.random.default_rng(1).normal(0, noise, (101, 21))
+    assert mf.MedianPlane.from_grid(values, x=x, y=y).largest_change < 5e-4
+
+
+def test_a_coarse_profile_is_kept():
+    r = np.linspace(0, 1, 11)
+    assert mf.MedianPlane.from_grid(1 / (1 + np.exp((r - 0.8) / 0.08)), r=r).largest_change < 6e-4
+
+
+def test_a_large_change_that_noise_does_not_explain_warns():
+    grid = GRIDS["cartesian"]
+    values = 1 + np.random.default_rng(2).normal(0, 1e-3, 58) + np.zeros((61, 1))
+    with pytest.warns(mf.AccuracyWarning, match="smoothing moved the map"):
+        mf.MedianPlane.from_grid(values, **grid)
