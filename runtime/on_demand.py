@@ -104,6 +104,7 @@ class LawForm:
         with refusing_formulas():
             law = read_law(formula)
         self.slips = doubts.probable_slips(law)
+        self.open_exponents = doubts.open_exponents(law) if values is None else []
         self._values = doubts.trial_values(law) if values is None else values
         self._law = in_own_chart(with_structure(law, self._values))
         self.coordinates = {s.name for s in self._law.free_symbols} - set(self._values)

@@ -32,6 +32,11 @@ def examine(formula: str, values: Mapping[str, float] | None = None) -> float | 
         f"{name} is taken as a parameter of the law; {remedy}, or else rename it"
         for name, remedy in form.slips.items()
     ]
+    if form.open_exponents:
+        messages.append(
+            f"the exponent {form.open_exponents[0]} is a parameter, so the file is wrong where r is "
+            "well below |z|; to use it near the axis, write the exponent as a number"
+        )
     for part, argument, crossing in form.corners():
         if _reaches_zero(PlaneFunction(*argument), form.coordinates, crossing):
             messages.append(

@@ -46,11 +46,21 @@ def smooth_form(steps: Steps, law: sp.Expr, square: sp.Expr, order: int) -> Smoo
     Parts such as cos(k r) or tanh(r)/r are even in r without being written in r**2. They become
     polynomials in r**2, which hold only near the axis.
     """
-    rewriter = _Rewriter(steps, square, order // 2 + _SPARE_TERMS)
-    try:
-        return SmoothForm(_joined(rewriter.graded(law)), sp.And(*rewriter.conditions))
-    except _NotSmooth:
-        return None
+    for kind in (_Rewriter, _Expanding):
+        rewriter = kind(steps, square, order // 2 + _SPARE_TERMS)
+        try:
+            smooth = _joined(rewriter.graded(law))
+        except _NotSmooth:
+            continue
+        if kind is _Expanding or not _divides_by_zero(smooth):
+            return SmoothForm(smooth, sp.And(*rewriter.conditions))
+    return None
+
+
+def _divides_by_zero(law: sp.Expr) -> bool:
+    """Whether a divisor vanishes on the axis, as in r**2/(exp(r**2) - 1)."""
+    divisors = [power.base for power in law.atoms(sp.Pow) if power.exp.is_negative]
+    return any(divisor.xreplace({x: sp.S.Zero, y: sp.S.Zero}) == 0 for divisor in divisors)
 
 
 def flat_form(steps: Steps, law: sp.Expr, square: sp.Expr, order: int) -> SmoothForm | None:
@@ -245,6 +255,18 @@ class _Rewriter:
         if not finite or len({k % 2 for k in present}) > 1 or not (present or allow_zero):
             raise _NotSmooth
         return present[0] if present else 0
+
+
+class _Expanding(_Rewriter):
+    """Takes the series of each radial part, which shows the zero in one such as 1 - exp(-r**2)."""
+
+    def graded(self, node: sp.Expr) -> _Graded:
+        if node.has(phi) or not node.has(r) or node.is_polynomial(r):
+            return self._by_structure(node) if node.has(r, phi) else {0: node}
+        above, below = (
+            self._by_series(part) if part.has(r) else {0: part} for part in node.as_numer_denom()
+        )
+        return _times(above, {-k: 1 / part for k, part in below.items()})
 
 
 class _Dropping(_Rewriter):

@@ -117,6 +117,12 @@ def angular_part(law: sp.Expr) -> sp.Expr:
     return law
 
 
+def open_exponents(law: sp.Expr) -> list[str]:
+    """The exponents that are parameters, on bases that vanish on the axis."""
+    powers = (p for p in sp.ordered(law.atoms(sp.Pow)) if p.base.has(r) and not varies(p.exp))
+    return [spelt(p.exp) for p in powers if not p.exp.is_number and p.base.subs(r, 0) == 0]
+
+
 def highest_power(law: sp.Expr) -> int:
     """The largest exponent that is a number."""
     exponents = [p.exp for p in law.atoms(sp.Pow) if p.exp.is_number and varies(p)]

@@ -109,3 +109,9 @@ def test_a_doubtful_law_warns(law, doubt, run):
 def test_a_missing_folder_is_refused_before_the_law_is_read(run, tmp_path):
     status, _, err = run("generate", "--law", "1 +", "--out", tmp_path / "absent/law.c")
     assert status == 2 and "folder does not exist" in err
+
+
+@pytest.mark.filterwarnings("default")
+def test_an_exponent_that_is_a_parameter_warns_of_the_axis(run):
+    status, _, err = run("generate", "--law", "1 + (r/a)^n", "--order", 3)
+    assert status == 0 and "the exponent n is a parameter" in err

@@ -182,3 +182,19 @@ def test_a_faint_cone_is_counted_in_the_error():
     plane = mf.MedianPlane.from_formula("1/(1 + exp((r - R)/d))", order=5, R=0.14, d=0.01)
     cone = np.exp(-14)  # the law's fall over one d from the axis is 1.7 times this
     assert cone < plane.truncation_error([0, 0, 0.01]) < 10 * cone
+
+
+@pytest.mark.parametrize(
+    ("law", "series"),
+    [
+        ("(1 - exp(-r^2))/r^2", "1 - r^2/2 + r^4/6 - r^6/24 + r^8/120"),
+        ("log(1 + r^2)/r^2", "1 - r^2/2 + r^4/3 - r^6/4 + r^8/5"),
+        ("r^2/(exp(r^2) - 1)", "1 - r^2/2 + r^4/12 - r^8/720"),
+        ("1 + (1 - exp(-r^2))*cos(2*phi)", "1 + (r^2 - r^4/2 + r^6/6 - r^8/24)*cos(2*phi)"),
+    ],
+)
+def test_a_zero_that_hides_in_a_function_of_r_squared(law, series):
+    """Against the law's Taylor polynomial."""
+    points = [[r, r / 2, 0.02] for r in (0, 1e-6, 1e-3, 0.02)]
+    expected = mf.MedianPlane.from_formula(series).B(points)
+    np.testing.assert_allclose(mf.MedianPlane.from_formula(law).B(points), expected, atol=1e-14)
