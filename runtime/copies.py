@@ -1,6 +1,7 @@
 """Mirror images and rings, of fields or of the sections that `solve_iron` takes."""
 
 import math
+import warnings
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any, TypeVar
@@ -9,7 +10,7 @@ import numpy as np
 
 from . import checks
 from .checks import Array
-from .errors import InputError
+from .errors import AccuracyWarning, InputError
 from .fields.field import Field, LocalField, Scaled, Sum
 from .fields.landmarks import Landmark
 from .fields.matter import Addend
@@ -84,6 +85,8 @@ def repeated(
         for field in listed:
             turned = _spun(field, spin * angle)._placed(_about_z(angle))
             ring.append(-turned if reverse_currents and place % 2 else turned)
+    if spin and count > 1:
+        _warn_of_overlap(ring, len(listed))
     return ring
 
 
@@ -117,8 +120,7 @@ class Mirrored(LocalField):
     def _addends(self) -> list[Addend]:
         addends = []
         for addend in self.field._addends():
-            if matter := addend.matter:  # mirrored iron is other iron
-                matter = replace(matter, key=(matter.key, self._axis, self._pose.key))
+            matter = addend.matter and addend.matter.placed(self._mirror.then(self._pose))
             addends.append(replace(addend, matter=matter))
         return addends
 
@@ -141,6 +143,25 @@ def _spun(field: Field, angle: float) -> Field:
         return field
     centre = _centre(field)
     return field.moved(-centre)._placed(_about_z(angle)).moved(centre)
+
+
+def _warn_of_overlap(ring: list[Field], period: int) -> None:
+    """Seen along z. Segments that tile a ring no longer fit once they are spun."""
+    import shapely
+
+    shadows = [
+        shapely.multipoints(np.vstack([np.zeros((0, 3)), *field._drawing()])[:, :2]).convex_hull
+        for field in ring
+    ]
+    for shadow, neighbour in zip(shadows, shadows[period:] + shadows[:period], strict=True):
+        if shadow.intersection(neighbour).area > 1e-6 * shadow.area > 0:
+            warnings.warn(
+                "spin turns each body along with its polarization, and these then overlap; for a "
+                "ring of segments, give each its own polarization and turn it into place",
+                AccuracyWarning,
+                stacklevel=3,
+            )
+            return
 
 
 def _centre(field: Field) -> Array:

@@ -2,24 +2,57 @@
 
 import warnings
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from typing import Literal, Self, TypeAlias
+
+import numpy as np
 
 from ..errors import CouplingWarning
+from .pose import Pose
+
+# A "can" is round and the same either way up, and a "tube" is an endless can. A "slab" is endless
+# across z, and a "prism" along it. A body of "revolution" has a top and a bottom.
+Symmetry: TypeAlias = Literal["sphere", "can", "tube", "slab", "prism", "revolution"]
 
 
 @dataclass(frozen=True)
 class Matter:
     """The permeable bodies for which a field was solved.
 
-    Fields with equal `key`s were solved for the same linear bodies in the same place, so their sum
-    is exact. `boundless` bodies are the poles that make the main field, which so includes them.
+    Fields with equal `key`s and `place`s were solved for the same linear bodies, so their sum is
+    exact. `boundless` bodies are the poles that make the main field, which so includes them.
     """
 
     name: str
     remedy: str
     key: Hashable
+    symmetry: Symmetry
+    pose: Pose = field(compare=False)
     boundless: bool = False
     applied: float = 0.0  # tesla: a field that came with it, perhaps unasked
+    place: tuple[float, ...] = field(init=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "place", _place(self.symmetry, self.pose))
+
+    def placed(self, pose: Pose) -> Self:
+        return replace(self, pose=self.pose.then(pose))
+
+
+def _place(symmetry: Symmetry, pose: Pose) -> tuple[float, ...]:
+    """As much of a pose as a body of this symmetry shows."""
+    axis = pose.matrix[:, 2]
+    either_way = np.outer(axis, axis)
+    along = either_way @ pose.offset
+    shown = {
+        "sphere": [pose.offset],
+        "can": [pose.offset, either_way],
+        "tube": [pose.offset - along, either_way],
+        "slab": [along, either_way],
+        "prism": [pose.offset - along, pose.matrix[:, :2]],
+        "revolution": [pose.offset, axis],
+    }[symmetry]
+    return tuple(np.concatenate(shown, axis=None).round(12).tolist())
 
 
 @dataclass(frozen=True)
@@ -43,7 +76,7 @@ def warn_uncoupled(groups: Sequence[Sequence[Addend]]) -> None:
 
 def _is_left_out(other: Addend, matter: Matter) -> bool:
     if other.matter:
-        return other.matter.key != matter.key
+        return (other.matter.key, other.matter.place) != (matter.key, matter.place)
     return not (matter.boundless and other.background)
 
 

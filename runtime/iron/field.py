@@ -1,6 +1,7 @@
 """Solved iron, as a field of (x, y, z)."""
 
 import math
+import warnings
 from abc import abstractmethod
 from collections.abc import Hashable, Iterable, Sequence
 from typing import Any
@@ -12,10 +13,10 @@ from numpy.typing import ArrayLike
 from .. import checks
 from ..checks import Array
 from ..constants import MU0
-from ..errors import InputError
+from ..errors import AccuracyWarning, InputError
 from ..fields import landmarks
 from ..fields.field import LocalField
-from ..fields.matter import Matter
+from ..fields.matter import Matter, Symmetry
 from ..sources import outlines
 from ..sources.azimuth import from_polar
 from ..sources.zoned import unit_gauss
@@ -27,6 +28,8 @@ from .materials import Material
 from .mesh import Mesh
 from .solve import sweep_iron
 from .space import Space, triangle_rule
+
+_INSIDE = 1e-3  # the relative error of B within a body
 
 
 class SectionField(LocalField):
@@ -74,8 +77,9 @@ class SectionField(LocalField):
         key: Hashable = object()  # saturable iron obeys no superposition, even with itself
         if all(iron.material.is_linear for iron in irons):
             shapes = frozenset((iron._polygon.wkb, float(iron.material.H(1))) for iron in irons)
-            key = (self.symmetry, shapes, self._pose.key)
-        return Matter("the iron", remedy, key)
+            key = (self.symmetry, shapes)
+        symmetry: Symmetry = "revolution" if self._layout.round else "prism"
+        return Matter("the iron", remedy, key, symmetry, self._pose)
 
     def _outline(self) -> list[Array]:
         rings = [
@@ -161,26 +165,39 @@ class IronField(SectionField):
         chosen = {layout.number_of(body) for body in listed}
         irons = {n for n in chosen if n < len(layout.irons)}
         # Maxwell's stress needs air all round, so windings that touch the iron go in with it.
-        enclosed = sorted(irons)
-        for member in enclosed:
-            touching = np.flatnonzero(
-                shapely.dwithin(layout.polygons, layout.polygons[member], 4 * layout.skin)
-            )
-            enclosed += [n for n in touching.tolist() if n not in enclosed]
+        enclosed = _with_touching(layout, irons)
         if stray := [n for n in enclosed if n < len(layout.irons) and n not in irons]:
             raise InputError(
                 f"the body touches {layout.name(stray[0])}; ask for both together, or leave a gap"
             )
         total = _stress(self, layout, enclosed) if irons else np.zeros(2)
+        pulls = 0.0
         for n in range(len(layout.irons), len(layout.bodies)):
             if weight := (n in chosen) - (n in enclosed):
-                total += weight * self._lorentz(n)
+                lorentz, size = self._lorentz(n)
+                total += weight * lorentz
+                pulls += size
+        # A winding's own field pulls each part of it hard, and on a coarse mesh those pulls do not
+        # quite cancel. In the air round it they cancel exactly.
+        size = abs(total[1]) if layout.round else math.hypot(*total)
+        if size < pulls / 2 and set(_with_touching(layout, chosen)) == chosen:
+            total = _stress(self, layout, sorted(chosen))
+        elif 1e-9 * pulls < size < 20 * _INSIDE * pulls:
+            doubt = _INSIDE * pulls * (math.tau if layout.round else 1)
+            warnings.warn(
+                f"this force is what remains of far larger ones, and may be off by {doubt:.1g} N; "
+                "leave a gap round each winding",
+                AccuracyWarning,
+                stacklevel=2,
+            )
         return self._pose.matrix @ ([0, 0, math.tau * total[1]] if layout.round else [*total, 0])
 
-    def _lorentz(self, body: int) -> Array:
-        """On a winding, for each radian round an axis."""
+    def _lorentz(self, body: int) -> tuple[Array, float]:
+        """On a winding, for each radian round an axis; and the sum of the sizes of its parts."""
         unit, weights = triangle_rule()
-        mesh, total = self._mesh, np.zeros(2)
+        mesh = self._mesh
+        total = np.zeros(2)
+        size = 0.0
         points = Space(mesh, 2).points(unit)
         for image in mesh.symmetry.images(points):
             own = self._layout.body_at(image.mean(axis=1)) == body
@@ -188,8 +205,20 @@ class IronField(SectionField):
             areas = np.outer(mesh.areas[own], weights).ravel() * (
                 -places[:, 0] if self._layout.round else 1
             )
-            total += areas @ self._section("B", places)[:, ::-1] * [-1, 1]
-        return total * self._layout.densities[body] * self.excitation / MU0
+            flux = self._section("B", places)
+            total += areas @ flux[:, ::-1] * [-1, 1]
+            size += np.abs(areas) @ np.linalg.norm(flux, axis=1)
+        density = self._layout.densities[body] * self.excitation / MU0
+        return total * density, size * abs(density)
+
+
+def _with_touching(layout: Layout, bodies: Iterable[int]) -> list[int]:
+    """These bodies, and all that are joined to them by touch."""
+    group = sorted(bodies)
+    for member in group:
+        near = shapely.dwithin(layout.polygons, layout.polygons[member], 4 * layout.skin)
+        group += [n for n in np.flatnonzero(near).tolist() if n not in group]
+    return group
 
 
 def _is_vacuum(material: Material) -> bool:
@@ -207,7 +236,7 @@ def _stress(field: IronField, layout: Layout, enclosed: list[int]) -> Array:
             0, *np.add(inside.bounds[1:], [-layout.size, layout.size, layout.size])
         )
     contour = sides(shapely.segmentize(region, 1.5 * margin))
-    shares, weights = unit_gauss(5)
+    shares, weights = unit_gauss(10)
     points = segments.along(contour, shares)
     flux = field._solution.in_air("B", points.reshape(-1, 2)).reshape(points.shape)
     normals = segments.normals(contour)[:, None]

@@ -253,8 +253,9 @@ class FiniteShield(LocalField):
             "put coils inside it with CoilSystem(coils, shield), give a uniform field as its "
             "`applied`, or use solve_iron"
         )
-        key = (self.layers.tobytes(), self.holes.tobytes(), self._pose.key)
-        return Matter("the shield", remedy, key, applied=float(np.linalg.norm(self.applied)))
+        key = (self.layers.tobytes(), self.holes.tobytes())
+        applied = float(np.linalg.norm(self.applied))
+        return Matter("the shield", remedy, key, "can", self._pose, applied=applied)
 
     def _outline(self) -> list[Array]:
         lines = []

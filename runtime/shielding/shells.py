@@ -12,7 +12,7 @@ from ..constants import MAX_LAYERS, MAX_MULTIPOLE
 from ..errors import InputError
 from ..fields import landmarks
 from ..fields.field import LocalField
-from ..fields.matter import Matter
+from ..fields.matter import Matter, Symmetry
 from ..fields.terms import kernel_name
 from ..sources import outlines
 
@@ -155,8 +155,9 @@ class Shield(LocalField):
             "give a uniform field as the shield's `applied`, put coils in a CoilSystem with a "
             "FiniteShield, or use solve_iron"
         )
-        key = (self.shape, self._starts.tobytes(), self._region_mu.tobytes(), self._pose.key)
-        return Matter("the shield", remedy, key, applied=self.applied)
+        key = (self.shape, self._starts.tobytes(), self._region_mu.tobytes())
+        symmetry: Symmetry = "sphere" if self.shape == "sphere" else "tube"
+        return Matter("the shield", remedy, key, symmetry, self._pose, applied=self.applied)
 
     def _outline(self) -> list[Array]:
         circles = [outlines.at_height(outlines.circle(radius), 0) for radius in self._starts]

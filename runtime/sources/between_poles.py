@@ -122,12 +122,8 @@ class BetweenPoles(LocalField):
     def _matter(self) -> Matter | None:
         if self.mu == 1:
             return None
-        normal = self._pose.matrix[:, 2]
-        # The poles are the same wherever they slide within their plane, and either way up.
-        plane = np.append(np.outer(normal, normal), normal * (normal @ self._pose.offset))
-        key = (self.gap, self.mu, tuple(plane.round(12).tolist()))
         remedy = "put every source inside one BetweenPoles"
-        return Matter("the poles", remedy, key, boundless=True)
+        return Matter("the poles", remedy, (self.gap, self.mu), "slab", self._pose, boundless=True)
 
     def _outline(self) -> list[Array]:
         (left, front), (right, back) = self._low - self.gap / 2, self._high + self.gap / 2

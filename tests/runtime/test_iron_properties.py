@@ -162,3 +162,28 @@ def test_a_placed_and_pickled_field_is_the_same_field(symmetry):
         for part in parts[3:5]:
             assert relative_error(field.force(part), turn.apply(whole.force(part))) < 2e-3
     assert relative_error(placed.gradient(there), differences(placed.B, there, 1e-6)) < 1e-5
+
+
+@pytest.mark.parametrize("distance", [0.5, 2.0])
+def test_a_weak_force_between_thin_rings(distance):
+    """Against J x B in the closed-form field of the other ring."""
+    square = 0.005 * np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]])
+    rings = [mf.Winding(np.add(square, [0.1, z]), 1000) for z in (distance, 0)]
+    nodes, weights = np.polynomial.legendre.leggauss(6)
+    r, z = np.meshgrid(0.1 + 0.005 * nodes, distance + 0.005 * nodes)
+    radial = mf.ThickSolenoid([0.095, 0.105], 0.01, 1000).B(np.stack([r, 0 * r, z], -1))[..., 0]
+    expected = -2 * np.pi * 1000 * weights @ (r * radial) @ weights / 4
+    assert mf.solve_iron([], rings, "axisymmetric").force(rings[0])[2] == pytest.approx(
+        expected, rel=1e-4
+    )
+
+
+def test_a_weak_force_between_thin_wires():
+    """mu0 I**2/(2 pi d). A winding that touches another cannot be given so closely."""
+    section = 1e-3 * np.array([[0, 0], [4, 0], [3, 2], [0, 2]])
+    go = mf.Winding(section, 1000)
+    back = mf.Winding(np.add(section, [1, 0]), -1000)
+    assert mf.solve_iron([], [go, back]).force(go) == pytest.approx([-0.2, 0, 0], abs=2e-5)
+    idle = mf.Winding(section * [1, -1], 1e-3)
+    with pytest.warns(mf.AccuracyWarning, match="leave a gap"):
+        mf.solve_iron([], [go, idle, back]).force(go)

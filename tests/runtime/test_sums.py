@@ -2,6 +2,7 @@
 
 import math
 import pickle
+import warnings
 
 import numpy as np
 import pytest
@@ -44,7 +45,7 @@ def test_matter_that_would_answer_to_another_part(build, remedy):
             total = add()
         assert len(seen) == 1 and "applied field of" not in str(seen[0].message)
     with pytest.warns(mf.CouplingWarning):
-        field + field.moved([0, 0, 1])
+        field + field.moved([1, 0, 1])
     pickle.loads(pickle.dumps(2 * total.moved([1, 0, 0]).rotated(SKEW)))  # it is said only once
 
 
@@ -217,3 +218,34 @@ def test_copies_of_a_shim_end_at_the_poles_too():
     by_hand = mf.FlatShim(0.002, 0.08, -1.05).moved([0.04, 0, 0.005])
     found, expected = (mf.BetweenPoles(shim, 0.12, 5).B([0, 0, 0]) for shim in (image / 2, by_hand))
     assert relative_error(found, expected) < 1e-12
+
+
+def test_matter_is_the_same_after_a_turn_or_a_mirror_that_leaves_it_so():
+    turn = Rotation.from_euler("z", 0.7)
+    tilt = Rotation.from_euler("x", 0.7)
+    can = mf.FiniteShield([(0.1, 0.4, 1e-3, 3e4)])
+    tube = mf.Shield([0.1], 1e-3, 1e4)
+    sphere = mf.Shield([0.1], 1e-3, 1e4, "sphere")
+    poles = mf.BetweenPoles(mf.Loop(0.05, 1).moved([0, 0, 0.01]), 0.1)
+    coil = mf.CoilSystem({"a": mf.Coil(0.05, 1, z=0.03)}, can)
+    with warnings.catch_warnings(action="error"):
+        mf.Sum([coil, can.rotated(turn)])
+        mf.Sum([tube, tube.rotated(turn).moved([0, 0, 1])])
+        mf.Sum([sphere, sphere.rotated(tilt)])
+        mf.Sum(mf.mirrored([poles], "z"))
+        mf.Sum(mf.mirrored([coil], "z"))
+    for parts in (
+        [can, can.rotated(tilt)],
+        [tube, tube.moved([0.3, 0, 0])],
+        [sphere, sphere.moved([0, 0, 0.3])],
+        mf.mirrored([poles.moved([0, 0, 0.01])], "z"),
+        mf.mirrored([coil.moved([0, 0, 0.5])], "z"),
+    ):
+        with pytest.warns(mf.CouplingWarning):
+            mf.Sum(parts)
+
+
+def test_segments_that_overlap_once_spun_warn():
+    wedge = mf.ExtrudedPolygon([[2, -0.5], [4, -1], [4, 1], [2, 0.5]], 1, [1.3, 0, 0])
+    with pytest.warns(mf.AccuracyWarning, match="overlap"):
+        mf.repeated([wedge], 12, spin=1)
