@@ -114,6 +114,12 @@ def choice(name: str, value: Any, options: Iterable[str]) -> str:
     return value
 
 
+def instance(name: str, value: object, *kinds: type) -> None:
+    if not isinstance(value, kinds):
+        wanted = " or a ".join(kind.__name__ for kind in kinds)
+        raise InputError(f"{name} must be a {wanted}, not a {type(value).__name__}")
+
+
 def increasing(name: str, value: ArrayLike) -> Array:
     result = array(name, value, (-1,))
     if (np.diff(result) <= 0).any():

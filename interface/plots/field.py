@@ -28,6 +28,7 @@ def plot_field(
     `extent` is (left, right, bottom, top), and by default surrounds the sources. `offset` moves the
     plane along its normal. Field lines follow the part of B that lies within the plane.
     """
+    checks.instance("field", field, Field)
     shown = ["xyz".index(axis) for axis in checks.choice("plane", plane, PLANES)]
     checks.choice("style", style, STYLES)
     lines = [line[:, shown] for line in field._drawing()]

@@ -1,6 +1,7 @@
 """The region, in a plane z = constant, where a field keeps close to its ideal multipoles."""
 
 import math
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -10,7 +11,7 @@ from numpy.typing import ArrayLike
 from .. import checks
 from ..checks import Array
 from ..constants import MAX_MULTIPOLE
-from ..errors import InputError
+from ..errors import AccuracyWarning, InputError
 from ..fields.field import Field
 from .multipoles import Circle, complex_field
 
@@ -39,6 +40,7 @@ def good_field_region(
 
     The ideal is (1,) for a dipole, (2,) for a quadrupole and (1, 2) for a gradient magnet.
     """
+    checks.instance("field", field, Field)
     reach, tolerance = checks.positive("reach", reach), checks.positive("tolerance", tolerance)
     middle = checks.array("centre", centre, (3,))
     orders = list({checks.whole("ideal", n, 1, MAX_MULTIPOLE) for n in ideal})
@@ -53,7 +55,10 @@ def good_field_region(
         raise InputError("the centre lies in iron or in a winding; move it into the gap")
     strengths = circle.spectrum[: max(orders)]
     if not np.abs(strengths[np.subtract(orders, 1)]).max() > circle.rounding:
-        raise InputError("the ideal multipoles are zero in this field; choose others")
+        raise InputError(
+            "the ideal multipoles of Bx and By are zero in this field; choose others, or turn "
+            "the field so that the beam runs along z"
+        )
 
     def is_bad(places: np.ndarray) -> np.ndarray:
         wanted = sum(strengths[n - 1] * (places / circle.radius) ** (n - 1) for n in orders)
@@ -65,6 +70,14 @@ def good_field_region(
     for _ in range(12):
         step /= 2
         good = np.where(is_bad(rays * (good + step)) | (good >= reach), good, good + step)
+    # A weak wire may stand between two rays. The border itself may touch a pole.
+    if good.min() and not Circle(field, middle, 0.95 * good.min()).is_empty:
+        warnings.warn(
+            "the good region holds iron or current, near which the field is not good; "
+            "shorten the reach",
+            AccuracyWarning,
+            stacklevel=2,
+        )
     right, up, left, down = good[:: _RAYS // 4].tolist()
     border = middle[:2] + good[:, None] * np.column_stack([rays.real, rays.imag])
     return GoodField(

@@ -67,6 +67,7 @@ def line_integral(
     >>> round(float(found.first[2] / mf.MU0)), round(found.effective_length, 6)
     (1000, 0.02)
     """
+    checks.instance("field", field, Field)
     tolerance = checks.positive("tolerance", tolerance)
     line = _Line(field, checks.array("start", start, (3,)), checks.array("stop", stop, (3,)))
     lefts, widths = line.first_panels()

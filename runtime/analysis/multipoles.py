@@ -70,6 +70,7 @@ def multipoles(
     >>> mf.multipoles(mf.Wire(100).moved([0.1, 0, 0]), radius=0.01, count=3).normal.round()
     array([10000.,  1000.,   100.])
     """
+    checks.instance("field", field, Field)
     radius = checks.positive("radius", radius)
     count = checks.whole("count", count, 1, MAX_MULTIPOLE)
     circle = Circle(field, checks.array("centre", centre, (3,)), radius)
@@ -153,7 +154,7 @@ class Circle:
             return False
         in_map = any(addend.name == FieldMap.__name__ for addend in self._field._addends())
         faint = self.size * (_FAINT_IN_A_MAP if in_map else _FAINT)
-        if self.misfit < faint:
+        if self.misfit <= faint:
             return True
         # By Green's theorem, negative harmonics are the moments of the curl in the disc, and of
         # the divergence within its plane. Only the curl, free or bound, is a source.

@@ -59,6 +59,14 @@ class Volume:
             np.pad(weights, (0, len(section) - len(weights))), azimuths
         ) / azimuths
 
+    def _holds(self, points: Array) -> bool:
+        """Whether any of the points lies inside."""
+        r = np.hypot(points[..., 0], points[..., 1])
+        z = np.abs(points[..., 2])
+        if self.length is None:
+            return bool((np.hypot(r, z) < self.radius * (1 - 1e-9)).any())
+        return bool((np.maximum(r / self.radius, 2 * z / self.length) < 1 - 1e-9).any())
+
     def _points(self, places: Array) -> Array:
         share, height, angle = places.T
         if self.length is None:
@@ -95,7 +103,7 @@ def inhomogeneity(field: Field, volume: Volume) -> Inhomogeneity:
     def axial(points: Array) -> Array:
         return field.B(points)[:, 2]
 
-    places, values, weights = _resolved(volume, axial, lambda *samples: spread(*samples).rms)
+    places, values, weights = _resolved(field, volume, axial, lambda *s: spread(*s).rms)
     found = spread(values, weights)
     peak = _peak(
         volume, lambda points: axial(points) / found.mean - 1, places, values / found.mean - 1
@@ -120,17 +128,30 @@ def residual_field(field: Field, volume: Volume) -> Residual:
     def rms(values: Array, weights: Array) -> float:
         return math.sqrt(weights @ values**2)
 
-    places, values, weights = _resolved(volume, size, rms, floor=0)
+    places, values, weights = _resolved(field, volume, size, rms, floor=0)
     return Residual(rms(values, weights), _peak(volume, size, places, values))
 
 
+def _cuts_a_wall(field: Field, volume: Volume) -> bool:
+    """A thin wall carries a strong field, and may lie between the points of every rule."""
+    if not any(addend.matter for addend in field._addends()):
+        return False
+    shares = np.linspace(0, 1, 101)[:, None, None]
+    return any(
+        volume._holds(line[:-1] + shares * np.diff(line, axis=0)) for line in field._drawing()
+    )
+
+
 def _resolved(
+    field: Field,
     volume: Volume,
     function: Callable[[Array], Array],
     rms: Callable[[Array, Array], float],
     floor: float = 1e-12,
 ) -> tuple[Array, Array, Array]:
     """Places, values and weights, on the first rule whose rms agrees with the one before."""
+    checks.instance("field", field, Field)
+    checks.instance("volume", volume, Volume)
     last = math.inf
     for azimuths, nodes in _RULES:
         places, weights = volume._places(azimuths, nodes)
@@ -139,12 +160,13 @@ def _resolved(
         if not change > _AGREEMENT * figure + floor:
             break
         last = figure
+    if _cuts_a_wall(field, volume):
+        fault = "the volume reaches into a wall or a source, where its figures may be far off"
+    elif change > _AGREEMENT * figure + floor:
+        fault = f"the rms still changes by {change / figure:.1%} with the number of points"
     else:
-        warnings.warn(
-            f"the rms is good only to {change / figure:.1%}; keep sources and walls out of the volume",
-            AccuracyWarning,
-            stacklevel=3,
-        )
+        return places, values, weights
+    warnings.warn(f"{fault}; keep sources and walls out of it", AccuracyWarning, stacklevel=3)
     return places, values, weights
 
 

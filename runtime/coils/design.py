@@ -45,6 +45,7 @@ def cancel_harmonics(
     >>> round(float(cancel_harmonics(guess, ["pair.z"], orders=[2]).value("pair.z")), 6)
     0.5
     """
+    checks.instance("system", system, CoilSystem)
     together = [checks.whole("an order", n, 1, MAX_ZONAL_ORDER) for n in orders]
     alone = [checks.whole("an order", n, 1, MAX_ZONAL_ORDER) for n in each]
     if not together + alone:
@@ -118,6 +119,8 @@ def optimise_coils(
     >>> round(float(optimise_coils(guess, Volume(0.05), ["pair.z"]).value("pair.z")), 3)
     0.5
     """
+    checks.instance("system", system, CoilSystem)
+    checks.instance("volume", volume, Volume)
     limit = math.inf if target is None else checks.positive("target", target)
     clearance = checks.non_negative("clearance", clearance)
 
@@ -192,6 +195,8 @@ def whole_turns(system: CoilSystem, volume: Volume, max_turns: int) -> WoundCoil
     >>> whole_turns(CoilSystem({"middle": Coil(1, 1), "ends": ends}), Volume(0.05), 99).turns
     {'middle': 64, 'ends': 49}
     """
+    checks.instance("system", system, CoilSystem)
+    checks.instance("volume", volume, Volume)
     most = checks.whole("max_turns", max_turns, 1, 10**6)
     system._require_clear(volume)
     points, weights = samples(system, volume, enough_nodes(system, volume))

@@ -70,6 +70,8 @@ def coil_tolerances(
     >>> f"{found.sensitivity['pair']['current']:.1e}"
     '2.7e-06'
     """
+    checks.instance("system", system, CoilSystem)
+    checks.instance("volume", volume, Volume)
     system._require_clear(volume)
     given = {
         checks.choice("an error", name, ERRORS): checks.non_negative(name, size)

@@ -53,6 +53,7 @@ def evaluate(
     """
     from tqdm import tqdm
 
+    checks.instance("field", field, Field)
     shape = (
         (3, 3)
         if checks.choice("quantity", quantity, ("B", "H", "gradient")) == "gradient"

@@ -51,6 +51,7 @@ class FieldMap(LocalField):
         executor: Executor | None = None,
     ) -> Self:
         """Of any field."""
+        checks.instance("field", field, Field)
         return cls(
             x,
             y,

@@ -5,6 +5,7 @@ import warnings
 
 import numpy as np
 
+from .. import checks
 from ..checks import Array
 from ..errors import AccuracyWarning, InputError, probing
 from ..fields.field import Field
@@ -47,6 +48,7 @@ def transfer_matrix(
     >>> round(float(mf.transfer_matrix(mf.Sum([]), proton, 2.0)[0, 1]), 6)
     2.0
     """
+    checks.instance("reference", reference, Beam)
     if len(reference) != 1:
         raise InputError("the reference must be a Beam of one particle")
     central = track(field, reference, length, target, step=step, tolerance=_TOLERANCE)

@@ -31,6 +31,7 @@ def check_saturation(shield: Shield | FiniteShield, saturation: float) -> Array:
     >>> check_saturation(Shield([0.5], 1e-3, 1e6, applied=50e-6), 0.75).round(3).tolist()
     [0.05]
     """
+    checks.instance("shield", shield, Shield, FiniteShield)
     peaks = shield.peak_flux_density
     if peaks.max() > _NEAR_SATURATION * checks.positive("saturation", saturation):
         warnings.warn(
@@ -61,6 +62,7 @@ def infer_mu(shield: Shield | FiniteShield, factor: float, direction: str = "tra
     """
     from scipy.optimize import brentq
 
+    checks.instance("shield", shield, Shield, FiniteShield)
     checks.choice("direction", direction, DIRECTIONS)
     if direction == "axial" and isinstance(shield, Shield) and shield.shape == "cylinder":
         raise InputError("endless cylinders have no axial factor; use a FiniteShield")

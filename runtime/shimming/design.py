@@ -18,7 +18,7 @@ from ..sources.shims import Column
 from .job import Index, Job
 from .main_field import WEAK, MainField
 from .saturation import warn_unlike_iron
-from .travel import refined
+from .travel import bore, refined
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +73,7 @@ def design_shims(
     poles : float, optional
         The gap between the poles in m. Their images are then included.
     clearance : float
-        The least gap that the beam needs, in m.
+        The least gap that the beam needs round z = 0, in m.
     index : (float, float), optional
         A band for n = -(r/B) dB/dr at the points. `measured` must be a field.
     channel : (points, float), optional
@@ -118,6 +118,13 @@ def design_shims(
 
     bz = values_at("measured", measured, checks.points(points)).ravel()
     errors = bz - values_at("wanted", wanted, checks.points(points)).ravel()
+    if free_level and bz.mean() * (bz - errors).mean() < -0.25 * bz.mean() ** 2:
+        warnings.warn(
+            "the wanted field has the other sign from the measured one, and free_level hides that; "
+            "reverse it, or the shims aim at the opposite shape",
+            AccuracyWarning,
+            stacklevel=2,
+        )
     main = _main_field(main_field, measured, places, bz, errors, poles)
     if index is not None and np.abs(bz).max() < np.abs(main.bz).max() / 2:
         raise InputError("the field index needs the whole measured field, not an error about zero")
@@ -157,7 +164,8 @@ def _usable(sites: Sequence[Column], clearance: float, stock: Array | None) -> d
     """By their numbers, the sites that clear the beam, cut down to the largest stock that fits."""
     if not all(site.polarization for site in sites):
         raise InputError("a site has no polarization; give that of saturated iron, about 2.1 T")
-    usable = {number: site for number, site in enumerate(sites) if site.gap >= clearance}
+    least = clearance * (1 - 1e-12)
+    usable = {number: site for number, site in enumerate(sites) if bore(site) >= least}
     if not usable:
         raise InputError(
             f"the beam clearance cannot be met: no site has a gap of {clearance:g} m; widen their gaps"

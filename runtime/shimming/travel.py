@@ -73,7 +73,13 @@ def refined(
     }
 
 
+def bore(site: Column) -> float:
+    """Twice the distance from the plane z = 0 to the middle of the site's nearer tip."""
+    tips = np.outer((1, -1)[: 1 + site.pair], [0, 0, site.gap / 2])
+    return float(2 * np.abs(site._pose.place(tips)[:, 2]).min())
+
+
 def _gap_changes(site: Column, poles: float | None, clearance: float) -> tuple[float, float]:
     """The least and the most. The far ends stay, so a wider gap must leave some iron."""
     shortest = min(abs(end - tip) for tip, end in spans(site, poles))
-    return max(clearance, site.gap / 10) - site.gap, 0.99 * 2 * shortest
+    return max(clearance - bore(site), site.gap / 10 - site.gap), 0.99 * 2 * shortest

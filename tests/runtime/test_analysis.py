@@ -68,7 +68,7 @@ def test_a_main_multipole_that_is_only_rounding_is_refused():
 
 @pytest.mark.parametrize("spin", [2, 3])
 def test_the_axis_of_a_multipole_has_no_field_and_no_length(spin):
-    found = mf.line_integral(mf.Sum(mf.repeated([CUBE], 12, spin=spin)), [0, 0, -1], [0, 0, 1])
+    found = mf.line_integral(mf.Sum(mf.repeated([CUBE], 8, spin=spin)), [0, 0, -1], [0, 0, 1])
     assert np.abs(found.first).max() < 1e-15 and found.error_estimate < 1e-14
     assert math.isnan(found.effective_length)
 
@@ -121,3 +121,20 @@ def test_a_spheres_figures():
 def test_a_wire_in_the_volume_warns():
     with pytest.warns(mf.AccuracyWarning, match="keep sources and walls out"):
         mf.residual_field(mf.Dipole([0, 0, 1]).moved([0.31, 0.1, 0.2]), mf.Volume(1))
+
+
+@pytest.mark.parametrize("radius", [0.15, 0.2])
+def test_a_volume_that_cuts_a_thin_wall_warns(radius):
+    with pytest.warns(mf.AccuracyWarning, match="reaches into a wall"):
+        mf.residual_field(mf.Shield([0.1], 1e-3, 3e4, applied=5e-5), mf.Volume(radius, 0.05))
+
+
+def test_a_weak_wire_within_the_good_field_warns():
+    field = mf.UniformField([0, 1, 0]) + mf.Wire(20).moved([0.0301, 0.0037, 0])
+    with pytest.warns(mf.AccuracyWarning, match="holds iron or current"):
+        mf.good_field_region(field, 0.05, tolerance=0.02)
+
+
+def test_a_field_along_z_has_no_good_field_region():
+    with pytest.raises(mf.InputError, match="beam runs along z"):
+        mf.good_field_region(mf.UniformField([0, 0, 1]), 0.05)

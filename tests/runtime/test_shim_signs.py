@@ -138,3 +138,16 @@ at = [[0, 0, 0]]
     assert (status, err, pieces["Jz"]) == (0, "", [-2.1])
     # Midway between a thin pair, Bz = J t/(pi h).
     assert pieces["thickness"] == pytest.approx([0.01 * np.pi * 0.03 / 2.1])
+
+
+def test_a_free_level_does_not_hide_a_wanted_field_of_the_other_sign():
+    site = mf.FlatShim(0.004, 0.08, 2.1)
+    points = [[x, 0, 0] for x in (-0.05, 0, 0.05)]
+    with pytest.warns(mf.AccuracyWarning, match="other sign"):
+        mf.design_shims([-1.487, -1.467, -1.487], 1.5, points, [site], free_level=True)
+
+
+def test_the_clearance_counts_from_the_beam_plane():
+    site = mf.FlatShim(0.004, 0.08, 2.1).moved([0, 0, 0.02])
+    with pytest.raises(mf.InputError, match="clearance"):
+        mf.design_shims([1.49], 1.5, [[0, 0, 0]], [site], clearance=0.07)
