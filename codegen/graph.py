@@ -39,7 +39,7 @@ FUNCTIONS = {name: name for name in _SAME_NAME.split()} | {
     "Log1p": "log1p",
     "Expm1": "expm1",
     "Side": "side",
-    "Spoil": "spoil",
+    "NanUnlessFinite": "nan_unless_finite",
     "ExactDot": "exact_dot",
     "DifferenceError": "difference_error",
 }

@@ -60,7 +60,7 @@ def side(value: Real) -> Real:
     return np.copysign(1.0, value)
 
 
-def spoil(value: Real) -> Real:
+def nan_unless_finite(value: Real) -> Real:
     """Zero for a finite value, and NaN for any other."""
     return value - value
 

@@ -11,9 +11,9 @@ from ._operations import (
     difference_error,
     exact_dot,
     log1p,
+    nan_unless_finite,
     side,
     sign,
-    spoil,
     sqrt,
     where,
 )
@@ -1028,7 +1028,7 @@ def _ray_gradient_anywhere(variables: Real, constants: Real) -> Real:
     t34 = t3 * t57 + t25 * t49 + t52 * t58
     t27 = t3 * t28 + t26 * t49 + t52 * t27
     t28 = t55 + t60 + t29 + t30 + t31 + t32 + t33 + t34
-    nan_if_singular = spoil(t28 + t27)
+    nan_if_singular = nan_unless_finite(t28 + t27)
     return [
         t55 + nan_if_singular,
         t60 + nan_if_singular,

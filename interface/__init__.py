@@ -10,41 +10,41 @@ from .runtime.analysis.good_field import good_field_region
 from .runtime.analysis.integrals import LineIntegral, line_integral
 from .runtime.analysis.multipoles import Multipoles, multipoles
 from .runtime.analysis.volumes import Inhomogeneity, Residual, Volume, inhomogeneity, residual_field
-from .runtime.coils.design import WoundCoils, cancel_harmonics, optimise_coils, whole_turns
-from .runtime.coils.system import Coil, CoilSystem
-from .runtime.coils.tolerances import Tolerances, coil_tolerances
-from .runtime.constants import MU0
-from .runtime.copies import mirrored, repeated
-from .runtime.errors import AccuracyWarning, ConvergenceError, CouplingWarning, InputError
-from .runtime.expressions import generate_function, generate_source
-from .runtime.fields.field import Field, Sum
-from .runtime.fields.parallel import evaluate
-from .runtime.files.dxf import read_outline
-from .runtime.files.table import read_points
-from .runtime.iron.bodies import Iron, Winding
-from .runtime.iron.curves import arc_points, hyperbola_points
-from .runtime.iron.dzyuba_options import Dzyuba
-from .runtime.iron.materials import Material
-from .runtime.iron.solve import solve_iron, sweep_iron
+from .runtime.core.constants import MU0
+from .runtime.core.errors import AccuracyWarning, ConvergenceError, CouplingWarning, InputError
+from .runtime.core.expressions import generate_function, generate_source
+from .runtime.core.field import Field, Sum
+from .runtime.core.parallel import evaluate
+from .runtime.core.species import Particle
+from .runtime.design.coils.design import WoundCoils, cancel_harmonics, optimise_coils, whole_turns
+from .runtime.design.coils.system import Coil, CoilSystem
+from .runtime.design.coils.tolerances import Tolerances, coil_tolerances
+from .runtime.design.copies import mirrored, repeated
+from .runtime.design.poles.correction import corrected_profile, estimated_field
+from .runtime.design.poles.export import write_pole
+from .runtime.design.poles.optimise import PoleDesign, PoleMagnet, optimise_pole
+from .runtime.design.poles.profile import isochronous_law, pole_profile
+from .runtime.design.shields.design import ShieldDesign, check_saturation, design_shield, infer_mu
+from .runtime.design.shims.design import ShimDesign, design_shims
+from .runtime.design.shims.main_shim import MainShim, main_shim
+from .runtime.expansions.median_plane.plane import MedianPlane
+from .runtime.formats.dxf import read_outline
+from .runtime.formats.table import read_points
 from .runtime.maps.cyclotron import write_cyclotron_map
 from .runtime.maps.field_map import FieldMap
-from .runtime.median_plane.plane import MedianPlane
+from .runtime.numerics.curves import arc_points, hyperbola_points
 from .runtime.particles.beam import Beam
 from .runtime.particles.isochronism import OrbitScan, scan_orbits
 from .runtime.particles.obstacles import Aperture, Plane
 from .runtime.particles.optics import transfer_matrix
 from .runtime.particles.orbits import Orbit, closed_orbit
-from .runtime.particles.species import Particle
 from .runtime.particles.tracking import Tracking, track
-from .runtime.poles.correction import corrected_profile, estimated_field
-from .runtime.poles.export import write_pole
-from .runtime.poles.optimise import PoleDesign, PoleMagnet, optimise_pole
-from .runtime.poles.profile import isochronous_law, pole_profile
-from .runtime.shielding.design import ShieldDesign, check_saturation, design_shield, infer_mu
-from .runtime.shielding.finite import FiniteShield, finite_shielding_factor
-from .runtime.shielding.shells import Shield, shielding_factor
-from .runtime.shimming.design import ShimDesign, design_shims
-from .runtime.shimming.main_shim import MainShim, main_shim
+from .runtime.solvers.iron.bodies import Iron, Winding
+from .runtime.solvers.iron.dzyuba_options import Dzyuba
+from .runtime.solvers.iron.materials import Material
+from .runtime.solvers.iron.solve import solve_iron, sweep_iron
+from .runtime.solvers.shields.finite import FiniteShield, finite_shielding_factor
+from .runtime.solvers.shields.shells import Shield, shielding_factor
 from .runtime.sources.between_poles import BetweenPoles
 from .runtime.sources.coils import Arc, ConicalCoil, Racetrack, ThickSolenoid
 from .runtime.sources.conductors import Bar, Loop, Solenoid, UniformField, Wire

@@ -32,14 +32,17 @@ def means(steps: Steps, m: sp.Expr, n: sp.Expr, count: int) -> Means:
     """(m, n), and the next `count` pairs of means."""
     pairs = [(m, n)]
     for _ in range(count):
-        m, n = steps.hold(steps.hold(m + n) / 2), steps.hold(sp.sqrt(steps.hold(m * n)))
+        m, n = (
+            steps.intermediate(steps.intermediate(m + n) / 2),
+            steps.intermediate(sp.sqrt(steps.intermediate(m * n))),
+        )
         pairs.append((m, n))
     return pairs
 
 
 def limit(steps: Steps, pairs: Means) -> sp.Expr:
     """The arithmetic-geometric mean M. The integral of 1 is pi/(2 M)."""
-    return steps.let("agm", steps.hold(sp.Add(*pairs[-1])) / 2)
+    return steps.let("agm", steps.intermediate(sp.Add(*pairs[-1])) / 2)
 
 
 def last_steps(steps: Steps, parameter: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
@@ -55,7 +58,7 @@ def last_steps(steps: Steps, parameter: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
     for polynomial in series:
         value = sp.S.Zero
         for coefficient in sp.Poly(polynomial, m).all_coeffs():
-            value = steps.hold(value * parameter + coefficient)
+            value = steps.intermediate(value * parameter + coefficient)
         values.append(value)
     return values[0], values[1]
 
@@ -142,20 +145,23 @@ def _carried(
 ) -> tuple[sp.Expr, _State]:
     transformation()
     for (m, n), _ in pairwise(pairs):
-        g, state = _next_pole(steps.hold, m, n, g)[2], step(steps.hold, m, n, g, state)
+        g, state = (
+            _next_pole(steps.intermediate, m, n, g)[2],
+            step(steps.intermediate, m, n, g, state),
+        )
     return g, state
 
 
 def one_pole(steps: Steps, pairs: Means, g: sp.Expr, a: sp.Expr, b: sp.Expr) -> sp.Expr:
     """The integral of (a t**2 + b g)/(t**2 + g**2), for g > 0."""
     g, state = _carried(steps, pairs, g, (a, b), _one_pole_step)
-    return steps.hold(_one_pole_end(g, limit(steps, pairs), state) / 2 ** (len(pairs) - 1))
+    return steps.intermediate(_one_pole_end(g, limit(steps, pairs), state) / 2 ** (len(pairs) - 1))
 
 
 def two_poles(steps: Steps, pairs: Means, g: sp.Expr) -> sp.Expr:
     """The integral of t**2/((t**2 + m**2)(t**2 + g**2)). Partial fractions would cancel at g = m."""
     g, state = _carried(steps, pairs, g, (sp.S.Zero, sp.S.One, sp.S.Zero), _two_pole_step)
-    return steps.hold(_two_pole_end(pairs[-1][0], g, limit(steps, pairs), state))
+    return steps.intermediate(_two_pole_end(pairs[-1][0], g, limit(steps, pairs), state))
 
 
 def written_out(steps: Steps, expression: sp.Expr) -> sp.Expr:
@@ -165,11 +171,11 @@ def written_out(steps: Steps, expression: sp.Expr) -> sp.Expr:
     """
 
     def integral(node: sp.Function) -> sp.Expr:
-        complement = steps.hold(1 - node.args[-1])
-        root = steps.hold(sp.sqrt(complement))
+        complement = steps.intermediate(1 - node.args[-1])
+        root = steps.intermediate(sp.sqrt(complement))
         # Measuring t in units of the geometric mean keeps every product within range.
-        unit = steps.hold(sp.sqrt(root))
-        pairs = means(steps, steps.hold(1 / unit), unit, _STEPS_FOR_ANY_FLOAT)
+        unit = steps.intermediate(sp.sqrt(root))
+        pairs = means(steps, steps.intermediate(1 / unit), unit, _STEPS_FOR_ANY_FLOAT)
         at_one = sp.Eq(complement, 0)
         endless = complement > _LARGEST_FLOAT
         if isinstance(node, sp.elliptic_k):
@@ -179,9 +185,9 @@ def written_out(steps: Steps, expression: sp.Expr) -> sp.Expr:
             inverse = pairs[0][0]
             value = one_pole(steps, pairs, inverse, inverse, root)
             return Where(at_one, 1, Where(endless, sp.oo, value))
-        g = steps.hold(sp.sqrt(1 - node.args[0]))
-        pole = steps.hold(g / unit)
-        value = one_pole(steps, pairs, pole, sp.S.One, steps.hold(1 / (g * unit))) / unit
+        g = steps.intermediate(sp.sqrt(1 - node.args[0]))
+        pole = steps.intermediate(g / unit)
+        value = one_pole(steps, pairs, pole, sp.S.One, steps.intermediate(1 / (g * unit))) / unit
         defined = (g >= 0) & (complement >= 0)
         vanishes = endless | (g > _LARGEST_FLOAT)
         value = Where(at_one | sp.Eq(g, 0), sp.oo, Where(vanishes, 0, value))

@@ -114,8 +114,8 @@ def _printable(steps: Steps, expression: sp.Expr) -> sp.Expr:
         return Where(u > 0, 1, Where(u < 0, 0, Where(sp.Eq(u, 0), middle, sp.nan)))
 
     def larger(a: sp.Expr, b: sp.Expr) -> sp.Expr:
-        a = steps.hold(_printable(steps, a))
-        b = steps.hold(_printable(steps, b))
+        a = steps.intermediate(_printable(steps, a))
+        b = steps.intermediate(_printable(steps, b))
         return Where(a > b, a, Where(a <= b, b, sp.nan))
 
     expression = expression.replace(sp.Piecewise, branches).replace(sp.Heaviside, step)

@@ -74,7 +74,7 @@ def orbit() -> Derivation:
 def kernels() -> list[Kernel]:
     """The motion of a charge in a static magnetic field."""
     turned, (r, r1, r2) = Steps(), ORBIT.symbols
-    t = turned.vector("t", FLUX.value * turned.hold(STEP.value / (2 * RIGIDITY.value)))
+    t = turned.vector("t", FLUX.value * turned.intermediate(STEP.value / (2 * RIGIDITY.value)))
     change = lorentz()["change"].xreplace(dict(zip(sp.symbols("t_x:z", real=True), t, strict=True)))
     mismatch = orbit()["mismatch"]
     newton = [

@@ -28,7 +28,7 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
     "Log1p": mpmath.log1p,
     "Expm1": mpmath.expm1,
     "Side": lambda value: mpmath.mpf(-1 if value < 0 else 1),
-    "Spoil": lambda value: value - value,
+    "NanUnlessFinite": lambda value: value - value,
     "DifferenceError": lambda a, b: mpmath.mpf(0),
     "ExactDot": lambda a, b, c, d, e, f: a * b + c * d + e * f,
     "elliptic_k": mpmath.ellipk,

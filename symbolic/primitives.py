@@ -58,7 +58,7 @@ class _Rounding(sp.Function):
         return sp.S.Zero
 
 
-class Spoil(_Rounding):
+class NanUnlessFinite(_Rounding):
     """Zero for a finite argument, and NaN for any other."""
 
 

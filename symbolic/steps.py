@@ -33,11 +33,12 @@ class Steps:
 
     def __init__(self) -> None:
         self.definitions: dict[sp.Symbol, sp.Expr] = {}
+        self.notes: dict[sp.Symbol, str] = {}
         self._known: dict[sp.Expr, sp.Symbol] = {}
         self._derivatives: dict[tuple[sp.Expr, sp.Symbol], sp.Expr] = {}
 
-    def let(self, name: str, value: Any) -> sp.Expr:
-        """Name a value. The name appears in generated code."""
+    def let(self, name: str, value: Any, note: str = "") -> sp.Expr:
+        """Name a value. Generated code keeps the name, with the note as a line of comment."""
         value = sp.sympify(value, strict=True)
         if value.is_Atom or (value.is_number and not isinstance(value, Node)):
             return value
@@ -45,24 +46,26 @@ class Steps:
             step = sp.Symbol(f"{name}@{len(self.definitions):05d}", real=True)
             self.definitions[step] = value
             self._known[value] = step
+        if note:
+            self.notes.setdefault(self._known[value], note)
         return self._known[value]
 
-    def hold(self, value: Any) -> sp.Expr:
+    def intermediate(self, value: Any) -> sp.Expr:
         """Fix a value as a step, without giving it a name."""
         return self.let("", value)
 
-    def vector(self, name: str, values: Iterable[Any]) -> sp.Matrix:
+    def vector(self, name: str, values: Iterable[Any], note: str = "") -> sp.Matrix:
         """Name three components."""
         pairs = zip("xyz", values, strict=True)
-        return sp.Matrix([self.let(name and f"{name}_{axis}", value) for axis, value in pairs])
+        return sp.Matrix([self.let(name and f"{name}_{axis}", v, note) for axis, v in pairs])
 
-    def node(self, name: str, values: Sequence[sp.Expr]) -> sp.Expr:
+    def node(self, name: str, values: Sequence[sp.Expr], note: str = "") -> sp.Expr:
         """A loop variable. One case of a kernel can use the nodes of one loop."""
-        return self.let(name, Node(*values))
+        return self.let(name, Node(*values), note)
 
     def total(self, value: sp.Expr) -> sp.Expr:
         """The sum of a value over the loop."""
-        return value if value == 0 else self.hold(Total(value))
+        return value if value == 0 else self.intermediate(Total(value))
 
     def needed(self, expressions: Iterable[sp.Basic]) -> list[sp.Symbol]:
         """The steps on which the expressions depend, in order."""
@@ -85,8 +88,8 @@ class Steps:
         for step in self.needed([expression]):
             if (step, variable) not in self._derivatives:
                 slope = self._chain_rule(self.definitions[step], variable)
-                self._derivatives[step, variable] = self.hold(slope)
-        return self.hold(self._chain_rule(expression, variable))
+                self._derivatives[step, variable] = self.intermediate(slope)
+        return self.intermediate(self._chain_rule(expression, variable))
 
     def direction(self, rates: Mapping[sp.Symbol, sp.Expr]) -> sp.Symbol:
         """A variable for `diff`, along which the inputs change at these rates."""

@@ -15,7 +15,7 @@ from numba.extending import intrinsic
 Real: TypeAlias = float
 
 _inline = njit(forceinline=True, error_model="numpy", fastmath={"contract"})
-# A fused multiply-add would spoil the sums that measure rounding.
+# A fused multiply-add would upset the sums that measure rounding.
 _strict = njit(forceinline=True, error_model="numpy", fastmath=False)
 
 nan = math.nan
@@ -158,7 +158,7 @@ def side(value: Real) -> Real:
 
 
 @_strict
-def spoil(value: Real) -> Real:
+def nan_unless_finite(value: Real) -> Real:
     """Zero for a finite value, and NaN for any other."""
     return value - value
 

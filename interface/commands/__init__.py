@@ -1,5 +1,7 @@
 """The `magforge` command. Exit status: 0 done, 1 a check or a solve failed, 2 input refused."""
 
+from __future__ import annotations
+
 import os
 import sys
 import warnings
@@ -9,7 +11,7 @@ from typing import Any
 import click
 
 from .. import __version__
-from ..runtime.errors import ConvergenceError, InputError
+from ..runtime.core.errors import ConvergenceError, InputError
 from .coil import coil
 from .example import example
 from .field import field

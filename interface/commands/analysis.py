@@ -1,16 +1,18 @@
 """The figures that a model's `[analysis]` table asks for."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np
 
-from ..runtime import checks
 from ..runtime.analysis.good_field import good_field_region
 from ..runtime.analysis.integrals import line_integral
 from ..runtime.analysis.multipoles import multipoles
-from ..runtime.errors import InputError, blaming
-from ..runtime.fields.field import Field
-from ..runtime.shielding.finite import DIRECTIONS, FiniteShield
+from ..runtime.core import checks
+from ..runtime.core.errors import InputError, blaming
+from ..runtime.core.field import Field
+from ..runtime.solvers.shields.finite import DIRECTIONS, FiniteShield
 
 
 def analyse(field: Field, wanted: dict[str, Any]) -> dict[str, Any]:

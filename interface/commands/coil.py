@@ -1,5 +1,7 @@
 """`magforge coil`."""
 
+from __future__ import annotations
+
 from concurrent.futures import Executor
 from functools import partial
 from typing import Any
@@ -10,10 +12,10 @@ from ..model import schema, shields
 from ..model.schema import ANGLE, LENGTH, NUMBER, each, integer, table, text
 from ..plots.coils import system_figure
 from ..runtime.analysis.volumes import inhomogeneity
-from ..runtime.coils.design import cancel_harmonics, optimise_coils, whole_turns
-from ..runtime.coils.system import DIMENSIONS, CoilSystem
-from ..runtime.coils.tolerances import coil_tolerances
-from ..runtime.errors import InputError
+from ..runtime.core.errors import InputError
+from ..runtime.design.coils.design import cancel_harmonics, optimise_coils, whole_turns
+from ..runtime.design.coils.system import DIMENSIONS, CoilSystem
+from ..runtime.design.coils.tolerances import coil_tolerances
 from .job import Outcome, columns_writer, job
 
 

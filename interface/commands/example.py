@@ -1,5 +1,7 @@
 """`magforge example`."""
 
+from __future__ import annotations
+
 import ast
 import re
 import runpy
@@ -7,9 +9,9 @@ from pathlib import Path
 
 import click
 
-from ..runtime import checks
-from ..runtime.errors import InputError
-from ..runtime.files.writing import write_folder
+from ..runtime.core import checks
+from ..runtime.core.errors import InputError
+from ..runtime.core.writing import write_folder
 
 
 @click.command()

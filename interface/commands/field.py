@@ -1,5 +1,7 @@
 """`magforge field`."""
 
+from __future__ import annotations
+
 import math
 import sys
 from pathlib import Path
@@ -11,20 +13,19 @@ import numpy as np
 from ..model.sources import read_model
 from ..plots import canvas, iron
 from ..plots.field import PLANES, STYLES, plot_field
-from ..runtime import checks
-from ..runtime.checks import Array
-from ..runtime.constants import MAX_GRID_POINTS
-from ..runtime.errors import InputError, blaming
-from ..runtime.fields.field import Field
-from ..runtime.fields.parallel import evaluate
-from ..runtime.files import units
-from ..runtime.files.table import read_points
-from ..runtime.files.writing import check_writable
-from ..runtime.maps import formats
+from ..runtime.core import checks, units
+from ..runtime.core.checks import Array
+from ..runtime.core.constants import MAX_GRID_POINTS
+from ..runtime.core.errors import InputError, blaming
+from ..runtime.core.field import Field
+from ..runtime.core.parallel import evaluate
+from ..runtime.core.species import species
+from ..runtime.core.writing import check_writable
+from ..runtime.expansions.median_plane.plane import MedianPlane
+from ..runtime.formats import grids as formats
+from ..runtime.formats.table import read_points
 from ..runtime.maps.cyclotron import write_cyclotron_map
 from ..runtime.maps.field_map import FieldMap
-from ..runtime.median_plane.plane import MedianPlane
-from ..runtime.particles.species import species
 from . import options
 from .analysis import analyse
 from .output import check_suffix, emit_columns, emit_results

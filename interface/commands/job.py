@@ -1,5 +1,7 @@
 """What the design commands share: a model file in, and figures, a plot and files out."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path

@@ -1,5 +1,7 @@
 """Options that several commands share."""
 
+from __future__ import annotations
+
 import multiprocessing
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, ProcessPoolExecutor
@@ -9,9 +11,9 @@ from typing import Any
 
 import click
 
-from ..runtime import checks
-from ..runtime.errors import InputError
-from ..runtime.extras import require
+from ..runtime.core import checks
+from ..runtime.core.errors import InputError
+from ..runtime.core.extras import require
 
 FILE = click.Path(path_type=Path)
 _CONNECT_SECONDS = 10

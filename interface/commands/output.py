@@ -1,5 +1,7 @@
 """Columns of results, to standard output or to a file."""
 
+from __future__ import annotations
+
 import json
 import math
 import sys
@@ -9,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from ..runtime.checks import Array
-from ..runtime.errors import InputError
-from ..runtime.files.writing import check_writable, replacing, write_csv
+from ..runtime.core.checks import Array
+from ..runtime.core.errors import InputError
+from ..runtime.core.writing import check_writable, replacing, write_csv
 
 _SUFFIXES = (".csv", ".json", ".npz")
 

@@ -1,5 +1,7 @@
 """`magforge pole`."""
 
+from __future__ import annotations
+
 from functools import partial
 from typing import Any
 
@@ -9,11 +11,11 @@ from ..model import iron, places, schema
 from ..model.schema import LENGTH, LENGTHS, NUMBER, each, flag, integer, table, text
 from ..model.sources import sources
 from ..plots import poles as figures
-from ..runtime.errors import InputError
-from ..runtime.poles import export
-from ..runtime.poles.correction import corrected_profile
-from ..runtime.poles.optimise import PoleMagnet, optimise_pole
-from ..runtime.poles.profile import pole_profile
+from ..runtime.core.errors import InputError
+from ..runtime.design.poles import export
+from ..runtime.design.poles.correction import corrected_profile
+from ..runtime.design.poles.optimise import PoleMagnet, optimise_pole
+from ..runtime.design.poles.profile import pole_profile
 from .job import Outcome, job
 
 _MAGNET = table(

@@ -1,5 +1,7 @@
 """`magforge shield`."""
 
+from __future__ import annotations
+
 from functools import partial
 from typing import Any
 
@@ -10,11 +12,11 @@ from ..model.schema import LENGTH, NUMBER, TESLA, integer, table, text
 from ..model.sources import KINDS
 from ..plots import shields as figures
 from ..runtime.analysis.volumes import residual_field
-from ..runtime.errors import InputError
-from ..runtime.shielding.design import DENSITY, design_shield
-from ..runtime.shielding.finite import DIRECTIONS
-from ..runtime.shielding.permeability import check_saturation, infer_mu
-from ..runtime.shielding.shells import Shield
+from ..runtime.core.errors import InputError
+from ..runtime.design.shields.design import DENSITY, design_shield
+from ..runtime.design.shields.permeability import check_saturation, infer_mu
+from ..runtime.solvers.shields.finite import DIRECTIONS
+from ..runtime.solvers.shields.shells import Shield
 from .job import Outcome, columns_writer, job
 
 _SATURATION = 0.75  # tesla, of permalloy

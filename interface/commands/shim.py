@@ -1,5 +1,7 @@
 """`magforge shim`."""
 
+from __future__ import annotations
+
 from functools import partial
 from typing import Any
 
@@ -9,11 +11,12 @@ from ..model import places, schema
 from ..model.schema import LENGTH, NUMBERS, TESLA, each, flag, integer, table, text
 from ..model.sources import KINDS, sources
 from ..plots import shims as figures
-from ..runtime.errors import InputError
-from ..runtime.fields.pose import Pose
-from ..runtime.iron.bodies import rotation
-from ..runtime.shimming.design import design_shims
-from ..runtime.shimming.main_shim import main_shim
+from ..runtime.core.errors import InputError
+from ..runtime.core.field import pose_of
+from ..runtime.core.pose import Pose
+from ..runtime.design.shims.design import design_shims
+from ..runtime.design.shims.main_shim import main_shim
+from ..runtime.solvers.iron.bodies import rotation
 from .job import Outcome, columns_writer, job
 
 
@@ -89,12 +92,12 @@ def shim(contents: dict[str, Any]) -> Outcome:
         )
     design = design_shims(model["source"], **model["shim"])
     pieces = design.pieces
-    centres = np.array([piece._pose.offset for piece in pieces]).reshape(-1, 3)
+    centres = np.array([pose_of(piece).offset for piece in pieces]).reshape(-1, 3)
     cuts = {
         "site": [site + 1 for site in design.sites],
         "x [m]": centres[:, 0],
         "y [m]": centres[:, 1],
-        "angle [rad]": [float(np.arctan2(*piece._pose.matrix[1::-1, 0])) for piece in pieces],
+        "angle [rad]": [float(np.arctan2(*pose_of(piece).matrix[1::-1, 0])) for piece in pieces],
         "gap [m]": [piece.gap for piece in pieces],
     }
     for name, unit in [("thickness", "m"), ("length", "m"), ("radius", "m"), ("area", "m^2")]:
@@ -103,7 +106,7 @@ def shim(contents: dict[str, Any]) -> Outcome:
     cuts |= {
         f"dBz_d{name} [T/m]": design.sensitivity[:, k] for k, name in enumerate(("x", "y", "gap"))
     }
-    cuts["Jz [T]"] = [piece.polarization * piece._pose.matrix[2, 2] for piece in pieces]
+    cuts["Jz [T]"] = [piece.polarization * pose_of(piece).matrix[2, 2] for piece in pieces]
     if centres[:, 2].any():
         cuts["z [m]"] = centres[:, 2]
     results: dict[str, Any] = {}

@@ -1,5 +1,7 @@
 """`magforge track`."""
 
+from __future__ import annotations
+
 from concurrent.futures import Executor
 from functools import partial
 from typing import Any
@@ -10,7 +12,7 @@ from ..model import schema
 from ..model.schema import LENGTH, LENGTHS, NUMBER, NUMBERS, each, flag, integer, table, text
 from ..model.sources import particle, sources
 from ..plots.particles import tracked
-from ..runtime.files.particles import SUFFIXES
+from ..runtime.formats.particles import SUFFIXES
 from ..runtime.particles import optics, tracking
 from ..runtime.particles.beam import Beam
 from ..runtime.particles.obstacles import Aperture, Plane

@@ -1,12 +1,14 @@
 """`magforge verify` and `magforge derive`."""
 
+from __future__ import annotations
+
 import shutil
 from pathlib import Path
 
 import click
 
 from .. import verification
-from ..runtime.files.writing import write_text
+from ..runtime.core.writing import write_text
 from . import options
 from .output import check_suffix, to_json
 

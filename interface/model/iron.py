@@ -1,16 +1,18 @@
 """The tables of a source of type "iron"."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from typing import Any
 
-from ..runtime.errors import InputError
-from ..runtime.fields.field import Field
-from ..runtime.files.dxf import read_outline
-from ..runtime.iron.bodies import Body, Iron, Winding, mirrored, repeated
-from ..runtime.iron.curves import arc_points, hyperbola_points
-from ..runtime.iron.dzyuba_options import Dzyuba
-from ..runtime.iron.materials import Material
-from ..runtime.iron.solve import solve_iron
+from ..runtime.core.errors import InputError
+from ..runtime.core.field import Field
+from ..runtime.formats.dxf import read_outline
+from ..runtime.numerics.curves import arc_points, hyperbola_points
+from ..runtime.solvers.iron.bodies import Body, Iron, Winding, mirrored, repeated
+from ..runtime.solvers.iron.dzyuba_options import Dzyuba
+from ..runtime.solvers.iron.materials import Material
+from ..runtime.solvers.iron.solve import solve_iron
 from . import schema
 from .schema import (
     ANGLE,

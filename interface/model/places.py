@@ -1,14 +1,16 @@
 """Points in a model file."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np
 
-from ..runtime import checks
-from ..runtime.checks import Array
-from ..runtime.errors import InputError
-from ..runtime.files.table import read_points
-from ..runtime.poles.profile import on_plane
+from ..runtime.core import checks
+from ..runtime.core.checks import Array
+from ..runtime.core.errors import InputError
+from ..runtime.core.sampling import on_plane
+from ..runtime.formats.table import read_points
 from . import schema
 
 _MOST = 10_000_000

@@ -1,5 +1,7 @@
 """Read the tables of a model file, refusing what is missing, unknown or in the wrong unit."""
 
+from __future__ import annotations
+
 import os
 import reprlib
 import tomllib
@@ -9,9 +11,9 @@ from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
-from ..runtime.errors import InputError, blaming, suggestion
-from ..runtime.files import units
-from ..runtime.files.text import read_text
+from ..runtime.core import units
+from ..runtime.core.errors import InputError, blaming, suggestion
+from ..runtime.formats.text import read_text
 
 FORMAT = 1
 MAX_DEPTH = 20

@@ -1,10 +1,12 @@
 """The tables of a model file that describe shields, coils and volumes."""
 
+from __future__ import annotations
+
 from typing import Any
 
 from ..runtime.analysis.volumes import Volume
-from ..runtime.coils.system import Coil
-from ..runtime.shielding.finite import FiniteShield
+from ..runtime.design.coils.system import Coil
+from ..runtime.solvers.shields.finite import FiniteShield
 from .schema import LENGTH, LENGTHS, NUMBER, TESLAS, each, integer, named, quantity, table, text
 
 

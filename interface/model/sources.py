@@ -1,22 +1,24 @@
 """The `[[source]]` tables of a model file. Their keys are the arguments of the Python classes."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from ..runtime import checks
-from ..runtime.coils.system import CoilSystem
-from ..runtime.copies import mirrored, repeated
-from ..runtime.errors import InputError
-from ..runtime.fields.field import Field, Sum
+from ..runtime.core import checks
+from ..runtime.core.errors import InputError
+from ..runtime.core.field import Field, Sum
+from ..runtime.core.species import Particle
+from ..runtime.design.coils.system import CoilSystem
+from ..runtime.design.copies import mirrored, repeated
+from ..runtime.design.poles.profile import isochronous_law
+from ..runtime.expansions.median_plane.plane import MedianPlane
 from ..runtime.maps.field_map import FieldMap
-from ..runtime.median_plane.plane import MedianPlane
-from ..runtime.particles.species import Particle
-from ..runtime.poles.profile import isochronous_law
-from ..runtime.shielding.finite import FiniteShield
-from ..runtime.shielding.shells import Shield
+from ..runtime.solvers.shields.finite import FiniteShield
+from ..runtime.solvers.shields.shells import Shield
 from ..runtime.sources.between_poles import BetweenPoles
 from ..runtime.sources.coils import Arc, ConicalCoil, Racetrack, ThickSolenoid
 from ..runtime.sources.conductors import Bar, Loop, Solenoid, UniformField, Wire

@@ -1,5 +1,7 @@
 """What all figures share."""
 
+from __future__ import annotations
+
 import os
 from pathlib import Path
 from typing import Any
@@ -7,11 +9,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..runtime import checks
-from ..runtime.checks import Array
-from ..runtime.errors import InputError
-from ..runtime.extras import require
-from ..runtime.files.writing import check_writable, replacing
+from ..runtime.core import checks
+from ..runtime.core.checks import Array
+from ..runtime.core.errors import InputError
+from ..runtime.core.extras import require
+from ..runtime.core.writing import check_writable, replacing
 
 SUFFIXES = (".png", ".svg", ".pdf")
 

@@ -1,13 +1,15 @@
 """Figures of coil systems."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np
 
 from ..runtime.analysis.volumes import Volume, spread
-from ..runtime.coils.design import shares_of_field
-from ..runtime.coils.system import CoilSystem
-from ..runtime.coils.tolerances import Tolerances
+from ..runtime.design.coils.design import shares_of_field
+from ..runtime.design.coils.system import CoilSystem
+from ..runtime.design.coils.tolerances import Tolerances
 from .canvas import panels
 from .shields import section
 

@@ -1,14 +1,16 @@
 """A field and its sources, in one plane."""
 
+from __future__ import annotations
+
 import warnings
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..runtime import checks
-from ..runtime.errors import AccuracyWarning
-from ..runtime.fields.field import Field
+from ..runtime.core import checks
+from ..runtime.core.errors import AccuracyWarning
+from ..runtime.core.field import Field, drawing_of
 from .canvas import frame, panels
 
 PLANES = ("xz", "yz", "xy")
@@ -31,7 +33,7 @@ def plot_field(
     checks.instance("field", field, Field)
     shown = ["xyz".index(axis) for axis in checks.choice("plane", plane, PLANES)]
     checks.choice("style", style, STYLES)
-    lines = [line[:, shown] for line in field._drawing()]
+    lines = [line[:, shown] for line in drawing_of(field)]
     left, right, bottom, top = frame(lines, extent, margin=0.35)
     across, up = np.linspace(left, right, _PIXELS), np.linspace(bottom, top, _PIXELS)
     points = np.full((_PIXELS, _PIXELS, 3), checks.number("offset", offset))

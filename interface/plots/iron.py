@@ -1,14 +1,16 @@
 """The cross-section of solved iron."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..runtime import checks
-from ..runtime.constants import MU0
-from ..runtime.errors import InputError
-from ..runtime.fields.field import Field
+from ..runtime.core import checks
+from ..runtime.core.constants import MU0
+from ..runtime.core.errors import InputError
+from ..runtime.core.field import Field
 from .canvas import frame, panels
 
 STYLES = ("flux", "saturation", "mesh")
@@ -17,7 +19,7 @@ _PIXELS = 170
 
 def plot_iron(field: Field, style: str = "flux", extent: ArrayLike | None = None) -> Any:
     """A Matplotlib figure of "flux" lines over |B|, of "saturation" as mu_r, or of the "mesh"."""
-    from ..runtime.iron.field import SectionField
+    from ..runtime.solvers.iron.field import SectionField
 
     checks.choice("style", style, STYLES)
     if not isinstance(field, SectionField):

@@ -1,5 +1,7 @@
 """Figures of beams and of closed orbits."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np

@@ -1,12 +1,14 @@
 """Pole faces."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from ..runtime.checks import Array
-from ..runtime.poles.optimise import PoleDesign
+from ..runtime.core.checks import Array
+from ..runtime.design.poles.optimise import PoleDesign
 from .canvas import panels
 
 

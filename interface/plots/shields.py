@@ -1,12 +1,14 @@
 """Figures of shields."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np
 
-from ..runtime.shielding.design import ShieldDesign
-from ..runtime.shielding.finite import DIRECTIONS, FiniteShield
-from ..runtime.shielding.shells import Shield
+from ..runtime.design.shields.design import ShieldDesign
+from ..runtime.solvers.shields.finite import DIRECTIONS, FiniteShield
+from ..runtime.solvers.shields.shells import Shield
 from .canvas import panels
 
 

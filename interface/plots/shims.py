@@ -1,11 +1,14 @@
 """Shims, and what they leave."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np
 
-from ..runtime.shimming.design import ShimDesign
-from ..runtime.shimming.main_shim import MainShim
+from ..runtime.core.field import pose_of
+from ..runtime.design.shims.design import ShimDesign
+from ..runtime.design.shims.main_shim import MainShim
 from .canvas import panels
 
 
@@ -36,7 +39,7 @@ def main(found: MainShim) -> Any:
 def designed(design: ShimDesign) -> Any:
     figure, (first, second) = panels(1, 2)
     x, y, _ = design.points.T
-    centres = np.array([piece._pose.offset for piece in design.pieces]).reshape(-1, 3)
+    centres = np.array([pose_of(piece).offset for piece in design.pieces]).reshape(-1, 3)
     # One scale serves both panels, so that the gain can be seen.
     limit = 1e3 * max(np.abs(design.before).max(), np.abs(design.after).max()) or 1.0
     for axes, name, errors in [(first, "before", design.before), (second, "after", design.after)]:

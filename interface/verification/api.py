@@ -1,13 +1,15 @@
 """`verify`, `check` and `derivation`."""
 
+from __future__ import annotations
+
 import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..model import schema
-from ..runtime import checks
-from ..runtime.constants import MAX_LAW_ORDER
-from ..runtime.errors import InputError, blaming, suggestion
+from ..runtime.core import checks
+from ..runtime.core.constants import MAX_LAW_ORDER
+from ..runtime.core.errors import InputError, blaming, suggestion
 
 if TYPE_CHECKING:
     from ..symbolic.claims.claim import Claim, Finding
@@ -18,7 +20,7 @@ PAPER_SECONDS, OWN_SECONDS = 0.6, 10.0
 
 def verify(
     what: str | os.PathLike[str] | None = None, time_limit: float | None = None
-) -> list["Finding"]:
+) -> list[Finding]:
     """The findings for one paper, such as "budker1951", for a claims file, or for all four papers.
 
     A symbolic step that takes more than `time_limit` seconds gives way to numbers.
@@ -39,7 +41,7 @@ def verify(
     return [judge(claim, seconds or OWN_SECONDS) for claim in _read_claims(Path(what))]
 
 
-def check(kind: str, formula: Any, time_limit: float = OWN_SECONDS, **details: Any) -> "Finding":
+def check(kind: str, formula: Any, time_limit: float = OWN_SECONDS, **details: Any) -> Finding:
     """The finding for one claim. The arguments are the keys of a claims file."""
     from ..symbolic.claims.judge import judge
 
@@ -47,14 +49,14 @@ def check(kind: str, formula: Any, time_limit: float = OWN_SECONDS, **details: A
     return judge(claim, checks.positive("time_limit", time_limit))
 
 
-def derivation(name: str) -> "Derivation":
+def derivation(name: str) -> Derivation:
     """A derivation, step by step. Print it, or show it in a notebook."""
     from ..symbolic.index import DERIVATIONS
 
     return DERIVATIONS[checks.choice("the derivation", name, DERIVATIONS)]()
 
 
-def _read_claims(path: Path) -> list["Claim"]:
+def _read_claims(path: Path) -> list[Claim]:
     with blaming(path):
         contents = schema.read_toml(path)
         schema.check_format(contents.pop("format", schema.FORMAT))
@@ -109,8 +111,8 @@ _KINDS: dict[str, tuple[schema.Keys, schema.Keys]] = {
 }
 
 
-def _claim(source: str, default_id: str, table: Any) -> "Claim":
-    from ..runtime.on_demand import refusing_formulas
+def _claim(source: str, default_id: str, table: Any) -> Claim:
+    from ..runtime.core.on_demand import refusing_formulas
     from ..symbolic.claims.deadline import attempt
     from ..symbolic.claims.own import own_claim
 
@@ -120,7 +122,7 @@ def _claim(source: str, default_id: str, table: Any) -> "Claim":
     }
     keys = {"id": default_id} | schema.one_of(readers, "kind")(table)
 
-    def build() -> "Claim | InputError":
+    def build() -> Claim | InputError:
         try:
             with refusing_formulas():
                 return own_claim(source, kind=table["kind"].casefold(), **keys)

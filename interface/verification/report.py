@@ -1,5 +1,7 @@
 """Findings as a terminal table, and as a page that needs no network."""
 
+from __future__ import annotations
+
 import textwrap
 from collections import Counter
 from collections.abc import Sequence

@@ -1,5 +1,7 @@
 """The region, in a plane z = constant, where a field keeps close to its ideal multipoles."""
 
+from __future__ import annotations
+
 import math
 import warnings
 from collections.abc import Sequence
@@ -8,11 +10,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import checks
-from ..checks import Array
-from ..constants import MAX_MULTIPOLE
-from ..errors import AccuracyWarning, InputError
-from ..fields.field import Field
+from ..core import checks
+from ..core.checks import Array
+from ..core.constants import MAX_MULTIPOLE
+from ..core.errors import AccuracyWarning, InputError
+from ..core.field import Field
 from .multipoles import Circle, complex_field
 
 _RAYS = 72

@@ -1,5 +1,7 @@
 """Integrals of a field along a straight line."""
 
+from __future__ import annotations
+
 import math
 import warnings
 from dataclasses import dataclass
@@ -7,11 +9,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import checks
-from ..checks import Array
-from ..errors import AccuracyWarning, InputError, probing
-from ..fields.field import Field
-from ..sources.zoned import unit_gauss
+from ..core import checks
+from ..core.checks import Array
+from ..core.errors import AccuracyWarning, InputError, probing
+from ..core.field import Field, lookout_of
+from ..numerics.gauss import unit_gauss
 
 _NODES = 8
 _FIRST_PANELS = 256
@@ -128,7 +130,7 @@ class _Line:
         widths = np.full(_FIRST_PANELS, 1 / _FIRST_PANELS)
         while len(lefts) < _MOST_PANELS:
             directions = np.tile(self._span / self.length, (len(lefts), 1))
-            strides = self._field._lookout().stride(self._points(lefts), directions) / self.length
+            strides = lookout_of(self._field).stride(self._points(lefts), directions) / self.length
             if not (wide := widths > np.maximum(strides, 1e-10)).any():
                 break
             narrow_lefts, narrow_widths = _halved(lefts[wide], widths[wide])

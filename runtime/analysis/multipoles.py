@@ -1,5 +1,7 @@
 """Multipoles on a circle in a plane z = constant."""
 
+from __future__ import annotations
+
 import math
 import warnings
 from dataclasses import dataclass
@@ -8,13 +10,13 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import checks
-from ..checks import Array
-from ..constants import MAX_MULTIPOLE, MU0
-from ..errors import AccuracyWarning, InputError, probing
-from ..fields.field import Field
+from ..core import checks
+from ..core.checks import Array
+from ..core.constants import MAX_MULTIPOLE, MU0
+from ..core.errors import AccuracyWarning, InputError, probing
+from ..core.field import Field, addends_of
 from ..maps.field_map import FieldMap
-from ..sources.zoned import unit_gauss
+from ..numerics.gauss import unit_gauss
 
 _ANGLES = (256, 1024, 4096)  # more of them where a source comes close to the circle
 _MOMENTS = 24  # of what the circle holds
@@ -95,7 +97,7 @@ def multipoles(
     )
 
 
-def _fault(circle: "Circle") -> str:
+def _fault(circle: Circle) -> str:
     where = f"the circle of radius {circle.radius:g} m"
     if not circle.is_empty:
         return f"{where} holds iron or current"
@@ -152,7 +154,7 @@ class Circle:
             polarization = np.abs(flux - MU0 * self._field.H(points))
         if not math.isfinite(self.size) or (polarization > 1e-9 * np.abs(flux).max()).any():
             return False
-        in_map = any(addend.name == FieldMap.__name__ for addend in self._field._addends())
+        in_map = any(addend.name == FieldMap.__name__ for addend in addends_of(self._field))
         faint = self.size * (_FAINT_IN_A_MAP if in_map else _FAINT)
         if self.misfit <= faint:
             return True

@@ -1,5 +1,7 @@
 """How uniform a field is over a cylinder or a sphere."""
 
+from __future__ import annotations
+
 import itertools
 import math
 import warnings
@@ -8,11 +10,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .. import checks
-from ..checks import Array
-from ..errors import AccuracyWarning, InputError
-from ..fields.field import Field
-from ..sources.zoned import unit_gauss
+from ..core import checks
+from ..core.checks import Array
+from ..core.errors import AccuracyWarning, InputError
+from ..core.field import Field, addends_of, drawing_of
+from ..numerics.gauss import unit_gauss
 
 _NODES = 10
 # Azimuths and nodes. No ring of magnets has a symmetry that two of these rules would both miss.
@@ -134,11 +136,11 @@ def residual_field(field: Field, volume: Volume) -> Residual:
 
 def _cuts_a_wall(field: Field, volume: Volume) -> bool:
     """A thin wall carries a strong field, and may lie between the points of every rule."""
-    if not any(addend.matter for addend in field._addends()):
+    if not any(addend.matter for addend in addends_of(field)):
         return False
     shares = np.linspace(0, 1, 101)[:, None, None]
     return any(
-        volume._holds(line[:-1] + shares * np.diff(line, axis=0)) for line in field._drawing()
+        volume._holds(line[:-1] + shares * np.diff(line, axis=0)) for line in drawing_of(field)
     )
 
 

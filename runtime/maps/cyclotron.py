@@ -1,5 +1,7 @@
 """The median plane of any field, in OPAL's CARBONCYCL layout."""
 
+from __future__ import annotations
+
 import math
 import os
 import warnings
@@ -7,15 +9,14 @@ import warnings
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import checks
-from ..checks import Array
-from ..constants import MAX_GRID_SIDE
-from ..errors import AccuracyWarning, InputError, probing
-from ..fields.field import Field
-from ..files import opal
-from ..particles.species import Particle, species
-from ..poles.correction import values_at
-from ..poles.profile import on_plane
+from ..core import checks
+from ..core.checks import Array
+from ..core.constants import MAX_GRID_SIDE
+from ..core.errors import AccuracyWarning, InputError, probing
+from ..core.field import Field
+from ..core.sampling import on_plane, values_at
+from ..core.species import Particle, species
+from ..formats import opal
 
 _STENCIL = 5  # OPAL differentiates over this many values, whether or not the map has them
 _SAME = 1e-4  # of the field: sectors that differ by less are alike

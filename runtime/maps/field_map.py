@@ -1,5 +1,7 @@
 """A field interpolated on a rectangular grid."""
 
+from __future__ import annotations
+
 import math
 import os
 from concurrent.futures import Executor
@@ -8,16 +10,15 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import checks
-from ..checks import Array
-from ..constants import MAX_GRID_POINTS
-from ..errors import InputError, blaming
-from ..fields import landmarks
-from ..fields.field import Field, LocalField
-from ..fields.parallel import evaluate
-from ..fields.pose import HOME
-from ..sources import outlines
-from . import formats
+from ..core import checks, landmarks
+from ..core.checks import Array
+from ..core.constants import MAX_GRID_POINTS
+from ..core.errors import InputError, blaming
+from ..core.field import Field, LocalField
+from ..core.parallel import evaluate
+from ..core.pose import HOME
+from ..formats import grids as formats
+from ..numerics import outlines
 
 
 class FieldMap(LocalField):
@@ -92,7 +93,7 @@ class FieldMap(LocalField):
             degrees.append(degree)
         return NdBSpline(tuple(knots), np.ascontiguousarray(coefficients), tuple(degrees))
 
-    def _own_landmarks(self) -> list[landmarks.Landmark]:
+    def _local_landmarks(self) -> list[landmarks.Landmark]:
         return [landmarks.lattice([self.x, self.y, self.z])]
 
     def _outline(self) -> list[Array]:

@@ -1,5 +1,7 @@
 """Beams of one kind of particle, and their figures of merit about the z axis."""
 
+from __future__ import annotations
+
 import copy
 import math
 import os
@@ -8,11 +10,11 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import checks
-from ..checks import Array
-from ..constants import MAX_PARTICLES
-from ..errors import InputError
-from .species import Particle, species
+from ..core import checks
+from ..core.checks import Array
+from ..core.constants import MAX_PARTICLES
+from ..core.errors import InputError
+from ..core.species import Particle, species
 
 _PLANES = ("x", "y")
 _ARRAYS = ("position", "momentum", "time", "ids")
@@ -109,13 +111,13 @@ class Beam:
         cls, path: str | os.PathLike[str], particle: str | Particle, columns: str | None = None
     ) -> Self:
         """From a table of x, y, z, px, py and pz, and perhaps t."""
-        from ..files.particles import read_particles
+        from ..formats.particles import read_particles
 
         return cls(particle, *read_particles(path, columns))
 
     def write(self, path: str | os.PathLike[str]) -> None:
         """As .csv, or as openPMD in .h5."""
-        from ..files.particles import write_particles
+        from ..formats.particles import write_particles
 
         write_particles(path, self.particle, self.position, self.momentum, self.time, self.ids)
 

@@ -1,15 +1,17 @@
 """Particles in flight, each with a step of its own, so that none depends on the others."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from ..checks import Array, Indices, Mask
-from ..constants import MAX_STEPS
-from ..errors import ConvergenceError, probing
-from ..fields.field import Field
+from ..core.checks import Array, Indices, Mask
+from ..core.constants import MAX_STEPS
+from ..core.errors import ConvergenceError, probing
+from ..core.field import Field, lookout_of
 from .obstacles import Aperture, Plane
 from .pushers import PUSHERS, turned
 
@@ -85,7 +87,7 @@ class Flight:
         """The longest step that passes over no magnet. Boris's method keeps the user's own."""
         if self._course.method == "boris":
             return np.full(len(points), math.inf)
-        longest = self._course.field._lookout().stride(points, directions)
+        longest = lookout_of(self._course.field).stride(points, directions)
         return np.maximum(longest, _SHORTEST * self._course.step)
 
     def _stop_at_edge(self, rows: Indices) -> None:

@@ -1,5 +1,7 @@
 """Orbits against energy, and the change of mean field that gives them all one frequency."""
 
+from __future__ import annotations
+
 import math
 import warnings
 from dataclasses import dataclass
@@ -7,14 +9,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import checks
-from ..checks import Array
-from ..constants import MAX_ENERGIES
-from ..errors import AccuracyWarning, ConvergenceError, InputError
-from ..fields.field import Field
-from ..median_plane.plane import MedianPlane
+from ..core import checks
+from ..core.checks import Array
+from ..core.constants import MAX_ENERGIES
+from ..core.errors import AccuracyWarning, ConvergenceError, InputError
+from ..core.field import Field
+from ..core.species import LIGHT, Particle
+from ..expansions.median_plane.plane import MedianPlane
 from .orbits import Orbit, OrbitFinder
-from .species import LIGHT, Particle
 
 _SAMPLES = 201
 _OFF_CENTRE = 0.1  # of the largest orbit's radius

@@ -1,14 +1,16 @@
 """The planes that particles cross, and the apertures that stop them."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import checks
-from ..checks import Array
-from ..errors import InputError
+from ..core import checks
+from ..core.checks import Array
+from ..core.errors import InputError
 
 
 class Plane:

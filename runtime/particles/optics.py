@@ -1,14 +1,16 @@
 """Linear optics about one path."""
 
+from __future__ import annotations
+
 import math
 import warnings
 
 import numpy as np
 
-from .. import checks
-from ..checks import Array
-from ..errors import AccuracyWarning, InputError, probing
-from ..fields.field import Field
+from ..core import checks
+from ..core.checks import Array
+from ..core.errors import AccuracyWarning, InputError, probing
+from ..core.field import Field
 from .beam import Beam
 from .obstacles import Plane
 from .tracking import Tracking, track

@@ -1,5 +1,7 @@
 """Closed orbits in the median plane, found whole by Newton's method, and their tunes."""
 
+from __future__ import annotations
+
 import math
 import warnings
 from dataclasses import dataclass, replace
@@ -8,12 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from .. import backend, checks
-from ..checks import Array
-from ..errors import AccuracyWarning, ConvergenceError, InputError
-from ..fields.field import Field
-from ..poles.profile import on_plane
-from .species import Particle, species
+from ..core import backend, checks
+from ..core.checks import Array
+from ..core.errors import AccuracyWarning, ConvergenceError, InputError
+from ..core.field import Field
+from ..core.sampling import on_plane
+from ..core.species import Particle, species
 
 _POINTS = (360, 720, 1440, 2880, 5760, 11520, 23040)
 # Closely spaced at the sizes of machines, where a field may fill only a narrow ring.

@@ -1,12 +1,14 @@
 """One step for many particles. A state is (x, y, z) and the unit direction; steps are lengths of path."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 
 import numpy as np
 
-from .. import backend
-from ..checks import Array
-from ..fields.field import Field
+from ..core import backend
+from ..core.checks import Array
+from ..core.field import Field
 
 Pusher = Callable[[Field, Array, Array, Array], tuple[Array, Array]]
 

@@ -1,5 +1,7 @@
 """Beams through any field."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
 from concurrent.futures import Executor
@@ -7,12 +9,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .. import checks
-from ..checks import Array
-from ..constants import MAX_PARTICLES, MAX_STEPS
-from ..errors import InputError
-from ..fields.field import Field
-from ..fields.parallel import in_order
+from ..core import checks
+from ..core.checks import Array
+from ..core.constants import MAX_PARTICLES, MAX_STEPS
+from ..core.errors import InputError
+from ..core.field import Field
+from ..core.parallel import in_order
 from .beam import Beam
 from .flight import Course, Flight
 from .obstacles import Aperture, Plane, as_plane

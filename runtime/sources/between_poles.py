@@ -1,17 +1,19 @@
 """A source between two flat iron poles, by the method of images."""
 
+from __future__ import annotations
+
 import math
 from functools import lru_cache
 
 import numpy as np
 
-from .. import checks
-from ..checks import Array
-from ..errors import InputError
-from ..fields.field import Field, LocalField, Sum
-from ..fields.landmarks import Landmark
-from ..fields.matter import Addend, Matter, warn_uncoupled
-from .zoned import unit_gauss
+from ..core import checks
+from ..core.checks import Array
+from ..core.errors import InputError
+from ..core.field import Field, LocalField, Sum, addends_of, drawing_of, landmarks_of
+from ..core.landmarks import Landmark
+from ..core.matter import Addend, Matter, warn_uncoupled
+from ..numerics.gauss import unit_gauss
 
 _MIRROR = np.array([1.0, 1.0, -1.0])
 _FURTHEST = 4096  # gaps; the nearest images must outnumber the distance
@@ -32,11 +34,11 @@ class BetweenPoles(LocalField):
         if self.mu < 1:
             raise InputError(f"mu must be at least 1, not {self.mu:g}")
         self.source = Sum([source])._cut_at(self.gap / 2)
-        if not all(part._drawing() for part in self.source.parts):
+        if not all(drawing_of(part) for part in self.source.parts):
             raise InputError(
                 "only sources of a limited height have images; add other fields afterwards"
             )
-        corners = np.vstack([np.zeros((1, 3))[: not self.source.parts], *self.source._drawing()])
+        corners = np.vstack([np.zeros((1, 3))[: not self.source.parts], *drawing_of(self.source)])
         if np.abs(corners[:, 2]).max() > self.gap / 2 * (1 + 1e-9):
             raise InputError(
                 f"the source reaches z = {corners[np.abs(corners[:, 2]).argmax(), 2]:g} "
@@ -53,7 +55,7 @@ class BetweenPoles(LocalField):
         self._has_net_current = fall > 0.05
         if self._reflection:
             images = Addend("images in the poles", None, background=False)
-            warn_uncoupled([self.source._addends(), [images]])
+            warn_uncoupled([addends_of(self.source), [images]])
 
     def _fall_with_height(self) -> float:
         """The field far above the source, over that at a tenth of the height."""
@@ -66,7 +68,7 @@ class BetweenPoles(LocalField):
 
     def _local(self, quantity: str, points: Array) -> Array:
         depth = np.abs(points[:, 2]) - self.gap / 2
-        skin = self._pose.skin(self.gap)
+        skin = self._pose.rounding_margin(self.gap)
         # A shim's end and its first image meet on the face, so that is approached from each side.
         points = points + np.outer(
             np.sign(points[:, 2]) * (np.abs(depth) <= skin), [0, 0, 1e-10 * self.gap]
@@ -116,8 +118,8 @@ class BetweenPoles(LocalField):
     def _direct(self, quantity: str, points: Array) -> Array:
         return self.source._evaluate(quantity, points, (9 if quantity == "gradient" else 3,))
 
-    def _own_landmarks(self) -> list[Landmark]:
-        return self.source._landmarks()
+    def _local_landmarks(self) -> list[Landmark]:
+        return landmarks_of(self.source)
 
     def _matter(self) -> Matter | None:
         if self.mu == 1:
@@ -136,7 +138,10 @@ class BetweenPoles(LocalField):
                 [left, front, 1],
             ]
         )
-        return [*self.source._drawing(), *(plate * [1, 1, side * self.gap / 2] for side in (1, -1))]
+        return [
+            *drawing_of(self.source),
+            *(plate * [1, 1, side * self.gap / 2] for side in (1, -1)),
+        ]
 
 
 @lru_cache(maxsize=256)

@@ -1,20 +1,23 @@
 """Thick windings round the z axis, with a uniform current density. `current` is in ampere-turns."""
 
+from __future__ import annotations
+
 import math
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import backend, checks
-from ..checks import Array
-from ..errors import InputError
-from ..fields.field import Sum
-from ..fields.pose import Pose
-from ..fields.seams import Edges
-from ..fields.terms import kernel_name
-from . import azimuth, outlines
+from ..core import backend, checks
+from ..core.checks import Array
+from ..core.errors import InputError
+from ..core.field import Sum, drawing_of
+from ..core.pose import Pose
+from ..core.seams import Edges
+from ..core.terms import kernel_name
+from ..numerics import azimuth, outlines
+from ..numerics.gauss import unit_gauss
 from .conductors import Bar
-from .zoned import Zoned, circuit_moments, unit_gauss
+from .zoned import Zoned, circuit_moments
 
 _STEP_ASIDE = 1e-10  # of the section's short side
 
@@ -76,7 +79,10 @@ class _Winding(Zoned):
 
     def _gradient(self, place: Array, angle: Array) -> Array:
         """It jumps across a face, where the mean of both sides is wanted, and is infinite on an edge."""
-        skin, span = self._pose.skin(self._size), azimuth.Span(self._start - angle, self._extent)
+        skin, span = (
+            self._pose.rounding_margin(self._size),
+            azimuth.Span(self._start - angle, self._extent),
+        )
         on_axis = place[:, 0] <= skin
         faces = (self._clearances(place) <= skin).sum(axis=1)
         at_end = span.ends_at_point(skin / self._size)
@@ -115,7 +121,7 @@ class _Winding(Zoned):
         # Only m = 0 survives a full turn. Rounding in the others would show beside a long coil.
         return np.where(np.sqrt(np.arange(1, len(moments) + 1)) % 1 == 0, moments, 0)
 
-    def _own_edges(self) -> list[Edges]:
+    def _local_edges(self) -> list[Edges]:
         return [Edges.of_circles(self._corners[:-1])]
 
     def _outline(self) -> list[Array]:
@@ -212,7 +218,7 @@ class Racetrack(Zoned):
         if quantity != "gradient":
             return self._parts.B(points)
         # The parts have edges where they join, but the whole has none. Pass either side of a joint.
-        skin = self._pose.skin(self._radius)
+        skin = self._pose.rounding_margin(self._radius)
         joint = np.abs(np.abs(points[:, 1]) - self.straight / 2) <= skin
         shift = np.outer(joint, [0, max(1e-9 * min(np.ptp(self.radii), self.height), 8 * skin), 0])
         values = self._parts.gradient(points + shift)
@@ -237,4 +243,4 @@ class Racetrack(Zoned):
         return circuit_moments(*(np.vstack([part, part * [-1, -1, 1]]) for part in half))
 
     def _outline(self) -> list[Array]:
-        return self._parts._drawing()
+        return drawing_of(self._parts)

@@ -1,19 +1,21 @@
 """Conductors with a closed form, and the uniform field. `current` is in ampere-turns."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterable
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import checks
-from ..checks import Array
-from ..errors import InputError
-from ..fields.field import LocalField, Source
-from ..fields.landmarks import Boxes, Landmark
-from ..fields.seams import Edges
-from ..fields.terms import Term, kernel_name
-from . import outlines
+from ..core import checks
+from ..core.checks import Array
+from ..core.errors import InputError
+from ..core.field import LocalField, Source
+from ..core.landmarks import Boxes, Landmark
+from ..core.seams import Edges
+from ..core.terms import Term, kernel_name, old_term
+from ..numerics import outlines
 
 
 class Loop(Source):
@@ -24,7 +26,7 @@ class Loop(Source):
         self.current = checks.number("current", current)
 
     def _terms(self, quantity: str) -> Iterable[Term]:
-        yield Term("loop", kernel_name(quantity), [self.radius, self.current], self._pose)
+        yield old_term("loop", kernel_name(quantity), [self.radius, self.current], self._pose)
 
     def _outline(self) -> list[Array]:
         return [outlines.at_height(outlines.circle(self.radius), 0)]
@@ -39,11 +41,11 @@ class Solenoid(Source):
         self.current = checks.number("current", current)
 
     def _terms(self, quantity: str) -> Iterable[Term]:
-        skin = self._pose.skin(max(self.radius, self.length))
+        skin = self._pose.rounding_margin(max(self.radius, self.length))
         parameters = [self.radius, self.length, self.current, skin]
-        yield Term("solenoid", kernel_name(quantity), parameters, self._pose)
+        yield old_term("solenoid", kernel_name(quantity), parameters, self._pose)
 
-    def _own_edges(self) -> list[Edges]:
+    def _local_edges(self) -> list[Edges]:
         return [Edges.of_circles([(self.radius, side * self.length / 2) for side in (-1, 1)])]
 
     def _outline(self) -> list[Array]:
@@ -57,9 +59,9 @@ class Wire(Source):
         self.current = checks.number("current", current)
 
     def _terms(self, quantity: str) -> Iterable[Term]:
-        yield Term("wire", kernel_name(quantity), [self.current], self._pose)
+        yield old_term("wire", kernel_name(quantity), [self.current], self._pose)
 
-    def _own_landmarks(self) -> list[Landmark]:
+    def _local_landmarks(self) -> list[Landmark]:
         return [Boxes.around(np.zeros((1, 3)), endless=[2])]
 
     def _outline(self) -> list[Array]:
@@ -78,12 +80,14 @@ class Bar(Source):
     def _terms(self, quantity: str) -> Iterable[Term]:
         sides = self.size[np.isfinite(self.size)]
         name = ("endless_" if len(sides) == 2 else "") + kernel_name(quantity)
-        yield Term("bar", name, [*sides, self.current, self._pose.skin(sides.max())], self._pose)
+        yield old_term(
+            "bar", name, [*sides, self.current, self._pose.rounding_margin(sides.max())], self._pose
+        )
 
-    def _own_landmarks(self) -> list[Landmark]:
+    def _local_landmarks(self) -> list[Landmark]:
         return [Boxes(np.zeros((1, 3)), np.eye(3)[None], self.size[None] / 2)]
 
-    def _own_edges(self) -> list[Edges]:
+    def _local_edges(self) -> list[Edges]:
         stretch = [1, 1, 1e6 if self.size[2] == math.inf else 1]  # an endless bar is drawn short
         return [Edges.of_lines([line * stretch for line in self._outline()])]
 

@@ -1,16 +1,18 @@
 """Budker's curved shim."""
 
+from __future__ import annotations
+
 import math
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import backend, checks
-from ..checks import Array
-from ..errors import InputError
-from ..fields.field import LocalField
-from ..fields.terms import kernel_name
-from . import azimuth, outlines
+from ..core import backend, checks
+from ..core.checks import Array
+from ..core.errors import InputError
+from ..core.field import LocalField
+from ..core.terms import kernel_name
+from ..numerics import azimuth, outlines
 from .shims import Column
 
 _MIRROR = np.array([1.0, 1.0, -1.0])
@@ -71,7 +73,7 @@ class CurvedShim(Column, LocalField):
         return values
 
     def _upper(self, quantity: str, points: Array, gap: float) -> Array:
-        width, skin = self.thickness * (not self.thin), self._pose.skin(gap)
+        width, skin = self.thickness * (not self.thin), self._pose.rounding_margin(gap)
         place = backend.kernel("curved_shim", "place")(len(points), points, width, self.radius, gap)
         r, inner, outer, height = place.T
         angle = np.arctan2(points[:, 1], self.radius - points[:, 0])

@@ -1,17 +1,19 @@
 """Uniformly magnetised bodies. `polarization` is J = mu0 M, a vector in tesla."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import checks
-from ..checks import Array
-from ..fields.field import Source
-from ..fields.pose import Pose
-from ..fields.seams import Edges
-from ..fields.terms import Term, kernel_name
-from . import outlines
+from ..core import checks
+from ..core.checks import Array
+from ..core.field import Source
+from ..core.pose import Pose
+from ..core.seams import Edges
+from ..core.terms import Term, kernel_name, old_term
+from ..numerics import outlines
 
 
 def magnet_term(
@@ -24,8 +26,13 @@ def magnet_term(
 ) -> Term:
     """The call of a magnet's kernel. B and H share one, and differ in what fills the body."""
     if quantity in ("B", "mu0H"):
-        return Term(module, f"{prefix}field", [*parameters, quantity == "B", pose.skin(size)], pose)
-    return Term(module, f"{prefix}{quantity}", [*parameters, pose.skin(size)], pose)
+        return old_term(
+            module,
+            f"{prefix}field",
+            [*parameters, quantity == "B", pose.rounding_margin(size)],
+            pose,
+        )
+    return old_term(module, f"{prefix}{quantity}", [*parameters, pose.rounding_margin(size)], pose)
 
 
 class Cuboid(Source):
@@ -39,7 +46,7 @@ class Cuboid(Source):
         parameters = [*self.size, *self.polarization]
         yield magnet_term("cuboid", quantity, parameters, self._pose, self.size.max())
 
-    def _own_edges(self) -> list[Edges]:
+    def _local_edges(self) -> list[Edges]:
         return [Edges.of_lines(self._outline())]
 
     def _outline(self) -> list[Array]:
@@ -62,7 +69,7 @@ class Cylinder(Source):
             "cylinder", quantity, parameters, self._pose, max(self.radius, self.length)
         )
 
-    def _own_edges(self) -> list[Edges]:
+    def _local_edges(self) -> list[Edges]:
         return [Edges.of_circles([(self.radius, side * self.length / 2) for side in (-1, 1)])]
 
     def _outline(self) -> list[Array]:
@@ -76,7 +83,7 @@ class Dipole(Source):
         self.moment = checks.array("moment", moment, (3,))
 
     def _terms(self, quantity: str) -> Iterable[Term]:
-        yield Term("dipole", kernel_name(quantity), self.moment, self._pose)
+        yield old_term("dipole", kernel_name(quantity), self.moment, self._pose)
 
     def _outline(self) -> list[Array]:
         return [np.zeros((1, 3))]

@@ -1,20 +1,23 @@
 """Uniformly magnetised bodies with flat faces."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import checks
-from ..checks import Array, Mask
-from ..constants import MU0
-from ..fields.landmarks import Boxes, Landmark
-from ..fields.pose import HOME, Pose
-from ..fields.seams import Edges
-from ..fields.terms import Batch, Term, kernel_name
-from ..polygons import simple_polygon
+from ..core import checks
+from ..core.checks import Array, Mask
+from ..core.constants import MU0
+from ..core.landmarks import Boxes, Landmark
+from ..core.pose import HOME, Pose
+from ..core.seams import Edges
+from ..core.terms import Batch, Term, kernel_name, old_term
+from ..numerics.gauss import unit_gauss
+from ..numerics.polygons import simple_polygon
 from .surface import Surface
-from .zoned import REACH, Edged, bounding_sphere, dipole_moments, unit_gauss
+from .zoned import REACH, Edged, bounding_sphere, dipole_moments
 
 _RAYS, _SLENDER = 4, 30  # past this many half-widths from a needle, so many rays are exact
 
@@ -45,7 +48,7 @@ class Polyhedron(Edged):
         ):
             return self._by_edges(quantity, points)
         name = f"ray_{kernel_name(quantity)}"
-        rays = self._cached(name, lambda: Batch([Term("polyhedron", name, self._rays(), HOME)]))
+        rays = self._cached(name, lambda: Batch([old_term("polyhedron", name, self._rays(), HOME)]))
         values = np.empty((len(points), 9 if quantity == "gradient" else 3))
         values[clear] = rays.total(points[clear])
         values[~clear] = self._by_edges(quantity, points[~clear])
@@ -60,7 +63,7 @@ class Polyhedron(Edged):
 
     def _by_edges(self, quantity: str, points: Array) -> Array:
         name = f"edge_{kernel_name(quantity)}"
-        values = self._cached(name, lambda: Batch([self._edges(name, HOME)])).total(points)
+        values = self._cached(name, lambda: Batch([self._edge_term(name, HOME)])).total(points)
         if quantity == "gradient":
             return values
         if not np.isfinite(values).all():
@@ -79,16 +82,16 @@ class Polyhedron(Edged):
         return 1.01 * self._radius if _SLENDER * self._girth >= REACH * self._radius else np.inf
 
     def _near_term(self, quantity: str) -> Term:
-        return self._edges(f"edge_{kernel_name(quantity)}", self._pose)
+        return self._edge_term(f"edge_{kernel_name(quantity)}", self._pose)
 
-    def _edges(self, name: str, pose: Pose) -> Term:
+    def _edge_term(self, name: str, pose: Pose) -> Term:
         vertices, rows = pose.place(self._surface.vertices), []
-        skin = self._pose.skin(np.abs(vertices).max())
+        skin = self._pose.rounding_margin(np.abs(vertices).max())
         for facet in self._surface.facets:
             plane = [*vertices[facet.edges[0][0]], skin] if name == "edge_field" else []
             shared = [*pose.matrix @ facet.normal, facet.normal @ self.polarization, *plane]
             rows += [[*vertices[start], *vertices[end], *shared] for start, end in facet.edges]
-        return Term("polyhedron", name, np.array(rows), HOME)
+        return old_term("polyhedron", name, np.array(rows), HOME)
 
     def _rays(self) -> Array:
         """Cut each triangle at its least height, and fan rays from both sharp corners to the cut."""
@@ -124,7 +127,7 @@ class Polyhedron(Edged):
             a + s * (b - a + t * (c - b)), volumes * self.polarization / MU0, shift=2
         )
 
-    def _own_landmarks(self) -> list[Landmark]:
+    def _local_landmarks(self) -> list[Landmark]:
         """Each facet on its own, since a hollow body may have walls of any thinness."""
         vertices = self._surface.vertices
         return [
@@ -132,7 +135,7 @@ class Polyhedron(Edged):
             for facet in self._surface.facets
         ]
 
-    def _own_edges(self) -> list[Edges]:
+    def _local_edges(self) -> list[Edges]:
         return [Edges.of_lines(self._outline())]
 
     def _outline(self) -> list[Array]:

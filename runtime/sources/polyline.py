@@ -1,17 +1,19 @@
 """A current along straight segments."""
 
+from __future__ import annotations
+
 import math
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import checks
-from ..checks import Array
-from ..errors import InputError
-from ..fields import landmarks
-from ..fields.pose import HOME
-from ..fields.terms import Batch, Term, kernel_name
-from .zoned import Edged, bounding_sphere, circuit_moments, unit_gauss
+from ..core import checks, landmarks
+from ..core.checks import Array
+from ..core.errors import InputError
+from ..core.pose import HOME
+from ..core.terms import Batch, Term, kernel_name, old_term
+from ..numerics.gauss import unit_gauss
+from .zoned import Edged, bounding_sphere, circuit_moments
 
 
 class Polyline(Edged):
@@ -27,12 +29,12 @@ class Polyline(Edged):
         self._centre, radius = bounding_sphere(self.vertices)
         # A circle made with sines and cosines closes only to within rounding.
         gap = np.abs(self.vertices[0] - self.vertices[-1]).max()
-        closed = gap <= HOME.skin(2 * np.abs(self.vertices).max())
+        closed = gap <= HOME.rounding_margin(2 * np.abs(self.vertices).max())
         self._radius = 1.5 * radius if closed else math.inf
 
     def _near(self, quantity: str, points: Array) -> Array:
         own = self._cached(
-            kernel_name(quantity), lambda: Batch([self._near_term(quantity)._replace(pose=HOME)])
+            kernel_name(quantity), lambda: Batch([self._unplaced()._near_term(quantity)])
         )
         return own.total(points)
 
@@ -41,14 +43,14 @@ class Polyline(Edged):
 
     def _near_term(self, quantity: str) -> Term:
         rows = np.column_stack([self._ends, np.full(len(self._ends), self.current)])
-        return Term("segment", kernel_name(quantity), rows, self._pose)
+        return old_term("segment", kernel_name(quantity), rows, self._pose)
 
     def _moments(self) -> Array:
         nodes, weights = (column[:, None, None] for column in unit_gauss(6))
         starts, steps = self._ends[:, :3] - self._centre, self._ends[:, 3:] - self._ends[:, :3]
         return circuit_moments(starts + nodes * steps, self.current * weights * steps)
 
-    def _own_landmarks(self) -> list[landmarks.Landmark]:
+    def _local_landmarks(self) -> list[landmarks.Landmark]:
         return [landmarks.corners(self.vertices)]
 
     def _outline(self) -> list[Array]:

@@ -1,5 +1,7 @@
 """Budker's shims: saturated iron that runs from z = gap/2 up into a pole, and its mirror image."""
 
+from __future__ import annotations
+
 import copy
 import math
 from collections.abc import Iterable, Iterator
@@ -8,15 +10,15 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import checks
-from ..checks import Array
-from ..errors import InputError
-from ..fields.field import Field, Source
-from ..fields.landmarks import Boxes, Landmark
-from ..fields.pose import HOME, Pose
-from ..fields.seams import Edges
-from ..fields.terms import Term
-from . import outlines
+from ..core import checks
+from ..core.checks import Array
+from ..core.errors import InputError
+from ..core.field import Field, Source
+from ..core.landmarks import Boxes, Landmark
+from ..core.pose import HOME, Pose
+from ..core.seams import Edges
+from ..core.terms import Term
+from ..numerics import outlines
 from .magnets import magnet_term
 
 _UPSIDE_DOWN = Pose(matrix=np.diag([-1.0, 1.0, -1.0]))
@@ -70,7 +72,7 @@ class Column(Field):
         cut.__dict__["_tops"] = tops if self.height == math.inf else self._tops
         return cut
 
-    def _own_landmarks(self) -> list[Landmark]:
+    def _local_landmarks(self) -> list[Landmark]:
         endless = [2] if math.inf in self._tops else []
         if getattr(self, "length", 0) == math.inf:
             endless.append(1)
@@ -167,7 +169,7 @@ class FlatShim(Shim):
         """dB/d(thickness) in T/m."""
         return self._evaluate("by_thickness", points, (3,))
 
-    def _own_edges(self) -> list[Edges]:
+    def _local_edges(self) -> list[Edges]:
         # An endless plate is drawn short, but its edges along y run on.
         stretch = [1, 1e6 if self.length == math.inf else 1, 1]
         return [Edges.of_lines([line * stretch for line in self._outline()])]

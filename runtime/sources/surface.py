@@ -1,15 +1,17 @@
 """The closed surface of a polyhedron: checked, turned outwards, and merged into flat facets."""
 
+from __future__ import annotations
+
 from collections import defaultdict
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from .. import backend, checks
-from ..checks import Array
-from ..constants import MAX_FACES
-from ..errors import InputError
+from ..core import backend, checks
+from ..core.checks import Array
+from ..core.constants import MAX_FACES
+from ..core.errors import InputError
 
 _ROUNDING = 8 * np.finfo(float).eps
 

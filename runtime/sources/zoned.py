@@ -1,16 +1,19 @@
 """Sources whose parts cancel far away, where a multipole series takes over."""
 
+from __future__ import annotations
+
 import math
 from abc import abstractmethod
-from functools import cache
+from functools import partial
 
 import numpy as np
 
-from .. import backend
-from ..checks import Array
-from ..fields.field import LocalField
-from ..fields.pose import HOME, Pose
-from ..fields.terms import Batch, Term, kernel_name
+from ..core import backend
+from ..core.checks import Array
+from ..core.field import LocalField
+from ..core.pooling import Zones
+from ..core.pose import HOME, Pose
+from ..core.terms import Batch, Term, kernel_name, old_term
 
 REACH = 16  # radii; the series is then good to 1e-13
 _BLOCK = 4096
@@ -33,12 +36,19 @@ class Zoned(LocalField):
         """The distance from which the near field can share a call. By default it never can."""
         return math.inf
 
-    def _zones(self) -> tuple[Array, float, float]:
-        return self._pose.place(self._centre), self._pooled_from(), REACH * self._radius
+    def _zones(self, quantity: str) -> Zones:
+        return Zones(
+            centre=self._pose.place(self._centre),
+            inner=self._pooled_from(),
+            outer=REACH * self._radius,
+            near=partial(self._pooled, quantity, far=False),
+            far=partial(self._pooled, quantity, far=True),
+            add_alone=partial(self._add, quantity),
+        )
 
     def _pooled(self, quantity: str, far: bool) -> Term:
         moments = self._cached("moments", self._moments)
-        return Term(
+        return old_term(
             "multipole", kernel_name(quantity), moments, Pose(self._centre).then(self._pose)
         )
 
@@ -56,7 +66,7 @@ class Zoned(LocalField):
         name = kernel_name(quantity)
         moments = self._cached("moments", self._moments)
         series = self._cached(
-            f"far_{name}", lambda: Batch([Term("multipole", name, moments, HOME)])
+            f"far_{name}", lambda: Batch([old_term("multipole", name, moments, HOME)])
         )
         distant = series.total(offsets[far])
         values = np.empty((len(points), distant.shape[1]))
@@ -82,13 +92,6 @@ class Edged(Zoned):
 def bounding_sphere(points: Array) -> tuple[Array, float]:
     centre = (points.min(axis=0) + points.max(axis=0)) / 2
     return centre, float(np.linalg.norm(points - centre, axis=1).max())
-
-
-@cache
-def unit_gauss(count: int) -> tuple[Array, Array]:
-    """Nodes and weights on [0, 1]."""
-    nodes, weights = np.polynomial.legendre.leggauss(count)
-    return (nodes + 1) / 2, weights / 2
 
 
 def dipole_moments(places: Array, dipoles: Array, shift: int) -> Array:

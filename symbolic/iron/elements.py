@@ -148,7 +148,7 @@ def frohlich() -> Derivation:
 def _frohlich() -> Kernel:
     steps, (b, chi, saturation) = Steps(), (q.value for q in (_B, _CHI, _SATURATION))
     middle = steps.let("q", saturation * (1 + chi) - chi * b)
-    root = steps.hold(sp.sqrt(middle**2 + 4 * chi * saturation * b))
+    root = steps.intermediate(sp.sqrt(middle**2 + 4 * chi * saturation * b))
     ratio = steps.let(
         "nu", Where(middle > 0, 2 * saturation / (middle + root), (root - middle) / (2 * chi * b))
     )

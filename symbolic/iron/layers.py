@@ -89,14 +89,14 @@ def _axisymmetric(steps: Steps, offset: sp.Matrix) -> list[_Response]:
     r = steps.let("r", radius + dx)
     square, excess = steps.let("r2", r**2), steps.let("r2_excess", dx * (r + radius))
     outwards = steps.direction({square: sp.S.One, excess: sp.S.One})
-    close = dx**2 + dy**2 < (2 * elliptic.NARROW) ** 2 * steps.hold(r * radius)
+    close = dx**2 + dy**2 < (2 * elliptic.NARROW) ** 2 * steps.intermediate(r * radius)
     responses = []
     for name, count, condition in [
         ("close", elliptic.MANY_STEPS, close),
         ("clear", elliptic.FEW_STEPS, sp.true),
     ]:
         # By reciprocity, the double layer is the field at the source of a loop through the point.
-        back = rings.ring_field(steps, steps.hold(radius**2), -excess, -dy, r, count)
+        back = rings.ring_field(steps, steps.intermediate(radius**2), -excess, -dy, r, count)
         layer = (NORMAL.symbols[0] * back.axial - NORMAL.symbols[1] * radius * back.radial) / (
             4 * sp.pi
         )
@@ -105,7 +105,7 @@ def _axisymmetric(steps: Steps, offset: sp.Matrix) -> list[_Response]:
         charge = [-steps.diff(ring.mean_inverse, outwards), -steps.diff(ring.mean_inverse, dy) / 2]
         columns = sp.Matrix(
             [[ring.radial / (4 * sp.pi), charge[0]], [ring.axial / (4 * sp.pi), charge[1]]]
-        ).applyfunc(steps.hold)
+        ).applyfunc(steps.intermediate)
         rising = columns.applyfunc(lambda entry: steps.diff(entry, dy))
         fields, slopes = sp.diag(r, 1) * columns, columns[0, :].col_join(sp.diag(r, 1) * rising)
         responses.append(_Response(name, condition, values, fields, slopes))

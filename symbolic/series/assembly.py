@@ -39,18 +39,18 @@ class Expansion:
     ) -> None:
         series()  # proves the weights
         self._steps = steps
-        self._height = steps.hold(height / unit)
+        self._height = steps.intermediate(height / unit)
         self._jets = jets
         self._kept = kept
         self._unit = unit
 
     def _term(self, m: int, entry: int, z_derivatives: int) -> sp.Expr:
         factor = weight(m).diff(z, z_derivatives).xreplace({z: self._height})
-        return self._steps.hold(self._steps.hold(factor) * self._jets[m][entry])
+        return self._steps.intermediate(self._steps.intermediate(factor) * self._jets[m][entry])
 
     def _sum(self, entry: int, z_derivatives: int) -> sp.Expr:
         terms = (self._term(m, entry, z_derivatives) * kept for m, kept in enumerate(self._kept))
-        return self._steps.hold(sp.Add(*terms))
+        return self._steps.intermediate(sp.Add(*terms))
 
     def potential(self) -> sp.Expr:
         """With the usual sign: B is minus its gradient."""
@@ -81,7 +81,7 @@ class Expansion:
     def cartesian(self, output: Output, frame: sp.Matrix) -> list[sp.Expr]:
         """The values of a kernel. The columns of `frame` are the chart's unit vectors."""
         if output == "gradient":
-            return list((frame * self.gradient()).applyfunc(self._steps.hold) * frame.T)
+            return list((frame * self.gradient()).applyfunc(self._steps.intermediate) * frame.T)
         return [*(frame * self.field()), self.potential(), *self.sizes()]
 
 

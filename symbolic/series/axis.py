@@ -233,9 +233,12 @@ class _Rewriter:
             raise _NotSmooth from error
         coefficients = taylor.series(node, lead + 2 * self._terms)[lead::2]
         sizes = [abs(c) * self._square**j for j, c in enumerate(coefficients)]
-        head, tail = self._steps.hold(sum(sizes[:3])), self._steps.hold(sum(sizes[-2:]))
+        head, tail = (
+            self._steps.intermediate(sum(sizes[:3])),
+            self._steps.intermediate(sum(sizes[-2:])),
+        )
         # The tail must be negligible even after differentiation, and the terms must not cancel.
-        self.conditions += [tail <= 1e-24 * head, self._steps.hold(sum(sizes)) <= 30 * head]
+        self.conditions += [tail <= 1e-24 * head, self._steps.intermediate(sum(sizes)) <= 30 * head]
         self.conditions += unseen
         horner = sp.S.Zero
         for coefficient in reversed(coefficients):

@@ -39,10 +39,13 @@ def _kernel(chart: Chart, order: int, output: Output) -> Kernel:
     inverse = steps.let("inverse_r", 1 / radius)
     identity, calculus = operators(chart)
     jets = [
-        [steps.hold(applied(part, lambda i, j: table.get((i, j), 0), inverse)) for part in jet]
+        [
+            steps.intermediate(applied(part, lambda i, j: table.get((i, j), 0), inverse))
+            for part in jet
+        ]
         for jet in map(calculus.jet, laplacian_powers(identity, calculus, count + 1))
     ]
-    kept = [steps.hold(Where(wanted.value >= 2 * m + 1, 1, 0)) for m in range(count)]
+    kept = [steps.intermediate(Where(wanted.value >= 2 * m + 1, 1, 0)) for m in range(count)]
     return Kernel(
         name=f"{chart}_{output}",
         summary=f"The {output} of the field off a median plane F({names}), up to order {order}.",

@@ -192,7 +192,7 @@ class LawSeries:
     def _axis_regimes(self, cheap_elsewhere: bool) -> list[_Regime]:
         """A form of a polar law that does not divide by r, if there is one."""
         place = self._place
-        square = self.steps.hold(place[r] ** 2)
+        square = self.steps.intermediate(place[r] ** 2)
         if smooth := smooth_form(self.steps, self._charted, square, self.order):
             condition = smooth.condition
             if condition is sp.true and cheap_elsewhere:
@@ -207,7 +207,7 @@ class LawSeries:
             return []
         # The series at a height z draws on the plane to a distance |z|, so compare the two there.
         stand_in = in_range(flat.law)
-        radius = self.steps.hold(place[r] + self._unit)
+        radius = self.steps.intermediate(place[r] + self._unit)
         angles = [place[phi] + n for n in ((0, 1, sp.sqrt(5)) if self._charted.has(phi) else (0,))]
         probes = [self._polar_place(radius, angle) for angle in angles]
         misses = [abs(self.at(self._ranged, p) - self.at(stand_in, p)) for p in probes]
@@ -262,7 +262,7 @@ class LawSeries:
         return (form, jets) if max(degrees, default=0) <= self._degree else (None, [])
 
     def _closed_regime(self, form: ClosedForm, jets: list[list[Any]], polar: bool) -> _Regime:
-        hold = self.steps.hold
+        hold = self.steps.intermediate
         names = {block: hold(block.xreplace(self._place)) for block in form.blocks}
         values = [[hold(form.expression(element, names)) for element in jet] for jet in jets]
         return _Regime("closed_form", self._expansion(values), polar)

@@ -60,7 +60,7 @@ class Lookout:
         here = self._at(function, {})
         moves = [{c: sign} for c in self._strides for sign in (1, -1) if function.has(c)]
         changes = sp.Add(*(abs(self._at(function, move) - here) for move in moves))
-        return 2 * abs(here) <= heights * self._steps.hold(changes)
+        return 2 * abs(here) <= heights * self._steps.intermediate(changes)
 
     def _matters(self, product: sp.Expr, parents: list[sp.Expr]) -> sp.Basic:
         """Whether the product comes to anything within one height of the point."""
@@ -71,7 +71,7 @@ class Lookout:
         beside = sp.S.One
         if parents and parents[-1].is_Add:
             beside = sp.Min(abs(self._at(parents[-1], {})), 1)
-        return self._steps.hold(sp.Add(*sizes)) >= _NEGLIGIBLE * beside
+        return self._steps.intermediate(sp.Add(*sizes)) >= _NEGLIGIBLE * beside
 
 
 def _order_of_zero(base: sp.Expr, exponent: sp.Expr) -> int:

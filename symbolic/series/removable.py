@@ -33,10 +33,10 @@ def removable_form(
         quotient = coordinate ** (above[0] - below[0])
         for (_, coefficients), power in ((above, 1), (below, -1)):
             sizes = [abs(c) * abs(value) ** j for j, c in enumerate(coefficients)]
-            head = steps.hold(sum(sizes[:3]))
+            head = steps.intermediate(sum(sizes[:3]))
             # The tail must be negligible even after differentiation, and terms must not cancel.
-            conditions.append(steps.hold(sum(sizes[-4:])) <= 1e-26 * head)
-            conditions.append(steps.hold(sum(sizes)) <= 30 * head)
+            conditions.append(steps.intermediate(sum(sizes[-4:])) <= 1e-26 * head)
+            conditions.append(steps.intermediate(sum(sizes)) <= 30 * head)
             horner = sp.S.Zero
             for coefficient in reversed(coefficients):
                 horner = horner * coordinate + coefficient

@@ -42,11 +42,11 @@ class Separated:
         powers = laplacian_powers(identity, calculus, count)
         first, second = (r, phi) if self.polar else (x, y)
         taylor = Taylor(steps, {c: [place[c], unit] for c in (first, second)})
-        inverse = steps.hold(unit / place[r])
+        inverse = steps.intermediate(unit / place[r])
 
         def derivatives(factor: sp.Expr) -> list[sp.Expr]:
             series = taylor.series(in_range(factor), 2 * count)
-            return [steps.hold(math.factorial(k) * term) for k, term in enumerate(series)]
+            return [steps.intermediate(math.factorial(k) * term) for k, term in enumerate(series)]
 
         shares = []
         for across, along in self.products.items():
@@ -56,7 +56,10 @@ class Separated:
             else:
                 shares.append(_Product(slopes, derivatives(across)).applied)
         return [
-            [steps.hold(sum(share(operator) for share in shares)) for operator in calculus.jet(p)]
+            [
+                steps.intermediate(sum(share(operator) for share in shares))
+                for operator in calculus.jet(p)
+            ]
             for p in powers
         ]
 
@@ -122,11 +125,15 @@ class _Wave:
         self._steps = steps
         self._along = along
         self._inverse = inverse
-        self._square = steps.hold(-(wave.args[0].diff(phi) ** 2)) if wave != 1 else sp.S.Zero
-        self._across = [steps.hold(wave.diff(phi, j).xreplace({phi: angle})) for j in (0, 1)]
+        self._square = (
+            steps.intermediate(-(wave.args[0].diff(phi) ** 2)) if wave != 1 else sp.S.Zero
+        )
+        self._across = [
+            steps.intermediate(wave.diff(phi, j).xreplace({phi: angle})) for j in (0, 1)
+        ]
 
     def applied(self, operator: Any) -> sp.Expr:
-        hold = self._steps.hold
+        hold = self._steps.intermediate
         weights: dict[tuple[int, int, int], list[sp.Expr]] = defaultdict(list)
         for (k, i, j), c in operator.terms():
             weights[k, i, j % 2].append(int(c) * self._square ** (j // 2))

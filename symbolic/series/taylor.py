@@ -37,7 +37,7 @@ class Taylor:
 
     def _at(self, node: sp.Expr, k: int) -> sp.Expr:
         if (node, k) not in self._known:
-            self._known[node, k] = self._steps.hold(self._coefficient(node, k))
+            self._known[node, k] = self._steps.intermediate(self._coefficient(node, k))
         return self._known[node, k]
 
     def _coefficient(self, node: sp.Expr, k: int) -> sp.Expr:
@@ -76,12 +76,12 @@ class Taylor:
 
     def _chain(self, rule: Sequence[tuple[sp.Expr, sp.Expr]], k: int) -> sp.Expr:
         terms = (
-            self._steps.hold(j * self._at(argument, j)) * self._at(partial, k - j)
+            self._steps.intermediate(j * self._at(argument, j)) * self._at(partial, k - j)
             for partial, argument in rule
             for j in range(1, k + 1)
             if self._at(argument, j) != 0
         )
-        return self._steps.hold(sp.Add(*terms)) / k
+        return self._steps.intermediate(sp.Add(*terms)) / k
 
     def _power(self, node: sp.Expr, k: int) -> sp.Expr:
         base, exponent = node.args
@@ -91,12 +91,14 @@ class Taylor:
             return self._chain([(node, exponent * sp.log(base))], k)
         # From base * node' = exponent * base' * node.
         terms = (
-            self._steps.hold(((exponent + 1) * j - k) / k)
+            self._steps.intermediate(((exponent + 1) * j - k) / k)
             * self._at(base, j)
             * self._at(node, k - j)
             for j in range(1, k + 1)
         )
-        general = self._steps.hold(sp.Add(*terms)) * self._steps.hold(1 / self._at(base, 0))
+        general = self._steps.intermediate(sp.Add(*terms)) * self._steps.intermediate(
+            1 / self._at(base, 0)
+        )
         may_vanish = base.has(x, y) and not base.has(r) and not (exponent - 2).is_negative
         return self._through_zero(node, k, general) if may_vanish else general
 
@@ -108,10 +110,14 @@ class Taylor:
             return general
         binomial = sp.S.One
         for j in range(k):
-            binomial = self._steps.hold(binomial * self._steps.hold(exponent - j) / (j + 1))
-        remaining = self._steps.hold(sp.Max(exponent - k, 0))
+            binomial = self._steps.intermediate(
+                binomial * self._steps.intermediate(exponent - j) / (j + 1)
+            )
+        remaining = self._steps.intermediate(sp.Max(exponent - k, 0))
         direct = binomial * self._at(base, 0) ** remaining * self._at(base, 1) ** k
-        return Where(sp.Or(exponent >= k, sp.Eq(binomial, 0)), self._steps.hold(direct), general)
+        return Where(
+            sp.Or(exponent >= k, sp.Eq(binomial, 0)), self._steps.intermediate(direct), general
+        )
 
 
 @cache
@@ -159,7 +165,7 @@ def ray_jets(
         if 2 * m + harmonic > degree:
             return sp.S.Zero
         total = steps.total(along[2 * m + harmonic] * wave)
-        return steps.hold(_harmonic_weight(m, harmonic) / rays * total)
+        return steps.intermediate(_harmonic_weight(m, harmonic) / rays * total)
 
     jets: list[Jet] = []
     for m in range(count):

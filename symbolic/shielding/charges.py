@@ -41,13 +41,16 @@ def _potentials(
     """G_0 and G_1/r, which are both smooth across the axis."""
     radius = SOURCE.symbols[0]
     ring = rings.ring_field(steps, square, excess, height, radius, count)
-    return steps.hold(radius * ring.mean_inverse / 2), steps.hold(ring.potential / (4 * sp.pi))
+    return steps.intermediate(radius * ring.mean_inverse / 2), steps.intermediate(
+        ring.potential / (4 * sp.pi)
+    )
 
 
 def _regimes(steps: Steps, excess: sp.Expr, height: sp.Expr) -> list[tuple[str, int, sp.Basic]]:
     radius = SOURCE.symbols[0]
     close = (
-        steps.hold(excess**2 + (2 * radius * height) ** 2) < (5 * elliptic.NARROW) ** 2 * radius**4
+        steps.intermediate(excess**2 + (2 * radius * height) ** 2)
+        < (5 * elliptic.NARROW) ** 2 * radius**4
     )
     return [("close", elliptic.MANY_STEPS, close), ("clear", elliptic.FEW_STEPS, sp.true)]
 

@@ -29,7 +29,7 @@ def _orders(steps: Steps) -> dict[sp.Symbol, sp.Expr]:
 
 def _epsilon(steps: Steps, radius: sp.Expr, thickness: sp.Expr) -> sp.Expr:
     """1 - (radius/(radius + thickness))**(l + k), with all its digits for a thin layer."""
-    power = steps.hold(sp.Add(*_orders(steps).values()))
+    power = steps.intermediate(sp.Add(*_orders(steps).values()))
     return steps.let("epsilon", -Expm1(-power * Log1p(thickness / radius)))
 
 
@@ -37,7 +37,7 @@ def _carry(
     steps: Steps, state: sp.Matrix, radius: sp.Expr, thickness: sp.Expr, mu: sp.Expr
 ) -> sp.Matrix:
     values = _orders(steps) | {system.mu: mu, system.epsilon: _epsilon(steps, radius, thickness)}
-    matrix = system.transfer()["matrix"].xreplace(values).applyfunc(steps.hold)
+    matrix = system.transfer()["matrix"].xreplace(values).applyfunc(steps.intermediate)
     return sp.Matrix(
         [steps.let(name, value) for name, value in zip("fg", matrix * state, strict=True)]
     )
@@ -74,7 +74,7 @@ def _closed_form(layers: int) -> Kernel:
     r, d, state = radii.symbols, widths.symbols, _core(steps)
     for n in range(layers):
         if n:
-            gap = steps.let("gap", steps.hold(r[n] - r[n - 1]) - d[n - 1])
+            gap = steps.let("gap", steps.intermediate(r[n] - r[n - 1]) - d[n - 1])
             state = _carry(steps, state, r[n - 1] + d[n - 1], gap, sp.S.One)
         state = _carry(steps, state, r[n], d[n], mus.symbols[n])
     summary = f"The exact shielding factor of {layers} layer{'s' * (layers > 1)}."
@@ -88,7 +88,7 @@ def _high_permeability() -> Kernel:
     gap = scalar(
         "gap", "m", "the air between this layer and the one inside; inf if it is the first"
     )
-    radius, inner = RADIUS.value, steps.hold(RADIUS.value - gap.value)
+    radius, inner = RADIUS.value, steps.intermediate(RADIUS.value - gap.value)
     (_, between, own), (_, mu) = system.layer_symbols(2)
     values = _orders(steps) | {
         between: Where(inner > 0, _epsilon(steps, inner, gap.value), 1),
@@ -109,8 +109,8 @@ def _region_kernels() -> list[Kernel]:
     angular = vector("angular", "", "T_l or P_l of the cosine, and two derivatives", "G0 G1 G2")
     axis = vector("axis", "", "the unit vector from which the angle is measured")
     orders = _orders(steps)
-    order, total = MULTIPOLE.value, steps.hold(sp.Add(*orders.values()))
-    plane = [1, 1, steps.hold(DIMENSIONS.value - 2)]  # a cylinder's field ignores z
+    order, total = MULTIPOLE.value, steps.intermediate(sp.Add(*orders.values()))
+    plane = [1, 1, steps.intermediate(DIMENSIONS.value - 2)]  # a cylinder's field ignores z
     point = steps.vector("", (keep * c for keep, c in zip(plane, POINTS.symbols, strict=True)))
     radius = steps.let("r", sp.sqrt(point.dot(point)))
     unit = steps.vector(
@@ -138,9 +138,11 @@ def _region_kernels() -> list[Kernel]:
     second = [slope(first[min(i, j)], max(i, j), order - 1) for i in range(3) for j in range(3)]
     values = dict(zip(n, unit, strict=True)) | {n.dot(axis.value): cosine, f: STATE.symbols[0]}
     values[rise] = steps.let("rise", STATE.symbols[1] / MU.value - order * STATE.symbols[0])
-    scale = steps.hold(MU.value * radius ** (order - 1) / order)
+    scale = steps.intermediate(MU.value * radius ** (order - 1) / order)
     # At the centre only a quadrupole has a gradient.
-    steep = steps.hold(Where(radius > 0, scale / radius, Where(sp.Eq(order, 2), MU.value / 2, 0)))
+    steep = steps.intermediate(
+        Where(radius > 0, scale / radius, Where(sp.Eq(order, 2), MU.value / 2, 0))
+    )
     variables = [POINTS, STATE, MU, angular, axis]
     formula = "B = mu grad(r**l f G)/l, which is of size r**(l - 1) for an applied field with f = 1"
     return [

@@ -66,7 +66,7 @@ class _Section:
 
     def line(self, start: sp.Matrix, side: sp.Matrix) -> tuple[TaperedLine, sp.Matrix, sp.Expr]:
         """A line charged with rho, its unit vector, and how far the point lies to its left."""
-        hold, height2 = self.steps.hold, self.steps.hold(self.height**2)
+        hold, height2 = self.steps.intermediate, self.steps.intermediate(self.height**2)
         length = hold(sp.sqrt(side.dot(side)))
         unit = (side / length).applyfunc(hold)
         ends = [
@@ -91,7 +91,7 @@ class _Section:
 
     def by_edges(self) -> sp.Matrix:
         """F, for a section whose sides are listed anticlockwise, and -F otherwise."""
-        hold, total = self.steps.hold, sp.zeros(2, 1)
+        hold, total = self.steps.intermediate, sp.zeros(2, 1)
         corner = sp.Matrix([MIDDLE.value, 0]) - LONG.value / 2 - SHORT.value / 2
         for side in (LONG.value, SHORT.value, -LONG.value, -SHORT.value):
             line, unit, left = self.line(corner, side)
@@ -113,13 +113,16 @@ class _Section:
             start = sp.Matrix([MIDDLE.value, 0]) - LONG.value / 2 + node * SHORT.value / 2
             line, unit, left = self.line(start, LONG.value)
             across, along = line.field()
-            field = along * unit + self.steps.hold(across * left) * sp.Matrix([-unit[1], unit[0]])
-            total += self.steps.hold(weight / (2 * line.edge.length)) * field
+            field = along * unit + self.steps.intermediate(across * left) * sp.Matrix(
+                [-unit[1], unit[0]]
+            )
+            total += self.steps.intermediate(weight / (2 * line.edge.length)) * field
         return total
 
     def integrands(self, scale: sp.Expr, section_field: sp.Matrix) -> tuple[sp.Matrix, sp.Matrix]:
         radial, axial = (
-            self.steps.hold(self.steps.hold(scale) * self.steps.hold(f)) for f in section_field
+            self.steps.intermediate(self.steps.intermediate(scale) * self.steps.intermediate(f))
+            for f in section_field
         )
         field = sp.Matrix([axial, 0, -radial])
         # The point lies `shift` inwards and `height` backwards of the section's frame.

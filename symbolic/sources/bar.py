@@ -74,13 +74,13 @@ def _face_potential(steps: Steps, face: Rectangle) -> sp.Expr:
             -_times(axis.offsets[0], Log1p(face.growth(k))),
         ]
     real, imaginary = face.half_angle()
-    return steps.hold(
-        sp.Add(*map(steps.hold, terms)) - 2 * _times(face.height, sp.atan2(imaginary, real))
+    return steps.intermediate(
+        sp.Add(*map(steps.intermediate, terms)) - 2 * _times(face.height, sp.atan2(imaginary, real))
     )
 
 
 def _field(steps: Steps, slopes: list[sp.Expr]) -> list[sp.Expr]:
-    density = steps.hold(_DENSITY)
+    density = steps.intermediate(_DENSITY)
     return [density * slopes[1], -density * slopes[0], sp.S.Zero]
 
 
@@ -113,7 +113,7 @@ def _finite() -> list[Kernel]:
     slopes = []
     for k in range(2):
         near, far = (_face_potential(steps, face) for face in faces(steps, folds, k))
-        slopes.append(folds[k].sign * steps.hold(far - near))
+        slopes.append(folds[k].sign * steps.intermediate(far - near))
     halves = [axis.half for axis in folds]
     series = far_box.far_potential(steps, POINTS.symbols, halves)
     tensor = unfolded(steps, folds, face_tensor(steps, folds))
@@ -137,24 +137,33 @@ def _endless() -> list[Kernel]:
         edges = _times(other.offsets[0], near_log - far_log)
         slopes.append(
             axis.sign
-            * steps.hold(edges - 2 * other.half * logs + near * near_angle - far * far_angle)
+            * steps.intermediate(
+                edges - 2 * other.half * logs + near * near_angle - far * far_angle
+            )
         )
         tensor[k, k] = abs(outside(steps, near)) * near_angle - far_angle
-        tensor[0, 1] = tensor[1, 0] = axis.sign * other.sign * steps.hold(near_log - far_log)
+        tensor[0, 1] = tensor[1, 0] = (
+            axis.sign * other.sign * steps.intermediate(near_log - far_log)
+        )
 
     # dU/dx - i dU/dy is -2 times the integral of 1/(zeta - s) over the section: a geometric series.
     a, b, p, q = sp.symbols("a b p q", real=True)
-    inverse2, total = steps.hold(1 / (x**2 + y**2)), sp.S.Zero
+    inverse2, total = steps.intermediate(1 / (x**2 + y**2)), sp.S.Zero
     for n in range(0, far_box.ORDER + 1, 2):
         primitive = (a + sp.I * b) ** (n + 2) / (sp.I * (n + 1) * (n + 2))
         moment = sp.expand(between(primitive, (a, -a, a), (b, -b, b)))
-        moment = steps.hold(moment.xreplace({a: folds[0].half, b: folds[1].half}))
+        moment = steps.intermediate(moment.xreplace({a: folds[0].half, b: folds[1].half}))
         total += -2 * moment * sp.expand((p - sp.I * q) ** (n + 1))
-    inverted = {p: steps.hold(x * inverse2), q: steps.hold(y * inverse2)}
+    inverted = {p: steps.intermediate(x * inverse2), q: steps.intermediate(y * inverse2)}
     real, imaginary = (part.xreplace(inverted) for part in sp.expand(total).as_real_imag())
     is_far = far_box.is_far((x, y), [axis.half for axis in folds])
     cases = _cases(
-        steps, "endless", slopes, tensor, [steps.hold(real), -steps.hold(imaginary)], is_far
+        steps,
+        "endless",
+        slopes,
+        tensor,
+        [steps.intermediate(real), -steps.intermediate(imaginary)],
+        is_far,
     )
     formula = "B is the integral of mu0 j (-y, x, 0)/(2 pi r**2) over the section"
     return conductor_kernels(

@@ -19,8 +19,8 @@ _MOST_LOSS = 1000
 def is_close(steps: Steps, folds: Sequence[Fold]) -> sp.Basic:
     """The field is at least the volume over the cube of the distance to the furthest corner."""
     volume = sp.Mul(*(2 * axis.half for axis in folds))
-    furthest = sum(steps.hold(axis.offsets[1] ** 2) for axis in folds)
-    return furthest < steps.hold((_MOST_LOSS * volume) ** sp.Rational(2, 3))
+    furthest = sum(steps.intermediate(axis.offsets[1] ** 2) for axis in folds)
+    return furthest < steps.intermediate((_MOST_LOSS * volume) ** sp.Rational(2, 3))
 
 
 def corner_tensor(steps: Steps, folds: Sequence[Fold]) -> sp.Matrix:
@@ -41,19 +41,21 @@ def corner_tensor(steps: Steps, folds: Sequence[Fold]) -> sp.Matrix:
 def _logarithms(steps: Steps, first: Fold, second: Fold, along: Fold) -> sp.Expr:
     """Eight terms log(R + w) as one, where R + w never cancels."""
     near, far = along.offsets
-    size = steps.hold(abs(near))
+    size = steps.intermediate(abs(near))
     products: list[list[sp.Expr]] = [[], []]
     for (m, u), (n, v) in itertools.product(enumerate(first.offsets), enumerate(second.offsets)):
-        across = steps.hold(steps.hold(u**2) + steps.hold(v**2))
-        lower = across / steps.hold(corner_distance(steps, u, v, near) + size)
-        products[(m + n) % 2].append(steps.hold(corner_distance(steps, u, v, far) + far))
-        products[1 - (m + n) % 2].append(steps.hold(lower + steps.hold(size + near)))
-    return sp.log(steps.hold(sp.Mul(*products[0]) / sp.Mul(*products[1])))
+        across = steps.intermediate(steps.intermediate(u**2) + steps.intermediate(v**2))
+        lower = across / steps.intermediate(corner_distance(steps, u, v, near) + size)
+        products[(m + n) % 2].append(steps.intermediate(corner_distance(steps, u, v, far) + far))
+        products[1 - (m + n) % 2].append(
+            steps.intermediate(lower + steps.intermediate(size + near))
+        )
+    return sp.log(steps.intermediate(sp.Mul(*products[0]) / sp.Mul(*products[1])))
 
 
 def _solid_angle(steps: Steps, first: Fold, second: Fold, height: sp.Expr) -> sp.Expr:
     """Four terms atan(u v/(|w| R)) as the argument of one complex product."""
-    hold, size = steps.hold, steps.hold(abs(height))
+    hold, size = steps.intermediate, steps.intermediate(abs(height))
 
     def quotient(a: Sequence[sp.Expr], b: Sequence[sp.Expr]) -> Sequence[sp.Expr]:
         return hold(a[0] * b[0] + a[1] * b[1]), hold(a[1] * b[0] - a[0] * b[1])

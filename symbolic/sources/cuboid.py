@@ -70,9 +70,11 @@ def face_tensor(steps: Steps, folds: list[Fold]) -> sp.Matrix:
 
         side = outside(steps, near.height)
         (a, b), (c, d) = near.half_angle(), far.half_angle()
-        on_face = steps.hold(1 - abs(side))  # where the near face's two sides cancel
-        a, b = steps.hold(a * abs(side) + on_face), steps.hold(b * abs(side))
-        angle = steps.hold(sp.atan2(steps.hold(b * c - a * d), steps.hold(a * c + b * d)))
+        on_face = steps.intermediate(1 - abs(side))  # where the near face's two sides cancel
+        a, b = steps.intermediate(a * abs(side) + on_face), steps.intermediate(b * abs(side))
+        angle = steps.intermediate(
+            sp.atan2(steps.intermediate(b * c - a * d), steps.intermediate(a * c + b * d))
+        )
         wrapped = Where((side < 0) & (angle > 0), angle - 2 * sp.pi, angle)
         tensor[k, k] = steps.let(f"u_{'xyz'[k] * 2}", 2 * wrapped)
     return tensor
@@ -91,7 +93,7 @@ def _third_derivatives(steps: Steps, tensor: sp.Matrix) -> dict[tuple[int, ...],
 
 def _responses(steps: Steps, tensor: sp.Matrix) -> tuple[sp.Matrix, sp.Matrix]:
     """mu0 H and its gradient."""
-    strengths = [steps.hold(j / (4 * sp.pi)) for j in POLARIZATION.symbols]
+    strengths = [steps.intermediate(j / (4 * sp.pi)) for j in POLARIZATION.symbols]
     third = _third_derivatives(steps, tensor)
 
     def contract(entries: list[sp.Expr]) -> sp.Expr:
@@ -106,7 +108,11 @@ def _responses(steps: Steps, tensor: sp.Matrix) -> tuple[sp.Matrix, sp.Matrix]:
 
 def unfolded(steps: Steps, folds: list[Fold], tensor: sp.Matrix) -> sp.Matrix:
     def entry(i: int, j: int) -> sp.Expr:
-        return tensor[i, j] if i == j else steps.hold(tensor[i, j] * folds[i].sign * folds[j].sign)
+        return (
+            tensor[i, j]
+            if i == j
+            else steps.intermediate(tensor[i, j] * folds[i].sign * folds[j].sign)
+        )
 
     return sp.Matrix(3, 3, entry)
 

@@ -55,11 +55,11 @@ def _beyond(steps: Steps, wall: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
     """r, and r less the radius of the circle through (wall, 0), with all its digits."""
     radius = BEND.value
     r = steps.let("r", sp.sqrt((x - radius) ** 2 + y**2))
-    mirror = steps.hold(2 * radius - wall)
-    near, far = steps.hold(x - wall), steps.hold(x - mirror)
+    mirror = steps.intermediate(2 * radius - wall)
+    near, far = steps.intermediate(x - wall), steps.intermediate(x - mirror)
     far_error = DifferenceError(x, mirror) - DifferenceError(2 * radius, wall)
-    rest = steps.hold(DifferenceError(x, wall) * far + near * far_error)
-    return r, steps.hold(ExactDot(near, far, y, y, 1, rest) / (r + (radius - wall)))
+    rest = steps.intermediate(DifferenceError(x, wall) * far + near * far_error)
+    return r, steps.intermediate(ExactDot(near, far, y, y, 1, rest) / (r + (radius - wall)))
 
 
 def _first_order() -> list[Kernel]:
@@ -69,13 +69,13 @@ def _first_order() -> list[Kernel]:
         steps.let("height", z - GAP.value / 2),
     )
     along = steps.let("along", radius * sp.atan2(y, radius - x))
-    across = steps.hold(inward**2 + height**2)
-    ends = [steps.hold(along + sign * length / 2) for sign in (-1, 1)]
-    distances = [steps.hold(sp.sqrt(across + end**2)) for end in ends]
+    across = steps.intermediate(inward**2 + height**2)
+    ends = [steps.intermediate(along + sign * length / 2) for sign in (-1, 1)]
+    distances = [steps.intermediate(sp.sqrt(across + end**2)) for end in ends]
     seen = edge(steps, length, distances, ends[0] * ends[1] + across, length**2 * across)
     # The integral of v**2/R**3 is the lengthwise field of a line with the density v.
     second_moment = TaperedLine(steps, seen, along, along, -sp.S.One).field()[1]
-    potential = steps.hold(seen.potential) + inward / (2 * radius) * second_moment
+    potential = steps.intermediate(seen.potential) + inward / (2 * radius) * second_moment
 
     plain = between(curved()["straight"] + curved()["correction"] / radius, (v, *ends)).xreplace(
         {u: inward, w: height}
@@ -86,7 +86,7 @@ def _first_order() -> list[Kernel]:
         | {radius: (5, 9)}
     )
     require_close("curved shim", steps, [potential], [plain], ranges, 1e-16)
-    scaled = steps.hold(-_STRENGTH * THICKNESS.value) * potential
+    scaled = steps.intermediate(-_STRENGTH * THICKNESS.value) * potential
     values = all_or_nan(steps, [steps.diff(scaled, c) for c in POINTS.symbols])
     parameters = [THICKNESS, LENGTH, BEND, GAP, SATURATION]
     body = "a thin curved shim, to first order in curvature, as mu0 H"
@@ -105,18 +105,18 @@ def _exact(thin: bool) -> list[Kernel]:
     panel = Panel(steps := Steps())
     r, inner, outer, height = PLACE.symbols
     shift, behind = steps.let("shift", r * panel.drop), steps.let("behind", r * panel.sine)
-    ends = [steps.hold(offset - shift) for offset in (inner, outer)]
-    across = steps.hold(behind**2 + height**2)
-    distances = [steps.hold(sp.sqrt(across + end**2)) for end in ends]
-    thickness, density = THICKNESS.value, steps.hold(_STRENGTH * BEND.value)
+    ends = [steps.intermediate(offset - shift) for offset in (inner, outer)]
+    across = steps.intermediate(behind**2 + height**2)
+    distances = [steps.intermediate(sp.sqrt(across + end**2)) for end in ends]
+    thickness, density = THICKNESS.value, steps.intermediate(_STRENGTH * BEND.value)
     if thin:
-        spread = steps.hold(density * thickness / distances[0] ** 3)
+        spread = steps.intermediate(density * thickness / distances[0] ** 3)
         radial = spread * ends[0]
     else:
         tapered()
         seen = edge(steps, thickness, distances, ends[0] * ends[1] + across, thickness**2 * across)
         spread, radial = TaperedLine(
-            steps, seen, steps.hold(sum(ends) / 2), density, steps.hold(_STRENGTH)
+            steps, seen, steps.intermediate(sum(ends) / 2), density, steps.intermediate(_STRENGTH)
         ).field()
     field = steps.vector("", [radial, -spread * behind, spread * height])
     slopes = steps.jacobian(field, [shift, behind, height]) * sp.diag(-1, -1, 1)

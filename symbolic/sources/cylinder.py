@@ -10,7 +10,7 @@ import sympy as sp
 
 from .. import elliptic
 from ..kernel import POINTS, Case, Kernel, scalar
-from ..primitives import MU0, Side, Spoil, Where
+from ..primitives import MU0, NanUnlessFinite, Side, Where
 from ..proof import require_close
 from ..steps import Steps
 from . import rings
@@ -57,7 +57,7 @@ class _Cylinder:
         ]
         self.square, self.excess = rings.radial_excess(steps, exact=False)
         self.r = steps.let("r", sp.sqrt(self.square))
-        self.beyond_end = steps.hold(abs(z) - self.half)
+        self.beyond_end = steps.intermediate(abs(z) - self.half)
 
     def regimes(self) -> list[_Potential]:
         steps = self.steps
@@ -65,9 +65,9 @@ class _Cylinder:
             self.square + self.beyond_end**2,
             (self.r - radius) ** 2 + self.beyond_end**2,
         )
-        far = self.square + z**2 > steps.hold(_REACH**2 * (radius**2 + self.half**2))
-        slender = to_end > steps.hold(_REACH**2 * radius**2)
-        rim = to_rim < steps.hold((2 * elliptic.NARROW * radius) ** 2)
+        far = self.square + z**2 > steps.intermediate(_REACH**2 * (radius**2 + self.half**2))
+        slender = to_end > steps.intermediate(_REACH**2 * radius**2)
+        rim = to_rim < steps.intermediate((2 * elliptic.NARROW * radius) ** 2)
         found = [
             self._far(far),
             self._slender(slender),
@@ -79,7 +79,7 @@ class _Cylinder:
 
     def _far(self, condition: sp.Basic) -> _Potential:
         moments = {
-            n: self.steps.hold(cylinder_moment(n, radius, self.half))
+            n: self.steps.intermediate(cylinder_moment(n, radius, self.half))
             for n in range(0, _ORDER + 1, 2)
         }
         slope = Zonal(self.steps, moments, self.square, z).slope
@@ -97,29 +97,33 @@ class _Cylinder:
     def _slender(self, condition: sp.Basic) -> _Potential:
         """Far from both end faces, each is a short series: this serves needles, also inside."""
         steps = self.steps
-        moments = {n: steps.hold(disc_moment(n, radius)) for n in range(0, _ORDER + 1, 2)}
+        moments = {n: steps.intermediate(disc_moment(n, radius)) for n in range(0, _ORDER + 1, 2)}
         top, bottom = (Zonal(steps, moments, self.square, height) for height in self.heights)
 
         def slope(radial: int, axial: int) -> sp.Expr:
-            return steps.hold(bottom.slope(radial, axial - 1) - top.slope(radial, axial - 1))
+            return steps.intermediate(
+                bottom.slope(radial, axial - 1) - top.slope(radial, axial - 1)
+            )
 
         def line_beyond(height: sp.Expr) -> sp.Expr:
             """The monopole term: an endless body, less the line that continues it past this end."""
-            distance = steps.hold(sp.sqrt(self.square + height**2))
+            distance = steps.intermediate(sp.sqrt(self.square + height**2))
             return Side(height) * moments[0] / (distance * (distance + abs(height)))
 
-        between = steps.hold(Side(self.heights[1]) - Side(self.heights[0]))
+        between = steps.intermediate(Side(self.heights[1]) - Side(self.heights[0]))
         endless = -sp.pi * between * radius**2 / sp.Max(self.square, radius**2)
         r = (
-            steps.hold(slope(1, 0) + line_beyond(self.heights[1]) - line_beyond(self.heights[0]))
+            steps.intermediate(
+                slope(1, 0) + line_beyond(self.heights[1]) - line_beyond(self.heights[0])
+            )
             + endless
         )
-        inside = share_inside(steps, [steps.hold(self.r - radius), self.beyond_end])
+        inside = share_inside(steps, [steps.intermediate(self.r - radius), self.beyond_end])
         return _Potential(
             "slender",
             condition,
             inside,
-            steps.hold(r),
+            steps.intermediate(r),
             slope(1, 1),
             slope(0, 2),
             slope(1, 2),
@@ -130,21 +134,23 @@ class _Cylinder:
         steps, close = self.steps, name == "rim"
         count = elliptic.MANY_STEPS if close else elliptic.FEW_STEPS
         excess = rings.radial_excess(steps, close)[1]
-        wide = steps.hold(radius + self.r)
-        over_wide = steps.hold(1 / wide)
+        wide = steps.intermediate(radius + self.r)
+        over_wide = steps.intermediate(1 / wide)
         narrow = steps.let("beyond_side", excess * over_wide)
         side = outside(steps, narrow)
         # The integrals are continuous at the side wall, but their recurrences divide by this.
-        ratio = steps.hold(sp.Max(abs(narrow) * over_wide, 1e-40))
+        ratio = steps.intermediate(sp.Max(abs(narrow) * over_wide, 1e-40))
 
         def end(height: sp.Expr) -> sp.Matrix:
             far, near = corner_distance(steps, wide, height), corner_distance(steps, narrow, height)
             pairs = elliptic.means(steps, far, near, count)
             over_mean, spread = rings.spread(steps, pairs[1:-2], self.square, radius)
-            pole = steps.hold(far * ratio)
+            pole = steps.intermediate(far * ratio)
             third_kind = elliptic.one_pole(steps, pairs, pole, sp.S.Zero, sp.S.One)
-            jump = side * steps.hold(2 * self.r * over_wide) * far * third_kind
-            axial = 4 * radius * over_wide * height * steps.hold(sp.pi / 2 * over_mean - jump)
+            jump = side * steps.intermediate(2 * self.r * over_wide) * far * third_kind
+            axial = (
+                4 * radius * over_wide * height * steps.intermediate(sp.pi / 2 * over_mean - jump)
+            )
             across = (
                 -16
                 * radius**2
@@ -153,15 +159,17 @@ class _Cylinder:
                 * elliptic.two_poles(steps, pairs, pole)
             )
             outward, along, *_ = rings.ring_field(steps, self.square, excess, height, radius, count)
-            singular = Spoil(1 / near) if close else 0
+            singular = NanUnlessFinite(1 / near) if close else 0
             return sp.Matrix(
                 [across, -sp.pi * spread * over_mean + singular, axial, outward, along]
-            ).applyfunc(steps.hold)
+            ).applyfunc(steps.intermediate)
 
-        r, rz, axial, rzz, zzz = (end(self.heights[1]) - end(self.heights[0])).applyfunc(steps.hold)
+        r, rz, axial, rzz, zzz = (end(self.heights[1]) - end(self.heights[0])).applyfunc(
+            steps.intermediate
+        )
         inside = share_inside(steps, [narrow, self.beyond_end])
         return _Potential(
-            name, condition, inside, r, rz, steps.hold(axial - 4 * sp.pi * inside), rzz, zzz
+            name, condition, inside, r, rz, steps.intermediate(axial - 4 * sp.pi * inside), rzz, zzz
         )
 
     def _check(self, regimes: list[_Potential]) -> None:
@@ -201,13 +209,16 @@ class _Cylinder:
             )
 
     def _unit(self) -> list[sp.Expr]:
-        over_r = self.steps.hold(Where(self.r > 0, 1 / self.r, 0))
-        return [self.steps.hold(c * over_r) for c in (x, y)]
+        over_r = self.steps.intermediate(Where(self.r > 0, 1 / self.r, 0))
+        return [self.steps.intermediate(c * over_r) for c in (x, y)]
 
     def field(self, u: _Potential, polarization: sp.Matrix, fill: sp.Expr) -> list[sp.Expr]:
         steps, (nx, ny) = self.steps, self._unit()
-        jx, jy, jz = (steps.hold(j / (4 * sp.pi)) for j in polarization)
-        radial, tilt = steps.hold(u.stretch * steps.hold(jx * nx + jy * ny)), steps.hold(u.rz * jz)
+        jx, jy, jz = (steps.intermediate(j / (4 * sp.pi)) for j in polarization)
+        radial, tilt = (
+            steps.intermediate(u.stretch * steps.intermediate(jx * nx + jy * ny)),
+            steps.intermediate(u.rz * jz),
+        )
         across = [u.r * j + radial * n + tilt * c for j, n, c in [(jx, nx, x), (jy, ny, y)]]
         values = sp.Matrix([*across, u.zz * jz + u.rz * (jx * x + jy * y)])
         return list(all_or_nan(steps, values + u.inside * steps.vector("", fill * polarization)))
@@ -218,7 +229,7 @@ class _Cylinder:
         central = self.square < 1e-7 * (
             radius**2 + (0 if u.name in ("rim", "near") else self.beyond_end**2)
         )
-        bend = steps.hold(
+        bend = steps.intermediate(
             Where(
                 central & (self.r < radius) | sp.Eq(self.r, 0),
                 -self.r * u.rzz / 4,
@@ -232,13 +243,16 @@ class _Cylinder:
             if len(across) < 2:
                 return u.rzz * POINTS.symbols[across[0]] if across else u.zzz
             if len(across) == 2:
-                return u.rz * int(across[0] == across[1]) - steps.hold(u.zzz + 2 * u.rz) * units
+                return (
+                    u.rz * int(across[0] == across[1])
+                    - steps.intermediate(u.zzz + 2 * u.rz) * units
+                )
             pairs = sum(n[across[k]] for k in range(3) if across[k - 1] == across[k - 2])
-            return bend * pairs - steps.hold(4 * bend + u.rzz * self.r) * units
+            return bend * pairs - steps.intermediate(4 * bend + u.rzz * self.r) * units
 
-        strengths = [steps.hold(j / (4 * sp.pi)) for j in polarization]
+        strengths = [steps.intermediate(j / (4 * sp.pi)) for j in polarization]
         values = [
-            sum(j * steps.hold(third(*pair, k)) for k, j in enumerate(strengths))
+            sum(j * steps.intermediate(third(*pair, k)) for k, j in enumerate(strengths))
             for pair in itertools.product(range(3), repeat=2)
         ]
         return list(all_or_nan(steps, values))

@@ -41,10 +41,12 @@ def edge(
     cross_squared: sp.Expr,
 ) -> Edge:
     """From |r1| and |r2|, r1.r2, and |r1 x r2|**2."""
-    product, dot = steps.hold(distances[0] * distances[1]), steps.hold(dot)
-    size = steps.hold(abs(dot))
+    product, dot = steps.intermediate(distances[0] * distances[1]), steps.intermediate(dot)
+    size = steps.intermediate(abs(dot))
     # product - size = cross_squared/(product + size), so nothing cancels for either sign of dot.
-    excess = steps.hold(cross_squared / steps.hold(product + size)) + steps.hold(size + dot)
+    excess = steps.intermediate(
+        cross_squared / steps.intermediate(product + size)
+    ) + steps.intermediate(size + dot)
     span = steps.let("span", distances[0] + distances[1])
     return Edge(length, span, product, steps.let("excess", excess))
 
@@ -68,15 +70,19 @@ def fold(steps: Steps, coordinate: sp.Symbol, width: sp.Expr) -> Fold:
 
 
 def corner_distance(steps: Steps, *offsets: sp.Expr) -> sp.Expr:
-    return steps.let("distance", sp.sqrt(sp.Add(*(steps.hold(offset**2) for offset in offsets))))
+    return steps.let(
+        "distance", sp.sqrt(sp.Add(*(steps.intermediate(offset**2) for offset in offsets)))
+    )
 
 
 def folded_edge(steps: Steps, along: Fold, *others: sp.Expr) -> Edge:
     """An edge along a folded axis, at the other two offsets. Equal edges share their steps."""
     distances = [corner_distance(steps, offset, *others) for offset in along.offsets]
-    across = steps.hold(sp.Add(*(steps.hold(offset**2) for offset in others)))
-    dot = steps.hold(sp.Mul(*along.offsets)) + across
-    return edge(steps, 2 * along.half, distances, dot, steps.hold(4 * along.half**2) * across)
+    across = steps.intermediate(sp.Add(*(steps.intermediate(offset**2) for offset in others)))
+    dot = steps.intermediate(sp.Mul(*along.offsets)) + across
+    return edge(
+        steps, 2 * along.half, distances, dot, steps.intermediate(4 * along.half**2) * across
+    )
 
 
 class Rectangle:
@@ -91,11 +97,11 @@ class Rectangle:
         ]
 
     def _over_spans(self, k: int) -> sp.Expr:
-        return self._steps.hold(1 / (self.edges[k][0].span * self.edges[k][1].span))
+        return self._steps.intermediate(1 / (self.edges[k][0].span * self.edges[k][1].span))
 
     def growth(self, k: int) -> sp.Expr:
         """The field along axis k is log(1 + growth): two edges' potentials, subtracted exactly."""
-        hold, along = self._steps.hold, self.folds[k]
+        hold, along = self._steps.intermediate, self.folds[k]
         near, far = self.edges[1 - k]
         spans = hold(self.edges[k][0].span + self.edges[k][1].span)
         widening = hold(4 * along.half * near.length * along.centre) * spans * self._over_spans(k)
@@ -107,7 +113,7 @@ class Rectangle:
         It is the scalar part of the product of the corners' quaternions |r| + i r. Its real part
         can be grouped by either pair of edges, and nothing cancels for the pair that is nearer.
         """
-        hold = self._steps.hold
+        hold = self._steps.intermediate
         grouped = []
         for k, (near, far) in enumerate(self.edges):
             along, other = self.folds[k], self.folds[1 - k]
@@ -131,8 +137,8 @@ def strip_field(steps: Steps, across: Fold, height: sp.Expr) -> tuple[sp.Expr, s
     """Of an endless strip of unit charge density: along the folded axis, and along the normal."""
     near, far = across.offsets
     spread = Log1p(4 * across.half * across.centre / (near**2 + height**2))
-    angle = sp.atan2(2 * across.half * height, steps.hold(near * far + height**2))
-    return steps.hold(spread), 2 * steps.hold(angle)
+    angle = sp.atan2(2 * across.half * height, steps.intermediate(near * far + height**2))
+    return steps.intermediate(spread), 2 * steps.intermediate(angle)
 
 
 class Sighting:
@@ -149,11 +155,12 @@ class Sighting:
         cross = exact_cross(steps, start, end, point) if exact else self.direction.cross(self.first)
         self.cross = steps.vector("cross", cross)
         squares = [
-            steps.hold(r.dot(r)) for r in (self.first, self.second, self.direction, self.cross)
+            steps.intermediate(r.dot(r))
+            for r in (self.first, self.second, self.direction, self.cross)
         ]
-        *self.distances, length = (steps.hold(sp.sqrt(square)) for square in squares[:3])
+        *self.distances, length = (steps.intermediate(sp.sqrt(square)) for square in squares[:3])
         self.edge = edge(steps, length, self.distances, self.first.dot(self.second), squares[3])
-        self.in_line = squares[3] < steps.hold(squares[2] / 10**4) * squares[0]
+        self.in_line = squares[3] < steps.intermediate(squares[2] / 10**4) * squares[0]
 
 
 def exact_cross(steps: Steps, origin: sp.Matrix, first: sp.Matrix, second: sp.Matrix) -> sp.Matrix:
@@ -163,7 +170,7 @@ def exact_cross(steps: Steps, origin: sp.Matrix, first: sp.Matrix, second: sp.Ma
     rest = a.cross(db) + da.cross(b)
     return sp.Matrix(
         [
-            ExactDot(a[k - 2], b[k - 1], -a[k - 1], b[k - 2], 1, steps.hold(rest[k]))
+            ExactDot(a[k - 2], b[k - 1], -a[k - 1], b[k - 2], 1, steps.intermediate(rest[k]))
             for k in range(3)
         ]
     )

@@ -34,7 +34,7 @@ def far_potential(steps: Steps, point: Sequence[sp.Expr], halves: Sequence[sp.Ex
     """The integral of 1/R over the box: Taylor's series of 1/R, integrated term by term."""
     t, h = sp.Dummy(), sp.Dummy()
     moments = [sp.integrate(t**n, (t, -h, h)) / (2 * h * sp.factorial(n)) for n in range(ORDER + 1)]
-    squares = [steps.hold(half**2) for half in halves]
+    squares = [steps.intermediate(half**2) for half in halves]
     coefficients: dict[tuple[int, ...], sp.Expr] = {}
     for counts in itertools.product(range(0, ORDER + 1, 2), repeat=3):
         if sum(counts) <= ORDER:
@@ -44,9 +44,15 @@ def far_potential(steps: Steps, point: Sequence[sp.Expr], halves: Sequence[sp.Ex
                 key = tuple(power // 2 for power in powers)
                 coefficients[key] = coefficients.get(key, 0) + sp.QQ.to_sympy(c) * moment
     inverse_square = steps.let("inverse_r2", 1 / sum(c**2 for c in point))
-    inverted = [steps.hold(steps.hold(c * inverse_square) ** 2) for c in point]
-    series = horner(steps, {key: steps.hold(c) for key, c in coefficients.items()}, inverted)
-    return steps.hold(8 * sp.Mul(*halves)) * steps.hold(sp.sqrt(inverse_square)) * series
+    inverted = [steps.intermediate(steps.intermediate(c * inverse_square) ** 2) for c in point]
+    series = horner(
+        steps, {key: steps.intermediate(c) for key, c in coefficients.items()}, inverted
+    )
+    return (
+        steps.intermediate(8 * sp.Mul(*halves))
+        * steps.intermediate(sp.sqrt(inverse_square))
+        * series
+    )
 
 
 def horner(
@@ -58,5 +64,5 @@ def horner(
     total = sp.S.Zero
     for power in range(max((key[0] for key in coefficients), default=0), -1, -1):
         inner = {key[1:]: c for key, c in coefficients.items() if key[0] == power}
-        total = steps.hold(total * letters[0] + horner(steps, inner, letters[1:]))
+        total = steps.intermediate(total * letters[0] + horner(steps, inner, letters[1:]))
     return total

@@ -32,7 +32,7 @@ def kernels() -> list[Kernel]:
         outward, along, *_ = rings.ring_field(
             steps, *rings.radial_excess(steps, close), z, radius, count
         )
-        outward = steps.hold(strength * outward)
+        outward = steps.intermediate(strength * outward)
         values = [outward * x, outward * y, strength * along]
         require_close(
             "loop", steps, values, plain, ranges | ({} if close else {z: (0.55, 2)}), 2e-16
@@ -42,8 +42,8 @@ def kernels() -> list[Kernel]:
     # Outside this torus the far side of the wire is less than 8 times as far as the near side.
     square = rings.radial_excess(steps, exact=False)[0]
     close = (
-        steps.hold(square + z**2 + radius**2) ** 2
-        < steps.hold((sp.Rational(65, 63) * 2 * radius) ** 2) * square
+        steps.intermediate(square + z**2 + radius**2) ** 2
+        < steps.intermediate((sp.Rational(65, 63) * 2 * radius) ** 2) * square
     )
     cases = [Case("close", field(True), close), Case("clear", field(False))]
     return conductor_kernels("a loop", _FORMULA, steps, [RADIUS, CURRENT], cases)

@@ -6,7 +6,7 @@ import sympy as sp
 
 from ..derivation import BUDKER
 from ..kernel import FIELD, GRADIENT, POINTS, Case, Kernel, Quantity, scalar, vector
-from ..primitives import Side, Spoil, Where
+from ..primitives import NanUnlessFinite, Side, Where
 from ..steps import Steps
 
 POLARIZATION = vector("polarization", "T", "J = mu0 M", "jx jy jz")
@@ -16,12 +16,12 @@ SKIN = scalar("skin", "m", "a point this close to a face counts as on it", 0.0)
 
 def outside(steps: Steps, offset: sp.Expr) -> sp.Expr:
     """+1 beyond a face, -1 behind it and 0 on it."""
-    return steps.hold(Where(abs(offset) > SKIN.value, Side(offset), 0))
+    return steps.intermediate(Where(abs(offset) > SKIN.value, Side(offset), 0))
 
 
 def share_inside(steps: Steps, offsets: Iterable[sp.Expr]) -> sp.Expr:
     """1 behind all the faces, 0 beyond any, and the mean of both sides on one."""
-    halves = [steps.hold(1 - outside(steps, offset)) for offset in offsets]
+    halves = [steps.intermediate(1 - outside(steps, offset)) for offset in offsets]
     return steps.let("inside", sp.Mul(*halves) / 2 ** len(halves))
 
 
@@ -32,9 +32,9 @@ def unless_unused(strength: sp.Expr, response: sp.Expr) -> sp.Expr:
 
 def all_or_nan(steps: Steps, values: Iterable[sp.Expr]) -> Sequence[sp.Expr]:
     """Where one component is infinite or undefined, make all of them NaN."""
-    held = [steps.hold(value) for value in values]
-    spoil = steps.let("nan_if_singular", Spoil(sp.Add(*dict.fromkeys(held))))
-    return [value + spoil for value in held]
+    held = [steps.intermediate(value) for value in values]
+    marker = steps.let("nan_if_singular", NanUnlessFinite(sp.Add(*dict.fromkeys(held))))
+    return [value + marker for value in held]
 
 
 def magnet_kernels(

@@ -33,21 +33,28 @@ def _keys(degree: int) -> list[_Key]:
 
 def _harmonics(steps: Steps, point: sp.Matrix, degree: int, regular: bool) -> _Series:
     """r**l P_l^m e**(i m phi)/(l + m)!, or (l - m)! P_l^m e**(i m phi)/r**(l + 1)."""
-    square = steps.hold(point.dot(point) if regular else 1 / point.dot(point))
+    square = steps.intermediate(point.dot(point) if regular else 1 / point.dot(point))
     x, y, z = point if regular else steps.vector("", point * square)
-    values = {(0, 0, 0): sp.S.One if regular else steps.hold(sp.sqrt(square)), (0, 0, 1): sp.S.Zero}
+    values = {
+        (0, 0, 0): sp.S.One if regular else steps.intermediate(sp.sqrt(square)),
+        (0, 0, 1): sp.S.Zero,
+    }
     for m in range(degree + 1):
         if m:
             real, imaginary = values[m - 1, m - 1, 0], values[m - 1, m - 1, 1]
             factor = sp.Rational(1, 2 * m) if regular else 2 * m - 1
-            values[m, m, 0] = steps.hold(factor * steps.hold(x * real - y * imaginary))
-            values[m, m, 1] = steps.hold(factor * steps.hold(x * imaginary + y * real))
+            values[m, m, 0] = steps.intermediate(
+                factor * steps.intermediate(x * real - y * imaginary)
+            )
+            values[m, m, 1] = steps.intermediate(
+                factor * steps.intermediate(x * imaginary + y * real)
+            )
         for n in range(m + 1, degree + 1):
             below = sp.Rational(1, n**2 - m**2) if regular else (n - 1) ** 2 - m**2
-            rising = steps.hold((2 * n - 1) * (below if regular else 1) * z)
+            rising = steps.intermediate((2 * n - 1) * (below if regular else 1) * z)
             for part in range(2):
-                falling = steps.hold(below * square) * values.get((n - 2, m, part), 0)
-                values[n, m, part] = steps.hold(rising * values[n - 1, m, part] - falling)
+                falling = steps.intermediate(below * square) * values.get((n - 2, m, part), 0)
+                values[n, m, part] = steps.intermediate(rising * values[n - 1, m, part] - falling)
     return values
 
 
@@ -69,7 +76,7 @@ def _derivative(steps: Steps, series: _Series, axis: int) -> _Series:
         else:
             for other in (m + 1, m - 1):
                 add(n + 1, other, 1 - part, share if part else -share)
-    return {key: steps.hold(value) for key, value in result.items()}
+    return {key: steps.intermediate(value) for key, value in result.items()}
 
 
 def _moments(steps: Steps, place: sp.Matrix) -> list[sp.Expr]:
@@ -81,12 +88,12 @@ def _moments(steps: Steps, place: sp.Matrix) -> list[sp.Expr]:
 def _far_field(steps: Steps, moments: list[sp.Expr]) -> tuple[list[sp.Expr], list[sp.Expr]]:
     irregular = _harmonics(steps, POINTS.value, DEGREE + 2, regular=False)
     potential = {
-        key: steps.hold(-MU0 / (4 * sp.pi) * c)
+        key: steps.intermediate(-MU0 / (4 * sp.pi) * c)
         for key, c in zip(_keys(DEGREE), moments, strict=True)
     }
 
     def value(series: _Series) -> sp.Expr:
-        return steps.hold(sp.Add(*(c * irregular[key] for key, c in series.items())))
+        return steps.intermediate(sp.Add(*(c * irregular[key] for key, c in series.items())))
 
     first = [_derivative(steps, potential, axis) for axis in range(3)]
     second = {

@@ -34,23 +34,28 @@ class Panel:
         self._excess = steps.node(
             "excess_weight", [a - b for a, b in zip(fine, coarse, strict=True)]
         )
-        half = steps.hold((upper - lower) / 2)
-        t = steps.let("t", steps.hold((upper + lower) / 2) + half * steps.node("abscissa", nodes))
-        over = steps.hold(1 / (1 + t**2))
-        half_sine, half_cosine = steps.hold(2 * t * over), steps.hold((1 - t) * (1 + t) * over)
+        half = steps.intermediate((upper - lower) / 2)
+        t = steps.let(
+            "t", steps.intermediate((upper + lower) / 2) + half * steps.node("abscissa", nodes)
+        )
+        over = steps.intermediate(1 / (1 + t**2))
+        half_sine, half_cosine = (
+            steps.intermediate(2 * t * over),
+            steps.intermediate((1 - t) * (1 + t) * over),
+        )
         self.drop = steps.let("drop", 2 * half_sine**2)
         self.sine = steps.let("sine", 2 * half_sine * half_cosine)
-        self._measure = steps.hold(4 * half * over)
+        self._measure = steps.intermediate(4 * half * over)
 
     def integrate(self, integrand: sp.Matrix) -> list[sp.Expr]:
         """A vector or a tensor in the source's polar frame, integrated in the field point's."""
-        steps, cosine = self.steps, self.steps.hold(1 - self.drop)
+        steps, cosine = self.steps, self.steps.intermediate(1 - self.drop)
         turn = sp.Matrix([[cosine, -self.sine, 0], [self.sine, cosine, 0], [0, 0, 1]])
-        turned = (turn * integrand).applyfunc(steps.hold)
+        turned = (turn * integrand).applyfunc(steps.intermediate)
         parities = _PARITY if turned.cols == 1 else [p * q for p in _PARITY for q in _PARITY]
-        weights = [steps.hold(self._measure * weight) for weight in self._weights]
+        weights = [steps.intermediate(self._measure * weight) for weight in self._weights]
         values = [
-            steps.hold(value * weights[parity < 0])
+            steps.intermediate(value * weights[parity < 0])
             for value, parity in zip(
                 turned if turned.cols == 1 else turned * turn.T, parities, strict=True
             )

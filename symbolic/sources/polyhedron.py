@@ -50,19 +50,21 @@ def _edge_share(steps: Steps, exact: bool) -> tuple[sp.Matrix, sp.Expr, sp.Expr]
     """The field within the plane, the solid angle, and the side of the plane that the point is on."""
     seen, normal = Sighting(steps, exact), NORMAL.value
     outward = steps.vector("outward", seen.direction.cross(normal) / seen.edge.length)
-    side = outside(steps, steps.hold(normal.dot(steps.vector("", POINTS.value - ANCHOR.value))))
-    # The height comes from the cross product, which keeps its digits next to this edge.
-    height = steps.hold(seen.cross.dot(steps.vector("", outward / seen.edge.length)))
-    angle = sp.atan2(
-        steps.hold(normal.dot(seen.cross)),
-        steps.hold(seen.edge.excess + abs(height) * seen.edge.span),
+    side = outside(
+        steps, steps.intermediate(normal.dot(steps.vector("", POINTS.value - ANCHOR.value)))
     )
-    return steps.hold(seen.edge.potential) * outward, steps.hold(angle), side
+    # The height comes from the cross product, which keeps its digits next to this edge.
+    height = steps.intermediate(seen.cross.dot(steps.vector("", outward / seen.edge.length)))
+    angle = sp.atan2(
+        steps.intermediate(normal.dot(seen.cross)),
+        steps.intermediate(seen.edge.excess + abs(height) * seen.edge.span),
+    )
+    return steps.intermediate(seen.edge.potential) * outward, steps.intermediate(angle), side
 
 
 def _edge_kernels() -> list[Kernel]:
     steps, point = Steps(), POINTS.symbols
-    strength, uncharged = steps.hold(CHARGE.value / (4 * sp.pi)), sp.Eq(CHARGE.value, 0)
+    strength, uncharged = steps.intermediate(CHARGE.value / (4 * sp.pi)), sp.Eq(CHARGE.value, 0)
     fields, gradients = [], []
     for name, exact in [("in_line", True), ("clear", False)]:
         condition = Sighting(steps, False).in_line if exact else sp.true
@@ -74,7 +76,10 @@ def _edge_kernels() -> list[Kernel]:
         fields.append(Case(name, [*values, -solid / (4 * sp.pi)], condition))
         # Over a closed polygon the gradient is symmetric and has no trace, which fixes the rest.
         slopes = steps.jacobian(inplane, point)
-        rising = steps.vector("", slopes * NORMAL.value) - steps.hold(slopes.trace()) * NORMAL.value
+        rising = (
+            steps.vector("", slopes * NORMAL.value)
+            - steps.intermediate(slopes.trace()) * NORMAL.value
+        )
         whole = slopes + NORMAL.value * rising.T
         gradients.append(Case(name, [Where(uncharged, 0, strength * e) for e in whole], condition))
     edge = [START, END, NORMAL]
@@ -125,10 +130,10 @@ def _ray_kernels() -> list[Kernel]:
     seen = Sighting(steps, exact=False)
     length = seen.edge.length
     unit = steps.vector("", seen.direction / length)
-    density = steps.hold(total.value / (4 * sp.pi * length))
-    along = steps.hold(unit.dot(seen.first) - length / 2)
+    density = steps.intermediate(total.value / (4 * sp.pi * length))
+    along = steps.intermediate(unit.dot(seen.first) - length / 2)
     across, lengthwise = TaperedLine(
-        steps, seen.edge, along, density, steps.hold(2 * density / length)
+        steps, seen.edge, along, density, steps.intermediate(2 * density / length)
     ).field()
     values = across * steps.vector("", seen.cross.cross(unit / length)) + lengthwise * unit
     formula = "mu0 H = (1/4 pi) times the integral of charge R/R**3 along the ray"

@@ -102,13 +102,13 @@ def spread(
     """
     arithmetic = [*(m for m, _ in pairs), elliptic.limit(steps, pairs)]
     terms, scaled = (
-        [steps.hold(radius**2 / steps.hold(arithmetic[0] ** 2))],
-        steps.hold(square / 16),
+        [steps.intermediate(radius**2 / steps.intermediate(arithmetic[0] ** 2))],
+        steps.intermediate(square / 16),
     )
     for mean in arithmetic[1:]:
-        terms.append(steps.hold(steps.hold(terms[-1] / mean) ** 2 * scaled))
-    over_mean = steps.hold(1 / arithmetic[-1])
-    shrink, tail = elliptic.last_steps(steps, steps.hold(terms[-1] * square * over_mean**2))
+        terms.append(steps.intermediate(steps.intermediate(terms[-1] / mean) ** 2 * scaled))
+    over_mean = steps.intermediate(1 / arithmetic[-1])
+    shrink, tail = elliptic.last_steps(steps, steps.intermediate(terms[-1] * square * over_mean**2))
     terms[-1] *= tail
     total = steps.let("spread", sum(2**n * term for n, term in enumerate(terms)))
     return steps.let("over_agm", over_mean * shrink), total
@@ -130,7 +130,7 @@ def ring_field(
 
     `count` is the number of Gauss's steps that Q/P calls for; a series replaces the last two.
     """
-    hold = steps.hold
+    hold = steps.intermediate
     z2, a2 = hold(height**2), hold(radius**2)
     beyond = hold(excess + z2)
     product2 = steps.let("pq2", beyond**2 + hold(4 * a2) * z2)

@@ -58,30 +58,32 @@ def shims() -> Derivation:
 
 
 def _rod(steps: Steps, height: sp.Expr) -> sp.Matrix:
-    return steps.hold(area / corner_distance(steps, x, y, height) ** 3) * sp.Matrix([x, y, height])
+    return steps.intermediate(area / corner_distance(steps, x, y, height) ** 3) * sp.Matrix(
+        [x, y, height]
+    )
 
 
 def _thin_infinite(steps: Steps, height: sp.Expr) -> sp.Matrix:
-    return steps.hold(2 * thickness / (x**2 + height**2)) * sp.Matrix([x, 0, height])
+    return steps.intermediate(2 * thickness / (x**2 + height**2)) * sp.Matrix([x, 0, height])
 
 
 def _behind(steps: Steps, offset: sp.Expr, height: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
     """R and R - y, for the end of a line that runs along y to infinity."""
     distance = corner_distance(steps, offset, y, height)
     beside = (offset**2 + height**2) / (distance + y)
-    return distance, steps.hold(Where(y > 0, beside, distance - y))
+    return distance, steps.intermediate(Where(y > 0, beside, distance - y))
 
 
 def _thin_semi_infinite(steps: Steps, height: sp.Expr) -> sp.Matrix:
     distance, lag = _behind(steps, x, height)
-    return steps.hold(thickness / (distance * lag)) * sp.Matrix([x, -lag, height])
+    return steps.intermediate(thickness / (distance * lag)) * sp.Matrix([x, -lag, height])
 
 
 def _thin_finite(steps: Steps, height: sp.Expr) -> sp.Matrix:
     end = folded_edge(steps, fold(steps, y, length), x, height)
-    across = steps.hold(end.mean_inverse_cube)
+    across = steps.intermediate(end.mean_inverse_cube)
     along = 2 * y / (end.span * end.product)
-    return steps.hold(thickness * length) * sp.Matrix([x * across, along, height * across])
+    return steps.intermediate(thickness * length) * sp.Matrix([x * across, along, height * across])
 
 
 def _thick_infinite(steps: Steps, height: sp.Expr) -> sp.Matrix:
@@ -98,7 +100,7 @@ def _thick_semi_infinite(steps: Steps, height: sp.Expr) -> sp.Matrix:
     spread = Log1p(2 * thickness * side.centre / (end.span * near_lag))
     # The face is a triangle with one corner at infinity.
     real = Where(y > 0, near_lag * far_lag + near * far + height**2, end.excess - y * end.span)
-    angle = sp.atan2(thickness * height, steps.hold(real))
+    angle = sp.atan2(thickness * height, steps.intermediate(real))
     return sp.Matrix([side.sign * spread, -end.potential, 2 * angle])
 
 
@@ -141,7 +143,7 @@ def kernels() -> list[Kernel]:
 def _kernels(name: str, shape: _Shape) -> list[Kernel]:
     steps = Steps()
     height = steps.let("height", z - gap / 2)
-    strength = steps.hold(-polarization / (4 * sp.pi))
+    strength = steps.intermediate(-polarization / (4 * sp.pi))
     field = steps.vector("", strength * shape.charge(steps, height))
     ranges = dict.fromkeys([area, thickness, length, gap, polarization], (0.5, 2.0))
     require_close(
@@ -149,7 +151,7 @@ def _kernels(name: str, shape: _Shape) -> list[Kernel]:
     )
 
     inside = FILL.value * share_inside(
-        steps, [steps.hold(offset) for offset in (*shape.outline, -height)]
+        steps, [steps.intermediate(offset) for offset in (*shape.outline, -height)]
     )
     if shape.thin:  # all the flux runs through a line or a sheet, where B is infinite
         on_it = sp.And(inside > 0, *(abs(offset) <= SKIN.value for offset in shape.thin))

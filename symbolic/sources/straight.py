@@ -40,7 +40,7 @@ def segment_kernels() -> list[Kernel]:
 
     def field(exact: bool) -> list[sp.Expr]:
         seen = Sighting(steps, exact)
-        values = steps.hold(_STRENGTH * seen.edge.mean_inverse_cube) * seen.cross
+        values = steps.intermediate(_STRENGTH * seen.edge.mean_inverse_cube) * seen.cross
         upright = {START.symbols[0]: (0, 0), START.symbols[1]: (-1, 0), START.symbols[2]: (0, 0)}
         upright |= {END.symbols[0]: (0, 0), END.symbols[1]: (1, 2), END.symbols[2]: (0, 0)}
         plain = between(filament()["segment"], (v, y - END.symbols[1], y - START.symbols[1]))
@@ -91,8 +91,8 @@ def dipole_kernels() -> list[Kernel]:
     steps, point = Steps(), POINTS.value
     moment = steps.vector("", MU0 / (4 * sp.pi) * MOMENT.value)
     inverse2 = steps.let("inverse_r2", 1 / point.dot(point))
-    along = steps.hold(3 * inverse2 * moment.dot(point))
-    values = steps.hold(inverse2 * sp.sqrt(inverse2)) * (along * point - moment)
+    along = steps.intermediate(3 * inverse2 * moment.dot(point))
+    values = steps.intermediate(inverse2 * sp.sqrt(inverse2)) * (along * point - moment)
     require_close(
         "dipole",
         steps,

@@ -30,20 +30,20 @@ class TaperedLine:
 
     def _curve(self) -> sp.Expr:
         """atanh(q) - q for q = length/span, by its series where the difference would cancel."""
-        q = self.steps.hold(self.edge.length / self.edge.span)
-        square, series = self.steps.hold(q**2), sp.S.Zero
+        q = self.steps.intermediate(self.edge.length / self.edge.span)
+        square, series = self.steps.intermediate(q**2), sp.S.Zero
         for n in range(_SERIES_TERMS, 0, -1):
-            series = self.steps.hold(series * square + sp.Rational(1, 2 * n + 1))
-        direct = self.steps.hold(self.edge.potential) / 2 - q
-        return self.steps.hold(Where(q < sp.Rational(1, 10), q * square * series, direct))
+            series = self.steps.intermediate(series * square + sp.Rational(1, 2 * n + 1))
+        direct = self.steps.intermediate(self.edge.potential) / 2 - q
+        return self.steps.intermediate(Where(q < sp.Rational(1, 10), q * square * series, direct))
 
     def potential(self) -> sp.Expr:
-        even = self.steps.hold(self.edge.potential)
+        even = self.steps.intermediate(self.edge.potential)
         return self.density * even + 2 * self.slope * self.along * self._curve()
 
     def field(self) -> tuple[sp.Expr, sp.Expr]:
         """The field across the line over the distance from it, and the field along it."""
-        hold, side = self.steps.hold, self.edge
+        hold, side = self.steps.intermediate, self.edge
         lean = hold(self.along / side.span)
         weight = hold(side.length / side.product)
         tilt = hold(self.slope * side.length**2) * lean

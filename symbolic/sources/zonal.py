@@ -53,12 +53,12 @@ class Zonal:
     ) -> None:
         _check_ladder()
         self._steps, self._moments = steps, moments
-        self._inverse2 = steps.hold(1 / (square + height**2))
-        self._rise = steps.hold(height * self._inverse2)
+        self._inverse2 = steps.intermediate(1 / (square + height**2))
+        self._rise = steps.intermediate(height * self._inverse2)
 
     def _term(self, n: int, k: int) -> sp.Expr:
         """Gegenbauer's C_n of index k + 1/2, over R**(n + 2 k + 1)."""
-        hold, previous = self._steps.hold, sp.S.Zero
+        hold, previous = self._steps.intermediate, sp.S.Zero
         current = hold(hold(sp.sqrt(self._inverse2)) * self._inverse2**k)
         for m in range(n):
             rising = sp.Rational(2 * m + 2 * k + 1, m + 1) * self._rise * current
@@ -71,9 +71,9 @@ class Zonal:
     def slope(self, radial: int, axial: int) -> sp.Expr:
         """Apply (1/r) d/dr `radial` times, and d/dz `axial` times. -1 integrates all but a_0."""
         terms = [
-            self._steps.hold(sp.rf(n + 1, axial) * moment) * self._term(n + axial, radial)
+            self._steps.intermediate(sp.rf(n + 1, axial) * moment) * self._term(n + axial, radial)
             for n, moment in self._moments.items()
             if n + axial >= 0
         ]
         sign = sp.Integer(-1) ** (radial + axial) * sp.factorial2(2 * radial - 1)
-        return self._steps.hold(sign * self._steps.hold(sp.Add(*terms)))
+        return self._steps.intermediate(sign * self._steps.intermediate(sp.Add(*terms)))

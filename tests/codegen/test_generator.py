@@ -30,7 +30,7 @@ def kernel():
         -(x - a) * (b - x) / -(c + x),
         Where((x > a) | ((x < b) & (c > 0)), sp.Max(x, a, b), sp.Min(x, c)) * Side(x - a),
         Log1p(x) * Expm1(a) + sp.erf(x) + sp.atan2(a, x) + abs(x - b) + ExactDot(x, a, b, c, x, x),
-        steps.total(sp.sin(steps.hold(x * a) * node)) * x,
+        steps.total(sp.sin(steps.intermediate(x * a) * node)) * x,
         sp.pi,
     ]
     results = [Quantity("values", "", "many", (len(values),))]

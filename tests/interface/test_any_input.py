@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 import magforge as mf
-from magforge.runtime import constants
+from magforge.runtime.core import constants
 from magforge.symbolic.parser import FormulaError, parse
 
 PIECES = [

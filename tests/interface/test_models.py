@@ -5,6 +5,7 @@ import pytest
 
 import magforge as mf
 from magforge.model.sources import KINDS
+from magforge.runtime.core.field import drawing_of
 
 J, SQUARE = [0.1, 0.2, 0.3], [[0, 0], [1, 0], [1, 1], [0, 1]]
 SHIM = {"gap": 1, "polarization": 2}
@@ -44,7 +45,7 @@ def test_a_model_builds_what_python_builds(kind, write):
     field = mf.load_model(write("model.toml", f'format = 1\n[[source]]\ntype = "{kind}"\n{keys}'))
     expected = getattr(mf, kind.title().replace("_", ""))(**ARGUMENTS[kind])
     np.testing.assert_array_equal(field.B([0.3, 0.7, 0.2]), expected.B([0.3, 0.7, 0.2]))
-    assert all(line.shape[1] == 3 for line in field._drawing())
+    assert all(line.shape[1] == 3 for line in drawing_of(field))
 
 
 def test_every_kind_is_covered_here_or_elsewhere():

@@ -40,7 +40,7 @@ def test_a_rewrite_on_the_wrong_branch_is_caught():
 def test_steps_differentiate_as_sympy_does():
     steps = Steps()
     radius = steps.let("radius", root)
-    value = steps.hold(Where(x > 0, Log1p(radius) * sp.atan2(y, radius), radius**3))
+    value = steps.intermediate(Where(x > 0, Log1p(radius) * sp.atan2(y, radius), radius**3))
     plain = sp.log(1 + root) * sp.atan2(y, root)
     (slope,) = evaluate([steps.diff(value, x)], {x: 0.3, y: 0.7}, steps)
     assert float(slope) == pytest.approx(float(plain.diff(x).subs({x: 0.3, y: 0.7})), rel=1e-14)

@@ -1,0 +1,1 @@
+"""From a wish to a part: poles, shims, coils and shields."""

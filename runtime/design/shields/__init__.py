@@ -1,0 +1,1 @@
+"""The lightest shield, and the permeability behind a measured factor."""

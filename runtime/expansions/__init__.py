@@ -1,0 +1,1 @@
+"""Fields that are series about a plane or an axis."""

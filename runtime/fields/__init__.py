@@ -1,1 +1,0 @@
-"""What every field has in common: evaluation, placement and sums."""

@@ -1,0 +1,1 @@
+"""Fields that need a solve: iron and shields."""

@@ -1,0 +1,77 @@
+"""The warning that a piece is unlike its model, against stored results of the iron solver."""
+
+import numpy as np
+import pytest
+import real_shims
+from real_shims import POINTS, POLES
+
+import magforge as mf
+from magforge.runtime.design.shims.saturation import departure
+
+CASES = real_shims.stored()
+
+
+def model(case):
+    """The shim, the gap of any poles, its Bz, and the share of that by which the solver differs."""
+    shim = real_shims.shim(case["kind"], case["width"], case["height"], case["gap"])
+    poles = POLES if "poles" in case["kind"] else None
+    bz = (mf.BetweenPoles(shim, poles) if poles else shim).B(POINTS)[:, 2]
+    return shim, poles, bz, np.abs(bz - case["bz"]).max() / np.abs(bz).max()
+
+
+def test_the_estimate_follows_the_true_error():
+    ratios = []
+    for case in CASES:
+        shim, poles, _, error = model(case)
+        ratios.append(departure(shim, np.full(2, case["main_field"]), POINTS, poles).total / error)
+    assert min(ratios) > 0.4 and max(ratios) < 1.5
+
+
+@pytest.mark.parametrize("kind", ["rod", "ring", "flat", "thin flat", "flat on poles"])
+def test_a_design_warns_above_the_threshold_and_not_below(kind):
+    verdicts = set()
+    for number, case in enumerate(case for case in CASES if case["kind"] == kind):
+        shim, poles, bz, error = model(case)
+        sign = (-1) ** number
+        level = sign * case["main_field"]
+        arguments = (level, level + sign * bz, POINTS, [shim])
+        if error > 0.045:
+            with pytest.warns(mf.AccuracyWarning, match="saturate|too thick"):
+                mf.design_shims(*arguments, poles=poles)
+            verdicts.add("warned")
+        elif error < 0.03:
+            assert mf.design_shims(*arguments, poles=poles).sites == (0,)
+            verdicts.add("quiet")
+    assert verdicts == {"warned", "quiet"}
+
+
+def test_the_stored_fields_are_the_solvers():
+    case = dict(CASES[0])
+    stored = case.pop("bz")
+    np.testing.assert_allclose(real_shims.solved(**case), stored, atol=2e-3 * max(stored))
+
+
+def test_a_fat_rod_is_thin_only_from_afar():
+    """On its axis, a real rod of radius a gives 1 - z/sqrt(z^2 + a^2) for the model's a^2/(2 z^2)."""
+    rod = mf.RodShim(np.pi * 0.007**2, 0.03, 2.1, pair=False, height=0.5)
+    far = [[0, 0, -0.2]]
+    assert mf.design_shims(1.8, 1.8 + rod.B(far)[:, 2], far, [rod]).sites == (0,)
+    true = 1 - (1 - 15 / np.hypot(15, 7)) / (7**2 / (2 * 15**2))
+    assert departure(rod, None, np.zeros((1, 3)), None).thinness == pytest.approx(true, rel=0.06)
+    with pytest.warns(mf.AccuracyWarning, match="too thick for its thin model"):
+        mf.design_shims(1.8, 1.8 + rod.B([0, 0, 0])[2], [0, 0, 0], [rod])
+
+
+def test_close_neighbours_keep_each_other_from_saturating():
+    """Touching plates make a slab, whose own field is nearly J = 2.1 T."""
+    plate = mf.FlatShim(0.001, 0.06, 2.1, height=0.01)
+    assert mf.design_shims(0.9, 2.0, POINTS, [plate]).sites == (0,)
+    with pytest.warns(mf.AccuracyWarning, match="saturate"):
+        mf.design_shims(0.9, 2.0, POINTS, [plate.moved([0.001 * n, 0, 0]) for n in range(30)])
+
+
+def test_a_main_shim_that_is_unlike_its_model_is_reported():
+    with pytest.warns(mf.AccuracyWarning, match="thin=False"):
+        mf.main_shim(0.1, 0.7)
+    with pytest.warns(mf.AccuracyWarning, match="saturate"):
+        mf.main_shim(0.1, 0.2, least_gap=0.04, main_field=0.25)

@@ -1,0 +1,96 @@
+import numpy as np
+import pytest
+
+import magforge as mf
+from magforge.runtime.core import units
+from magforge.runtime.core.writing import replacing
+
+EXPECTED = [[0.0015, -0.002, 0], [0.01, 0.02, 0.03]]
+CLEAN = "x [mm],y [mm],z [mm]\n1.5,-2,0\n10,20,30\n"
+SAVED = [
+    CLEAN,
+    CLEAN.encode("utf-8-sig"),
+    CLEAN.replace("\n", "\r\n").encode("utf-16"),
+    CLEAN.encode("utf-16-be"),
+    CLEAN.replace("\n", "\r"),
+    "X, \u043c\u043c;Y, \u043c\u043c;Z, \u043c\u043c\n1,5;-2;0\n;;\n10;20;30\n".encode("cp1251"),
+    "Me\u00dfreihe 5\nx/\u00b5m;y/mm;z/MM\n1500,0;-2,0;0,0\n1,0E4;20;30\n".encode("cp1252"),
+    "x (mm)  y (mm)  z (mm)\n  1,5  \u22122,0  0,0\n 10,0  20,0  30,0\n",
+    "# run 7\n# z_mm\tx_mm\ty_mm\n0\t1.5\t-2 # first\n\n30\t10\t20\n",
+    'Run 5, 2024\n"name","x","y","z",\n,mm,mm,mm\nP1,"1,5",-2,0,\nP2,10,20,30,\n',
+    "1.5D-3 -2d-3 0\n.01 2e-2 +0.03",
+    "0.0015, -0.002, 0\n0.01, 0.02, 0.03\n",
+]
+
+
+@pytest.mark.parametrize("content", SAVED)
+def test_files_as_people_save_them(content, write):
+    np.testing.assert_allclose(mf.read_points(write("points.csv", content)), EXPECTED, rtol=1e-15)
+
+
+def test_columns_can_be_named_from_outside(write):
+    points = mf.read_points(write("points.csv", "0 1.5 -2\n3 10 20"), "z [cm], x [mm], y [mm]")
+    np.testing.assert_allclose(points, EXPECTED)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("", "no rows"),
+        ("x,y,z\n", "no rows"),
+        ("x,y,z\n1,2\n", "line 2 has 2 values"),
+        ("x,y,z\n1,5,2,5,3,5\n", "line 2 has 6 values"),
+        ("x,y,z\n1,,3\n", "line 2, column 'y'.*empty"),
+        ("x,y,z\n1,2,3\n1,two,3\n", "line 3, column 'y'"),
+        ("x,y,z\nnan,nan,nan\n1,2,3\n", "nan"),
+        ("x,y,z\n#DIV/0!,2,3\n1,2,3\n", "line 2"),
+        ("x,y,z\n1,2,3\n#N/A,2,3\n", "line 3"),
+        ("1,2,3o\n4,5,6\n", "line 1"),
+        ("r,phi,z\n1,2,3\n", "not known"),
+        ("# r phi z\n1 2 3\n", "not known"),
+        ("x,y,x\n1,2,3\n", "more than one"),
+        ("x [kG],y,z\n1,2,3\n", "does not convert"),
+        ("x [mm],y,z\n1,2,3\n", "mentions mm"),
+        ("# all in mm\nx,y,z\n1,2,3\n", "mentions mm"),
+        ("x\ty\tz\n1,200\t2\t3\n", "thousands"),
+        ("x;y;z\n1,5;1.200;3\n", "thousands"),
+        ("1,2,3,4\n", "name the columns"),
+        (b"PK\x03\x04", "workbook"),
+    ],
+)
+def test_refusals_name_the_file_and_the_cause(content, message, write):
+    with pytest.raises(mf.InputError, match=f"points.csv: .*{message}"):
+        mf.read_points(write("points.csv", content))
+
+
+@pytest.mark.parametrize(
+    ("text", "unit", "value"),
+    [
+        ("8 cm", "m", 0.08),
+        ("2560 G", "T", 0.256),
+        ("21 KG", "T", 2.1),
+        ("9550 Oe", "T", 0.955),
+        ("1 Oe", "A/m", 1000 / (4 * np.pi)),
+        ("200MeV", "eV", 2e8),
+        ("3e-4 /cm^2", None, 3),
+        ("8.6 g/cm3", "kg/m^3", 8600),
+        ("2,5 kA/m", "A/m", 2500),
+        ("90\u00b0", "rad", np.pi / 2),
+    ],
+)
+def test_units(text, unit, value):
+    assert units.quantity(text, unit) == pytest.approx(value, rel=1e-15)
+
+
+@pytest.mark.parametrize("text", ["8 T", "8 furlongs", "cm", "1,000 mm", "1e999"])
+def test_bad_lengths(text):
+    with pytest.raises(mf.InputError):
+        units.quantity(text, "m")
+
+
+def test_an_interrupted_write_loses_nothing(write):
+    path = write("out.csv", "earlier")
+    with pytest.raises(KeyboardInterrupt), replacing(path) as temporary:
+        temporary.write_text("half")
+        raise KeyboardInterrupt
+    assert [file.read_text() for file in path.parent.iterdir()] == ["earlier"]
