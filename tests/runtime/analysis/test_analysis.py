@@ -68,7 +68,9 @@ def test_a_main_multipole_that_is_only_rounding_is_refused():
 
 @pytest.mark.parametrize("spin", [2, 3])
 def test_the_axis_of_a_multipole_has_no_field_and_no_length(spin):
-    found = mf.line_integral(mf.Sum(mf.repeated([CUBE], 8, spin=spin)), [0, 0, -1], [0, 0, 1])
+    found = mf.line_integral(
+        mf.Sum(mf.repeated([CUBE.moved([0.01, 0, 0])], 12, spin=spin)), [0, 0, -1], [0, 0, 1]
+    )
     assert np.abs(found.first).max() < 1e-15 and found.error_estimate < 1e-14
     assert math.isnan(found.effective_length)
 
