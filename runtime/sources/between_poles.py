@@ -13,6 +13,7 @@ from ..core.errors import InputError
 from ..core.field import Field, LocalField, Sum, addends_of, drawing_of, landmarks_of
 from ..core.landmarks import Landmark
 from ..core.matter import Addend, Matter, warn_uncoupled
+from ..core.quantities import Length, Number
 from ..numerics.gauss import unit_gauss
 
 _MIRROR = np.array([1.0, 1.0, -1.0])
@@ -27,7 +28,7 @@ class BetweenPoles(LocalField):
     """
 
     def __init__(
-        self, source: Field, gap: float, mu: float = math.inf, tolerance: float = 1e-11
+        self, source: Field, gap: Length, mu: Number = math.inf, tolerance: Number = 1e-11
     ) -> None:
         self.gap, self.mu = checks.positive("gap", gap), checks.positive("mu", mu, infinite=True)
         self.tolerance = checks.positive("tolerance", tolerance)

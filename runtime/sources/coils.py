@@ -12,6 +12,7 @@ from ..core.checks import Array
 from ..core.errors import InputError
 from ..core.field import Sum, drawing_of
 from ..core.pose import Pose
+from ..core.quantities import Angles, Current, Length, Lengths, Number
 from ..core.seams import Edges
 from ..core.terms import kernel_name
 from ..numerics import azimuth, outlines
@@ -28,7 +29,7 @@ class _Winding(Zoned):
     _chunk = azimuth.BLOCK
 
     def __init__(
-        self, middle: float, sides: ArrayLike, current: float, angles: ArrayLike, tolerance: float
+        self, middle: float, sides: ArrayLike, current: Current, angles: Angles, tolerance: Number
     ) -> None:
         self.current = checks.number("current", current)
         self.tolerance = checks.positive("tolerance", tolerance)
@@ -145,11 +146,11 @@ class Arc(_Winding):
 
     def __init__(
         self,
-        radii: ArrayLike,
-        height: float,
-        current: float,
-        angles: ArrayLike = (0, math.tau),
-        tolerance: float = 1e-12,
+        radii: Lengths,
+        height: Length,
+        current: Current,
+        angles: Angles = (0, math.tau),
+        tolerance: Number = 1e-12,
     ) -> None:
         self.radii, self.height = _walls(radii), checks.positive("height", height)
         self.angles = checks.array("angles", angles, (2,))
@@ -161,7 +162,7 @@ class ThickSolenoid(Arc):
     """A full ring of rectangular section."""
 
     def __init__(
-        self, radii: ArrayLike, length: float, current: float, tolerance: float = 1e-12
+        self, radii: Lengths, length: Length, current: Current, tolerance: Number = 1e-12
     ) -> None:
         self.length = checks.positive("length", length)
         super().__init__(radii, length, current, tolerance=tolerance)
@@ -172,11 +173,11 @@ class ConicalCoil(_Winding):
 
     def __init__(
         self,
-        inner_radii: ArrayLike,
-        thickness: float,
-        length: float,
-        current: float,
-        tolerance: float = 1e-12,
+        inner_radii: Lengths,
+        thickness: Length,
+        length: Length,
+        current: Current,
+        tolerance: Number = 1e-12,
     ) -> None:
         self.inner_radii = checks.array("inner_radii", inner_radii, (2,))
         bottom, top = (checks.non_negative("inner_radii", radius) for radius in self.inner_radii)
@@ -193,11 +194,11 @@ class Racetrack(Zoned):
 
     def __init__(
         self,
-        radii: ArrayLike,
-        straight: float,
-        height: float,
-        current: float,
-        tolerance: float = 1e-12,
+        radii: Lengths,
+        straight: Length,
+        height: Length,
+        current: Current,
+        tolerance: Number = 1e-12,
     ) -> None:
         self._bend = Arc(radii, height, current, (0, math.pi), tolerance)
         self.radii, self.height, self.current = (

@@ -6,13 +6,13 @@ import math
 from collections.abc import Iterable
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ..core import checks
 from ..core.checks import Array
 from ..core.errors import InputError
 from ..core.field import LocalField, Source
 from ..core.landmarks import Boxes, Landmark
+from ..core.quantities import Current, FluxDensities, Length, Lengths
 from ..core.seams import Edges
 from ..core.terms import Term, kernel_name, old_term
 from ..numerics import outlines
@@ -21,7 +21,7 @@ from ..numerics import outlines
 class Loop(Source):
     """A circle round the z axis. A positive current gives +Bz at its centre."""
 
-    def __init__(self, radius: float, current: float) -> None:
+    def __init__(self, radius: Length, current: Current) -> None:
         self.radius = checks.positive("radius", radius)
         self.current = checks.number("current", current)
 
@@ -35,7 +35,7 @@ class Loop(Source):
 class Solenoid(Source):
     """A thin sheet of current round the z axis."""
 
-    def __init__(self, radius: float, length: float, current: float) -> None:
+    def __init__(self, radius: Length, length: Length, current: Current) -> None:
         self.radius = checks.positive("radius", radius)
         self.length = checks.positive("length", length)
         self.current = checks.number("current", current)
@@ -55,7 +55,7 @@ class Solenoid(Source):
 class Wire(Source):
     """An endless filament on the z axis, with its current along +z."""
 
-    def __init__(self, current: float) -> None:
+    def __init__(self, current: Current) -> None:
         self.current = checks.number("current", current)
 
     def _terms(self, quantity: str) -> Iterable[Term]:
@@ -71,7 +71,7 @@ class Wire(Source):
 class Bar(Source):
     """A block with a uniform current along +z. `size[2]` may be inf."""
 
-    def __init__(self, size: ArrayLike, current: float) -> None:
+    def __init__(self, size: Lengths, current: Current) -> None:
         self.size = checks.positives("size", size, (3,), infinite=True)
         if np.isinf(self.size[:2]).any():
             raise InputError("only the length of a bar, size[2], may be infinite")
@@ -101,7 +101,7 @@ class UniformField(LocalField):
 
     _background = True
 
-    def __init__(self, flux_density: ArrayLike) -> None:
+    def __init__(self, flux_density: FluxDensities) -> None:
         self.flux_density = checks.array("flux_density", flux_density, (3,))
 
     def _local(self, quantity: str, points: Array) -> Array:

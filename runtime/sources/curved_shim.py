@@ -11,6 +11,7 @@ from ..core import backend, checks
 from ..core.checks import Array
 from ..core.errors import InputError
 from ..core.field import LocalField
+from ..core.quantities import FluxDensity, Length, Number
 from ..core.terms import kernel_name
 from ..numerics import azimuth, outlines
 from .shims import Column
@@ -30,16 +31,16 @@ class CurvedShim(Column, LocalField):
 
     def __init__(
         self,
-        thickness: float,
-        gap: float,
-        polarization: float,
-        length: float,
-        radius: float,
+        thickness: Length,
+        gap: Length,
+        polarization: FluxDensity,
+        length: Length,
+        radius: Length,
         thin: bool = False,
         first_order: bool = False,
         pair: bool = True,
-        height: float = math.inf,
-        tolerance: float = 1e-12,
+        height: Length = math.inf,
+        tolerance: Number = 1e-12,
     ) -> None:
         self.thickness = checks.positive("thickness", thickness)
         self._set_ends(gap, polarization, pair, height)

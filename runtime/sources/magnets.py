@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ..core import checks
 from ..core.checks import Array
 from ..core.field import Source
 from ..core.pose import Pose
+from ..core.quantities import FluxDensities, Length, Lengths, Moment
 from ..core.seams import Edges
 from ..core.terms import Term, kernel_name, old_term
 from ..numerics import outlines
@@ -38,7 +38,7 @@ def magnet_term(
 class Cuboid(Source):
     """A block with sides of the three lengths in `size`."""
 
-    def __init__(self, size: ArrayLike, polarization: ArrayLike) -> None:
+    def __init__(self, size: Lengths, polarization: FluxDensities) -> None:
         self.size = checks.positives("size", size, (3,))
         self.polarization = checks.polarization(polarization)
 
@@ -58,7 +58,7 @@ class Cuboid(Source):
 class Cylinder(Source):
     """A solid cylinder along z."""
 
-    def __init__(self, radius: float, length: float, polarization: ArrayLike) -> None:
+    def __init__(self, radius: Length, length: Length, polarization: FluxDensities) -> None:
         self.radius = checks.positive("radius", radius)
         self.length = checks.positive("length", length)
         self.polarization = checks.polarization(polarization)
@@ -79,7 +79,7 @@ class Cylinder(Source):
 class Dipole(Source):
     """A point dipole, with its `moment` in A m**2."""
 
-    def __init__(self, moment: ArrayLike) -> None:
+    def __init__(self, moment: Moment) -> None:
         self.moment = checks.array("moment", moment, (3,))
 
     def _terms(self, quantity: str) -> Iterable[Term]:

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ..core import checks
 from ..core.checks import Array, Mask
 from ..core.constants import MU0
 from ..core.landmarks import Boxes, Landmark
 from ..core.pose import HOME, Pose
+from ..core.quantities import FluxDensities, Length, Lengths
 from ..core.seams import Edges
 from ..core.terms import Batch, Term, kernel_name, old_term
 from ..numerics.gauss import unit_gauss
@@ -29,7 +29,7 @@ class Polyhedron(Edged):
     """
 
     def __init__(
-        self, vertices: ArrayLike, faces: Sequence[Sequence[int]], polarization: ArrayLike
+        self, vertices: Lengths, faces: Sequence[Sequence[int]], polarization: FluxDensities
     ) -> None:
         self.vertices = checks.array("vertices", vertices, (-1, 3))
         self.polarization = checks.polarization(polarization)
@@ -146,7 +146,7 @@ class Polyhedron(Edged):
 class ExtrudedPolygon(Polyhedron):
     """A prism along z, on an `outline` of (x, y) corners."""
 
-    def __init__(self, outline: ArrayLike, height: float, polarization: ArrayLike) -> None:
+    def __init__(self, outline: Lengths, height: Length, polarization: FluxDensities) -> None:
         self.outline = simple_polygon("outline", outline)
         self.height = checks.positive("height", height)
         count = len(self.outline)

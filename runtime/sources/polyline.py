@@ -5,12 +5,12 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ..core import checks, landmarks
 from ..core.checks import Array
 from ..core.errors import InputError
 from ..core.pose import HOME
+from ..core.quantities import Current, Lengths
 from ..core.terms import Batch, Term, kernel_name, old_term
 from ..numerics.gauss import unit_gauss
 from .zoned import Edged, bounding_sphere, circuit_moments
@@ -19,7 +19,7 @@ from .zoned import Edged, bounding_sphere, circuit_moments
 class Polyline(Edged):
     """A filament through `vertices`, in order. Repeat the first one to close it."""
 
-    def __init__(self, vertices: ArrayLike, current: float) -> None:
+    def __init__(self, vertices: Lengths, current: Current) -> None:
         self.vertices = checks.array("vertices", vertices, (-1, 3))
         self.current = checks.number("current", current)
         ends = np.hstack([self.vertices[:-1], self.vertices[1:]])

@@ -5,7 +5,7 @@ from __future__ import annotations
 import copy
 import math
 from collections.abc import Iterable, Iterator
-from typing import Self
+from typing import Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,11 +16,13 @@ from ..core.errors import InputError
 from ..core.field import Field, Source
 from ..core.landmarks import Boxes, Landmark
 from ..core.pose import HOME, Pose
+from ..core.quantities import Area, FluxDensity, Length
 from ..core.seams import Edges
 from ..core.terms import Term
 from ..numerics import outlines
 from .magnets import magnet_term
 
+_Column = TypeVar("_Column", bound="Column")
 _UPSIDE_DOWN = Pose(matrix=np.diag([-1.0, 1.0, -1.0]))
 
 
@@ -119,11 +121,11 @@ class RodShim(Shim):
 
     def __init__(
         self,
-        area: float,
-        gap: float,
-        polarization: float,
+        area: Area,
+        gap: Length,
+        polarization: FluxDensity,
         pair: bool = True,
-        height: float = math.inf,
+        height: Length = math.inf,
     ) -> None:
         self.area = checks.positive("area", area)
         self._set_ends(gap, polarization, pair, height)
@@ -145,14 +147,14 @@ class FlatShim(Shim):
 
     def __init__(
         self,
-        thickness: float,
-        gap: float,
-        polarization: float,
-        length: float = math.inf,
+        thickness: Length,
+        gap: Length,
+        polarization: FluxDensity,
+        length: Length = math.inf,
         semi_infinite: bool = False,
         thin: bool = False,
         pair: bool = True,
-        height: float = math.inf,
+        height: Length = math.inf,
     ) -> None:
         self.thickness = checks.positive("thickness", thickness)
         self.length = checks.positive("length", length, infinite=True)
@@ -180,3 +182,26 @@ class FlatShim(Shim):
             [0, length / 2 * self.semi_infinite]
         )
         return self._prisms(end)
+
+
+# What the shim designer may ask of any shim.
+
+
+def size_name(shim: Column) -> str:
+    """The argument that says how much iron there is: "area" for a rod, or else "thickness"."""
+    return shim._size_name
+
+
+def size_of(shim: Column) -> float:
+    """The area of a rod in m**2, or the thickness of a plate in m."""
+    return shim._size
+
+
+def resized(shim: _Column, size: float, gap: float | None = None) -> _Column:
+    """The shim with another size, and perhaps another gap. Its far ends stay where they are."""
+    return shim._resized(size, gap)
+
+
+def far_ends(shim: Column) -> tuple[float, ...]:
+    """|z| of the far ends in the shim's own frame, above and below. They are inf if it is endless."""
+    return shim._tops
