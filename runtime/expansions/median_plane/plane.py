@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-import os
 from typing import TYPE_CHECKING, Protocol, Self
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ...core import checks
 from ...core.checks import Array
@@ -14,6 +12,7 @@ from ...core.constants import MAX_LAW_ORDER, MAX_MAP_ORDER
 from ...core.errors import blaming
 from ...core.field import LocalField
 from ...core.landmarks import Landmark
+from ...core.quantities import Angles, FilePath, FluxDensities, Length, Lengths
 from . import truncation
 from .law import Law
 
@@ -57,14 +56,14 @@ class MedianPlane(LocalField):
     @classmethod
     def from_grid(
         cls,
-        Bz: ArrayLike,
+        Bz: FluxDensities,
         *,
-        r: ArrayLike | None = None,
-        phi: ArrayLike | None = None,
-        x: ArrayLike | None = None,
-        y: ArrayLike | None = None,
+        r: Lengths | None = None,
+        phi: Angles | None = None,
+        x: Lengths | None = None,
+        y: Lengths | None = None,
         order: int = 5,
-        smoothing: float | None = None,
+        smoothing: Length | None = None,
         periodic: bool | None = None,
     ) -> Self:
         """From values of Bz on a grid of the plane z = 0.
@@ -103,9 +102,9 @@ class MedianPlane(LocalField):
     @classmethod
     def read(
         cls,
-        path: str | os.PathLike[str],
+        path: FilePath,
         order: int = 5,
-        smoothing: float | None = None,
+        smoothing: Length | None = None,
         columns: str | None = None,
         periodic: bool | None = None,
     ) -> Self:
@@ -165,11 +164,11 @@ class MedianPlane(LocalField):
 
         return self._expander if isinstance(self._expander, MeasuredPlane) else None
 
-    def potential(self, points: ArrayLike) -> Array:
+    def potential(self, points: Lengths) -> Array:
         """The scalar potential in T m, zero on the plane. B is minus its gradient."""
         return self._evaluate("potential", points, (1,))[..., 0]
 
-    def truncation_error(self, points: ArrayLike) -> Array:
+    def truncation_error(self, points: Lengths) -> Array:
         """An estimate of the error in B, in T, from the omitted terms; inf where they diverge."""
         return self._evaluate("error", points, (1,))[..., 0]
 
