@@ -15,6 +15,7 @@ from ...core import checks
 from ...core.checks import Array
 from ...core.constants import MAX_ZONAL_ORDER
 from ...core.errors import AccuracyWarning, ConvergenceError, InputError
+from ...core.quantities import Length, Number
 from .fitting import Free, fit
 from .sampling import enough_nodes, samples
 from .system import CoilSystem
@@ -93,8 +94,8 @@ def optimise_coils(
     system: CoilSystem,
     volume: Volume,
     free: Free,
-    target: float | None = None,
-    clearance: float = 0.005,
+    target: Number | None = None,
+    clearance: Length = 0.005,
 ) -> CoilSystem:
     """Vary some parameters for the least rms inhomogeneity, inside the shield if there is one.
 

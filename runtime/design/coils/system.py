@@ -20,6 +20,7 @@ from ...core.field import Field, LocalField, Sum, drawing_of, pose_of
 from ...core.landmarks import Landmark
 from ...core.matter import Matter
 from ...core.pose import Pose
+from ...core.quantities import Current, Length
 from ...solvers.shields.finite import UNIT_FIELD, FiniteShield
 from ...solvers.shields.interior import Reaction
 from ...sources.coils import ThickSolenoid
@@ -37,11 +38,11 @@ class Coil:
     It has a twin at -z with the "same" or the "opposite" `current`, unless `mirror` is "none".
     """
 
-    radius: float
-    current: float
-    z: float = 0.0
-    length: float = 0.0
-    thickness: float = 0.0
+    radius: Length
+    current: Current
+    z: Length = 0.0
+    length: Length = 0.0
+    thickness: Length = 0.0
     mirror: str = "none"
 
     def __post_init__(self) -> None:
@@ -156,7 +157,7 @@ class CoilSystem(LocalField):
         other._require_inside()
         return other
 
-    def harmonics(self, order: int, radius: float = 1.0) -> Array:
+    def harmonics(self, order: int, radius: Length = 1.0) -> Array:
         """c_n in tesla, where Bz on the axis is the sum of c_n (z/radius)**n.
 
         They are those of free space, without the shield, about the system's own centre and axis.

@@ -12,6 +12,7 @@ import numpy as np
 from ...core import checks
 from ...core.checks import Array
 from ...core.errors import AccuracyWarning, ConvergenceError, InputError
+from ...core.quantities import Density, Length, Number
 from ...solvers.shields.finite import DIRECTIONS, FiniteShield, central_factor
 from ...solvers.shields.mesh import meshed
 from ...solvers.shields.nest import Nest
@@ -83,19 +84,19 @@ class _Family:
 
 
 def design_shield(
-    factor: float,
-    bore: float,
-    outer_limit: float,
-    thickness: float,
-    mu: float,
+    factor: Number,
+    bore: Length,
+    outer_limit: Length,
+    thickness: Length,
+    mu: Number,
     spacing: str = "free",
     *,
-    length: float | None = None,
+    length: Length | None = None,
     direction: str = "both",
-    holes: float = 0.0,
-    least_gap: float | None = None,
+    holes: Length = 0.0,
+    least_gap: Length | None = None,
     max_layers: int = 12,
-    density: float = DENSITY,
+    density: Density = DENSITY,
 ) -> ShieldDesign:
     """The lightest nest of cylinders that reaches a shielding factor.
 

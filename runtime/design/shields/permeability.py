@@ -10,6 +10,7 @@ import numpy as np
 from ...core import checks
 from ...core.checks import Array
 from ...core.errors import AccuracyWarning, ConvergenceError, InputError
+from ...core.quantities import FluxDensity, Number
 from ...solvers.shields.finite import DIRECTIONS, FiniteShield
 from ...solvers.shields.shells import Shield
 
@@ -18,7 +19,7 @@ _MAX_STEPS = 100
 _ROUGH = 0.01
 
 
-def check_saturation(shield: Shield | FiniteShield, saturation: float) -> Array:
+def check_saturation(shield: Shield | FiniteShield, saturation: FluxDensity) -> Array:
     """The peak |B| of each layer in tesla, with a warning if one is near saturation.
 
     Parameters
@@ -45,7 +46,7 @@ def check_saturation(shield: Shield | FiniteShield, saturation: float) -> Array:
     return peaks
 
 
-def infer_mu(shield: Shield | FiniteShield, factor: float, direction: str = "transverse") -> float:
+def infer_mu(shield: Shield | FiniteShield, factor: Number, direction: str = "transverse") -> float:
     """The one relative permeability with which a shield's layers would give a measured factor.
 
     Parameters

@@ -15,6 +15,7 @@ from ...core.constants import MAX_SHIELD_NODES
 from ...core.errors import AccuracyWarning, InputError
 from ...core.field import LocalField
 from ...core.matter import Matter
+from ...core.quantities import Density, FluxDensities, Lengths
 from ...numerics import outlines
 from .air import meridian
 from .corners import across_blind_spots, on_edges
@@ -30,7 +31,7 @@ _NEAR_WALL = 0.5  # element lengths, within which a point sees each element's ow
 _DEGREE_AT_WALLS = 5
 
 
-def finite_shielding_factor(layers: ArrayLike, direction: str, holes: ArrayLike = 0.0) -> float:
+def finite_shielding_factor(layers: ArrayLike, direction: str, holes: Lengths = 0.0) -> float:
     """The applied field over the field at the centre of nested cans.
 
     Parameters
@@ -77,8 +78,8 @@ class FiniteShield(LocalField):
     def __init__(
         self,
         layers: ArrayLike,
-        holes: ArrayLike = 0.0,
-        applied: ArrayLike = UNIT_FIELD,
+        holes: Lengths = 0.0,
+        applied: FluxDensities = UNIT_FIELD,
         resolution: int = RESOLUTION,
     ) -> None:
         self.layers = checks.positives("layers", layers, (-1, 4))
@@ -142,7 +143,7 @@ class FiniteShield(LocalField):
             nests[degree] = Nest(meshed(self._cans(), self.resolution, degree, sharp=sharp))
         return nests[degree]
 
-    def _in_field(self, applied: ArrayLike) -> FiniteShield:
+    def _in_field(self, applied: FluxDensities) -> FiniteShield:
         """The same cans, unmoved, in another field. The two share their solved equations."""
         other = FiniteShield(self.layers, self.holes, applied, self.resolution)
         other._cached("nests", lambda: self._cached("nests", dict))
@@ -202,7 +203,7 @@ class FiniteShield(LocalField):
         corners = corner_error(self._cans(), self.resolution) * min(1, abs(best - 1))
         return float(max(abs(lower / best - 1), abs(lowest / best - 1) / 30, corners, rounding))
 
-    def mass(self, density: float) -> float:
+    def mass(self, density: Density) -> float:
         """Of all layers, in kg.
 
         Parameters

@@ -14,6 +14,7 @@ from ...core.constants import MAX_LAYERS, MAX_MULTIPOLE
 from ...core.errors import InputError
 from ...core.field import LocalField
 from ...core.matter import Matter, Symmetry
+from ...core.quantities import Density, FluxDensity, Lengths, Numbers
 from ...core.terms import kernel_name
 from ...numerics import outlines
 
@@ -22,9 +23,9 @@ _TOUCHING = 8 * np.finfo(float).eps
 
 
 def shielding_factor(
-    inner_radii: ArrayLike,
-    thickness: ArrayLike,
-    mu: ArrayLike,
+    inner_radii: Lengths,
+    thickness: Lengths,
+    mu: Numbers,
     shape: str = "cylinder",
     multipole: int = 1,
 ) -> float:
@@ -45,12 +46,12 @@ class Shield(LocalField):
 
     def __init__(
         self,
-        inner_radii: ArrayLike,
-        thickness: ArrayLike,
-        mu: ArrayLike,
+        inner_radii: Lengths,
+        thickness: Lengths,
+        mu: Numbers,
         shape: str = "cylinder",
         multipole: int = 1,
-        applied: float = 1.0,
+        applied: FluxDensity = 1.0,
     ) -> None:
         radii = np.atleast_1d(checks.positives("inner_radii", inner_radii))
         self.inner_radii = checks.increasing("inner_radii", radii)
@@ -120,7 +121,7 @@ class Shield(LocalField):
             )
         return kernels[2](slopes, *self._orders) / self.factor
 
-    def mass(self, density: float) -> float:
+    def mass(self, density: Density) -> float:
         """In kg for spheres, and in kg/m for cylinders."""
         power = _DIMENSIONS[self.shape]
         spans = (self.inner_radii + self.thickness) ** power - self.inner_radii**power
