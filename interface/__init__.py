@@ -22,7 +22,8 @@ from .runtime.design.coils.tolerances import Tolerances, coil_tolerances
 from .runtime.design.copies import mirrored, repeated
 from .runtime.design.poles.correction import corrected_profile, estimated_field
 from .runtime.design.poles.export import write_pole
-from .runtime.design.poles.optimise import PoleDesign, PoleMagnet, optimise_pole
+from .runtime.design.poles.magnet import PoleMagnet
+from .runtime.design.poles.optimise import PoleDesign, optimise_pole
 from .runtime.design.poles.profile import isochronous_law, pole_profile
 from .runtime.design.shields.design import ShieldDesign, check_saturation, design_shield, infer_mu
 from .runtime.design.shims.design import ShimDesign, design_shims

@@ -4,35 +4,36 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ...core import checks
 from ...core.checks import Array
 from ...core.constants import MAX_MAP_ORDER
 from ...core.errors import AccuracyWarning, InputError
 from ...core.field import Field, Sum, quiet_sum
+from ...core.quantities import Angles, FluxDensities, Length, Lengths, Numbers
 from ...core.sampling import on_plane, values_at
+from ...core.trials import trial_points
 from ...expansions.median_plane.plane import MedianPlane
-from .potential import trial_points
 from .profile import pole_profile
 
 
 def corrected_profile(
-    wanted: Field | ArrayLike,
-    half_gap: float,
-    r: ArrayLike,
-    flat: Field | ArrayLike,
-    measured: Sequence[Field | ArrayLike] = (),
-    phi: ArrayLike | None = None,
+    wanted: Field | FluxDensities,
+    half_gap: Length,
+    r: Lengths,
+    flat: Field | FluxDensities,
+    measured: Sequence[Field | FluxDensities] = (),
+    phi: Angles | None = None,
     order: int = 1,
-    smoothing: float | None = None,
-    reference: ArrayLike | None = None,
+    smoothing: Length | None = None,
+    reference: Numbers | None = None,
     straight: bool | None = None,
 ) -> Array:
-    """The height in m of the next face to machine, from the fields measured so far.
+    """The next face to machine, from the fields measured so far.
 
     The face is the equipotential of the wanted law plus every shortfall (equations 9 and 10 of
     Sarkisyan 1961). All fields are first scaled to agree at the centre, which is r = 0 or else the
@@ -45,11 +46,11 @@ def corrected_profile(
     half_gap : float
         The face's height at the reference, in m.
     r : array
-        Increasing radii in m. For a straight magnet they are x.
+        At least four increasing radii, in m. For a straight magnet they are x.
     flat : Field or array
-        What was measured in the flat gap.
+        What was measured in the flat gap: a field, or Bz in T.
     measured : list of Field or of array
-        What was measured under each face machined so far.
+        What was measured under each face machined so far: a field, or Bz in T.
     phi : array, optional
         Increasing angles in rad.
     order : int
@@ -58,15 +59,20 @@ def corrected_profile(
     smoothing : float, optional
         The wavelength in m below which detail of the measurements is noise, as for a map.
     reference : (r, phi), optional
-        Where the face has the height `half_gap`; by default, at the centre.
+        Where the face has the height `half_gap`, in m and rad. By default it is at the centre.
     straight : bool, optional
         Whether the magnet is long in y, and not round. By default it is if `r` starts below zero,
         or if one of the fields changes with x and not with y.
 
+    Returns
+    -------
+    array
+        The height z in m at `r` (and `phi`, as a second axis).
+
     Examples
     --------
     >>> r = np.linspace(0, 0.3, 4)
-    >>> corrected_profile(1.0, 0.05, r, flat=1 - r**2, smoothing=0).round(4).tolist()
+    >>> mf.corrected_profile(1.0, 0.05, r, flat=1 - r**2, smoothing=0).round(4).tolist()
     [0.05, 0.0495, 0.0481, 0.0459]
     """
     half_gap = checks.positive("half_gap", half_gap)
@@ -75,70 +81,36 @@ def corrected_profile(
     if len(radii) < 4:
         raise InputError(f"r needs at least 4 values, not {len(radii)}")
     angles = None if phi is None else checks.increasing("phi", phi)
-    where = (radii, 0.0) if angles is None else (radii[:, None], angles)
-    points = on_plane(*where)
-    measured = _listed(measured, len(radii))
+    measured = _one_for_each_face(measured, len(radii))
     if straight is None:
-        fields = [given for given in (wanted, flat, *measured) if isinstance(given, Field)]
-        straight = angles is None and (radii[0] < 0 or any(_is_long(f, radii) for f in fields))
+        straight = angles is None and _looks_straight(radii, [wanted, flat, *measured])
     if straight and angles is not None:
         raise InputError("a straight magnet has no phi; give its x as r")
+    grid = _Grid(radii, angles, straight)
     if reference is None:
-        reference = (np.clip(0, radii[0], radii[-1]), 0.0 if angles is None else angles[0])
+        reference = grid.centre
 
-    def central(name: str, values: Array) -> float:
-        if not (level := _at_centre(radii, values)):
-            raise InputError(
-                f"{name} is zero at the centre, so it cannot be scaled to the wanted field"
-            )
-        return level
-
-    def scaled(name: str, given: Any) -> Array:
-        """The current is set to give the wanted field at the centre."""
-        values = values_at(name, given, points)
-        return values / central(name, values)
-
-    def expanded(values: Array) -> MedianPlane:
-        if not straight:
-            return MedianPlane.from_grid(
-                values, r=radii, phi=angles, order=order, smoothing=smoothing
-            )
-        across = np.tile(values, (4, 1)).T
-        y = np.arange(4) - 1.5
-        return MedianPlane.from_grid(across, x=radii, y=y, order=order, smoothing=smoothing)
-
-    law = scaled("wanted", wanted)
+    law = grid.relative("wanted", wanted)
     # Every shortfall is relative to the central field. Dividing by the local one is not harmonic.
-    shortfall = 1 - scaled("flat", flat)
-    for number, given in enumerate(measured, 1):
-        shortfall = shortfall + law - scaled(f"measured {number}", given)
-    total: Field
-    if isinstance(wanted, Field):  # it is known exactly, so it is neither sampled nor smoothed
-        exact = wanted / central("wanted", values_at("wanted", wanted, points))
-        total = quiet_sum([*Sum([exact]).parts, expanded(shortfall)])
-    else:
-        total = expanded(law + shortfall)
-    if order > 1:
-        return pole_profile(total, half_gap, where[0], where[1], reference)
+    shortfall = 1 - grid.relative("flat", flat)
+    for number, measurement in enumerate(measured, 1):
+        shortfall = shortfall + law - grid.relative(f"measured {number}", measurement)
 
-    # This is the paper's own choice, so its truncation is no cause for a warning.
-    bz = values_at("the corrected law", total, points)
-    anchor = on_plane(*checks.array("reference", reference, (2,)))
-    with trial_points():
-        level = total.B(anchor)[2]
-    if np.isnan(level):
-        raise InputError("the reference lies outside the measurements; move it within r and phi")
-    if (bz <= 0).any() or level <= 0:
-        raise InputError(
-            "the corrected law passes through zero, so no face exists; keep to smaller radii"
-        )
-    return half_gap * level / bz
+    corrected: Field
+    if isinstance(wanted, Field):  # it is known exactly, so it is neither sampled nor smoothed
+        exact = Sum([wanted / grid.central_field("wanted", wanted)])
+        corrected = quiet_sum([*exact.parts, grid.expanded(shortfall, order, smoothing)])
+    else:
+        corrected = grid.expanded(law + shortfall, order, smoothing)
+    if order == 1:
+        return _inverse_profile(corrected, half_gap, grid.points, reference)
+    return pole_profile(corrected, half_gap, *grid.r_and_phi, reference)
 
 
 def estimated_field(
-    profile: ArrayLike, half_gap: float, flat: ArrayLike, r: ArrayLike | None = None
+    profile: Lengths, half_gap: Length, flat: FluxDensities, r: Lengths | None = None
 ) -> Array:
-    """Bz in T under a face, if the field goes as 1/gap (equations 17 and 19 of Sarkisyan 1961).
+    """The field under a face, if it goes as 1/gap (equations 17 and 19 of Sarkisyan 1961).
 
     Parameters
     ----------
@@ -151,28 +123,106 @@ def estimated_field(
     r : array, optional
         The radii in m, or x for a straight magnet. Without them, the first is the centre.
 
+    Returns
+    -------
+    array
+        Bz in T, in the shape of `profile`.
+
     Examples
     --------
-    >>> estimated_field([0.05, 0.04], 0.05, flat=[1.0, 0.9]).round(3).tolist()
+    >>> mf.estimated_field([0.05, 0.04], 0.05, flat=[1.0, 0.9]).round(3).tolist()
     [1.0, 1.136]
     """
     heights = checks.positives("profile", profile)
     if not (heights.ndim and heights.size):
         raise InputError("profile must list the face's heights, from the centre outwards")
-    field = checks.array("flat", flat, heights.shape)
+    half_gap = checks.positive("half_gap", half_gap)
+    flat_bz = checks.array("flat", flat, heights.shape)
     if r is None:
-        _warn_if_two_sided(field)
-        central = float(field[0].mean())
+        _warn_if_two_sided(flat_bz)
+        central = float(flat_bz[0].mean())
     else:
-        central = _at_centre(checks.increasing("r", checks.array("r", r, (len(field),))), field)
-    if not central or not ((field / central > 0) & (field / central < 2)).all():
+        radii = checks.increasing("r", checks.array("r", r, (len(flat_bz),)))
+        central = _at_centre(radii, flat_bz)
+
+    relative = flat_bz / central if central else np.zeros(1)
+    if relative.min() <= 0 or relative.max() >= 2:
         raise InputError("flat must stay between zero and twice its central value; check it, or r")
-    return central * checks.positive("half_gap", half_gap) / (2 - field / central) / heights
+    return central * half_gap / (2 - relative) / heights
+
+
+@dataclass(frozen=True, eq=False)
+class _Grid:
+    """Where the fields were measured. A round or a straight magnet has no `angles`."""
+
+    radii: Array
+    angles: Array | None
+    is_straight: bool
+
+    @property
+    def r_and_phi(self) -> tuple[Array, Array | float]:
+        """In shapes that broadcast to the grid's."""
+        if self.angles is None:
+            return self.radii, 0.0
+        return self.radii[:, None], self.angles
+
+    @property
+    def points(self) -> Array:
+        return on_plane(*self.r_and_phi)
+
+    @property
+    def centre(self) -> tuple[float, float]:
+        """r and phi of the place nearest to the axis."""
+        radius = np.clip(0, self.radii[0], self.radii[-1])
+        return radius, 0.0 if self.angles is None else self.angles[0]
+
+    def central_field(self, name: str, given: Field | FluxDensities) -> float:
+        return self._scale(name, values_at(name, given, self.points))
+
+    def relative(self, name: str, given: Field | FluxDensities) -> Array:
+        """Bz over its central value, since the current is set to give the wanted field there."""
+        bz = values_at(name, given, self.points)
+        return bz / self._scale(name, bz)
+
+    def expanded(self, bz: Array, order: int, smoothing: float | None) -> MedianPlane:
+        """The field off the plane."""
+        if not self.is_straight:
+            return MedianPlane.from_grid(
+                bz, r=self.radii, phi=self.angles, order=order, smoothing=smoothing
+            )
+        y = np.arange(4) - 1.5  # the fewest rows that a map may have
+        constant_in_y = np.tile(bz, (len(y), 1)).T
+        return MedianPlane.from_grid(
+            constant_in_y, x=self.radii, y=y, order=order, smoothing=smoothing
+        )
+
+    def _scale(self, name: str, bz: Array) -> float:
+        central = _at_centre(self.radii, bz)
+        if not central:
+            raise InputError(
+                f"{name} is zero at the centre, so it cannot be scaled to the wanted field"
+            )
+        return central
+
+
+def _inverse_profile(field: Field, half_gap: float, points: Array, reference: Numbers) -> Array:
+    """A gap that goes as 1/B. It is the paper's choice, so its truncation draws no warning."""
+    bz = values_at("the corrected law", field, points)
+    reference_foot = on_plane(*checks.array("reference", reference, (2,)))
+    with trial_points():
+        reference_bz = field.B(reference_foot)[2]
+    if np.isnan(reference_bz):
+        raise InputError("the reference lies outside the measurements; move it within r and phi")
+    if (bz <= 0).any() or reference_bz <= 0:
+        raise InputError(
+            "the corrected law passes through zero, so no face exists; keep to smaller radii"
+        )
+    return half_gap * reference_bz / bz
 
 
 def _at_centre(radii: Array, values: Array) -> float:
     """The mean over the angles at r = 0, or else at the nearest radius."""
-    from scipy.interpolate import CubicSpline
+    from scipy.interpolate import CubicSpline  # slow to import
 
     means = values.reshape(len(radii), -1).mean(axis=1)
     if radii[0] < 0 < radii[-1]:
@@ -180,20 +230,26 @@ def _at_centre(radii: Array, values: Array) -> float:
     return float(means[np.argmin(np.abs(radii))])
 
 
-def _listed(measured: Any, count: int) -> list[Any]:
+def _one_for_each_face(measured: Any, radius_count: int) -> list[Any]:
     listed = list(measured) if isinstance(measured, Iterable) else [measured]
-    if len(listed) == count and all(np.isscalar(entry) for entry in listed):
+    if len(listed) == radius_count and all(np.isscalar(entry) for entry in listed):
         raise InputError("measured is a list with one entry for each face; give [measured]")
     return listed
+
+
+def _looks_straight(x: Array, given: list[Any]) -> bool:
+    fields = [entry for entry in given if isinstance(entry, Field)]
+    return bool(x[0] < 0) or any(_is_long(field, x) for field in fields)
 
 
 def _is_long(field: Field, x: Array) -> bool:
     """Whether Bz changes along x, and not along y."""
     line = np.outer(x, [1, 0, 0])
+    sideways = np.array([0, np.ptp(x) / 10, 0])
     with trial_points():
-        on_axis = field.B(line)[:, 2]
-        beside = field.B(line + np.array([0, np.ptp(x) / 10, 0]))[:, 2]
-    return bool(np.abs(beside - on_axis).max() < 1e-6 * np.ptp(on_axis))
+        on_line = field.B(line)[:, 2]
+        beside = field.B(line + sideways)[:, 2]
+    return bool(np.abs(beside - on_line).max() < 1e-6 * np.ptp(on_line))
 
 
 def _warn_if_two_sided(flat: Array) -> None:

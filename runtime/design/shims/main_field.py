@@ -12,9 +12,10 @@ import numpy as np
 from ...core.checks import Array
 from ...core.constants import MU0
 from ...core.field import Field, pose_of
+from ...core.trials import trial_points
+from ...expansions.series_parts import split_series as split
 from ...sources.curved_shim import CurvedShim
 from ...sources.shims import Column, FlatShim
-from ..poles.potential import split, trial_points
 
 WEAK = 0.1  # tesla; a smaller number may be an error about zero, and no main field at all
 _STATIONS = 7  # along a shim's length
