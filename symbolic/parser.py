@@ -74,7 +74,8 @@ class _Reader:
     def __init__(
         self, known: Mapping[str, sp.Expr], functions: Mapping[str, Callable[..., sp.Expr]]
     ) -> None:
-        self._known, self._functions = known, functions
+        self._known = known
+        self._functions = functions
         self._tokens: list[str | sp.Rational] = []
 
     def disguise(self, match: re.Match[str]) -> str:

@@ -26,6 +26,7 @@ def verify(what: str | None, as_json: bool, report: Path | None, time_limit: flo
     WHAT is sarkisyan1961, budker1951, dzyuba1977, taran1973 or a .toml file of claims. The exit
     status is 1 if one of your own claims differs, or cannot be settled.
     """
+    # SymPy is slow to import.
     from ..symbolic.papers import PAPERS
     from ..verification import report as layouts
 
@@ -37,8 +38,10 @@ def verify(what: str | None, as_json: bool, report: Path | None, time_limit: flo
         click.echo(layouts.table(findings, shutil.get_terminal_size((120, 0)).columns))
     if report:
         write_text(report, layouts.html(findings))
-    own = what is not None and what.lower() not in PAPERS
-    return int(own and any(finding.verdict in ("differs", "no-data") for finding in findings))
+    is_users_file = what is not None and what.lower() not in PAPERS
+    return int(
+        is_users_file and any(finding.verdict in ("differs", "no-data") for finding in findings)
+    )
 
 
 @click.command()
@@ -46,6 +49,7 @@ def verify(what: str | None, as_json: bool, report: Path | None, time_limit: flo
 @click.option("--latex", is_flag=True, help="Print a LaTeX document.")
 def derive(name: str | None, latex: bool) -> None:
     """Show the derivation NAME step by step, or list the names."""
+    # SymPy is slow to import.
     from ..codegen.languages import derivation_document
     from ..symbolic.index import DERIVATIONS
 
@@ -53,5 +57,5 @@ def derive(name: str | None, latex: bool) -> None:
         for known, derive_it in DERIVATIONS.items():
             click.echo(f"{known:20}{derive_it().title}")
     else:
-        page = verification.derivation(name)
-        click.echo(derivation_document(page) if latex else page)
+        found = verification.derivation(name)
+        click.echo(derivation_document(found) if latex else found)

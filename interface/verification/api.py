@@ -1,8 +1,7 @@
-"""`verify`, `check` and `derivation`."""
+"""`verify`, `check` and `derivation`. Each imports SymPy only when called, since that is slow."""
 
 from __future__ import annotations
 
-import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -10,20 +9,41 @@ from ..model import schema
 from ..runtime.core import checks
 from ..runtime.core.constants import MAX_LAW_ORDER
 from ..runtime.core.errors import InputError, blaming, suggestion
+from ..runtime.core.quantities import FilePath
 
 if TYPE_CHECKING:
+    from sympy import Expr
+
     from ..symbolic.claims.claim import Claim, Finding
     from ..symbolic.derivation import Derivation
 
-PAPER_SECONDS, OWN_SECONDS = 0.6, 10.0
+PAPER_SECONDS = 0.6
+OWN_SECONDS = 10.0
 
 
-def verify(
-    what: str | os.PathLike[str] | None = None, time_limit: float | None = None
-) -> list[Finding]:
-    """The findings for one paper, such as "budker1951", for a claims file, or for all four papers.
+def verify(what: FilePath | None = None, time_limit: float | None = None) -> list[Finding]:
+    """Check the claims of a paper, or of a file of your own.
 
-    A symbolic step that takes more than `time_limit` seconds gives way to numbers.
+    Parameters
+    ----------
+    what : str or path, optional
+        "sarkisyan1961", "budker1951", "dzyuba1977", "taran1973", or a TOML file of claims. By
+        default, all four papers.
+    time_limit : float, optional
+        In seconds. A symbolic step that takes longer gives way to numbers.
+
+    Returns
+    -------
+    list of Finding
+        One for each claim, in order.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> claim = '[[claim]]\\nkind = "identity"\\nformula = "cos(x)^2"\\nequals = "1 - sin(x)^2"'
+    >>> _ = Path("claims.toml").write_text(claim)
+    >>> [finding.verdict for finding in mf.verify("claims.toml")]
+    ['holds']
     """
     from ..symbolic.claims.judge import judge
     from ..symbolic.papers import PAPERS
@@ -41,8 +61,34 @@ def verify(
     return [judge(claim, seconds or OWN_SECONDS) for claim in _read_claims(Path(what))]
 
 
-def check(kind: str, formula: Any, time_limit: float = OWN_SECONDS, **details: Any) -> Finding:
-    """The finding for one claim. The arguments are the keys of a claims file."""
+def check(
+    kind: str, formula: str | Expr, time_limit: float = OWN_SECONDS, **details: object
+) -> Finding:
+    """Check one claim.
+
+    Parameters
+    ----------
+    kind : str
+        What the formula should equal. "potential": the series of a `law` to an `order`. "integral":
+        that of an `integrand` over a `variable` between two `limits`. "identity": what it
+        `equals`. "derivation": one `result` of a `derivation`.
+    formula : str or SymPy expression
+        The formula to check.
+    time_limit : float
+        In seconds. A symbolic step that takes longer gives way to numbers.
+    **details
+        The keys that `kind` names, and any other of a claims file, such as `positive` or `small`.
+
+    Returns
+    -------
+    Finding
+        The verdict, and the evidence for it.
+
+    Examples
+    --------
+    >>> mf.check("potential", "z*(1 + a*r^2) - 2*a*z^3/3", law="1 + a*r^2", order=5).verdict
+    'holds'
+    """
     from ..symbolic.claims.judge import judge
 
     claim = _claim("own", "claim", {"kind": kind, "formula": formula, **details})
@@ -50,7 +96,23 @@ def check(kind: str, formula: Any, time_limit: float = OWN_SECONDS, **details: A
 
 
 def derivation(name: str) -> Derivation:
-    """A derivation, step by step. Print it, or show it in a notebook."""
+    """One of magforge's own derivations.
+
+    Parameters
+    ----------
+    name : str
+        Such as "loop". `magforge derive` lists them.
+
+    Returns
+    -------
+    Derivation
+        Its steps. Print it, or show it in a notebook.
+
+    Examples
+    --------
+    >>> "axial" in mf.derivation("loop").results
+    True
+    """
     from ..symbolic.index import DERIVATIONS
 
     return DERIVATIONS[checks.choice("the derivation", name, DERIVATIONS)]()
@@ -76,11 +138,8 @@ def _formula(value: Any) -> Any:
     """Text, a plain number, or from Python a SymPy expression."""
     if hasattr(value, "free_symbols"):
         return value
-    return (
-        str(value)
-        if isinstance(value, int | float) and not isinstance(value, bool)
-        else schema.text(value)
-    )
+    is_number = isinstance(value, int | float) and not isinstance(value, bool)
+    return str(value) if is_number else schema.text(value)
 
 
 def _order(value: Any) -> int:
@@ -89,13 +148,12 @@ def _order(value: Any) -> int:
 
 _NAMES = schema.each(schema.text)
 _ANY_KIND = {
-    **{"id": lambda value: str(_formula(value)), "about": schema.text},
-    **{
-        "positive": _NAMES,
-        "small": _NAMES,
-        "large": _NAMES,
-        "ranges": schema.named(schema.each(schema.NUMBER)),
-    },
+    "id": lambda value: str(_formula(value)),
+    "about": schema.text,
+    "positive": _NAMES,
+    "small": _NAMES,
+    "large": _NAMES,
+    "ranges": schema.named(schema.each(schema.NUMBER)),
 }
 _KINDS: dict[str, tuple[schema.Keys, schema.Keys]] = {
     "potential": ({"law": _formula, "order": _order}, {}),
@@ -114,7 +172,7 @@ _KINDS: dict[str, tuple[schema.Keys, schema.Keys]] = {
 def _claim(source: str, default_id: str, table: Any) -> Claim:
     from ..runtime.core.on_demand import refusing_formulas
     from ..symbolic.claims.deadline import attempt
-    from ..symbolic.claims.own import own_claim
+    from ..symbolic.claims.from_text import claim_from_text
 
     readers = {
         kind: schema.table(dict, {"formula": _formula, **required}, {**_ANY_KIND, **optional})
@@ -125,7 +183,7 @@ def _claim(source: str, default_id: str, table: Any) -> Claim:
     def build() -> Claim | InputError:
         try:
             with refusing_formulas():
-                return own_claim(source, kind=table["kind"].casefold(), **keys)
+                return claim_from_text(source, kind=table["kind"].casefold(), **keys)
         except InputError as error:
             return error
 

@@ -23,12 +23,16 @@ def tally(findings: Sequence[Finding]) -> dict[str, int]:
 
 
 def table(findings: Sequence[Finding], width: int) -> str:
-    lines, paper = [], None
+    lines: list[str] = []
+    paper = None
     column = min(24, max(len(finding.claim.id) for finding in findings) + 2)
     for finding in findings:
         claim = finding.claim
         if claim.paper != paper:
-            lines += [*([""] if paper else []), paper := claim.paper]
+            if paper:
+                lines.append("")
+            paper = claim.paper
+            lines.append(paper)
         text = f"{claim.about}. {finding.detail}"
         if finding.verdict in ("differs", "unreadable") and not claim.derived.is_Float:
             text += f" Correct form: {textwrap.shorten(as_text(claim.derived), 300)}"

@@ -44,7 +44,7 @@ def gradient_by_differences(values: Callable[[Array], Array], points: Array) -> 
         doubt(
             f"differences cannot settle the gradient at {rough.sum()} of the points, where B may "
             "jump or be noisy; define local_gradient",
-            stacklevel=7,
+            stacklevel=6,
         )
     return best
 

@@ -115,7 +115,7 @@ class Lookout:
 
 def corners(points: Array) -> Rule:
     """The vertices of a wire, whose field has no detail smaller than the distance to the nearest."""
-    from scipy.spatial import cKDTree
+    from scipy.spatial import cKDTree  # slow to import
 
     return Rule(partial(_past_corners, cKDTree(points)))
 

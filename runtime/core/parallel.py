@@ -8,12 +8,12 @@ from concurrent.futures import Executor, Future
 from typing import Any, TypeVar
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from . import checks
 from .checks import Array
 from .errors import InputError
 from .field import CHUNK, Field
+from .quantities import Lengths
 
 _T = TypeVar("_T")
 _IN_FLIGHT = 32  # bounds the memory that waiting chunks hold
@@ -43,30 +43,55 @@ def in_order(
 
 def evaluate(
     field: Field,
-    points: ArrayLike,
+    points: Lengths,
     quantity: str = "B",
     executor: Executor | None = None,
     chunk: int = CHUNK,
     progress: bool = False,
 ) -> Array:
-    """`field.B(points)`, or its "H" or "gradient", `chunk` points at a time.
+    """Evaluate a field at many points, in chunks, and perhaps in parallel.
 
-    The executor may be a thread pool, a process pool, or Dask's `client.get_executor()`.
+    Parameters
+    ----------
+    field : Field
+        What to evaluate.
+    points : array of shape (..., 3)
+        x, y and z, in m.
+    quantity : {"B", "H", "gradient"}
+        The method of the field to call.
+    executor : concurrent.futures.Executor, optional
+        A thread pool, a process pool, or Dask's `client.get_executor()`.
+    chunk : int
+        The number of points in each job.
+    progress : bool
+        Show a progress bar on standard error.
+
+    Returns
+    -------
+    array of shape (..., 3), or (..., 3, 3) for the gradient
+        The same as that method gives: in T, A/m or T/m.
+
+    Examples
+    --------
+    >>> from concurrent.futures import ThreadPoolExecutor
+    >>> with ThreadPoolExecutor(2) as pool:
+    ...     H = mf.evaluate(mf.Loop(0.5, 100), np.zeros((1000, 3)), "H", pool, chunk=300)
+    >>> H[-1].round(6)
+    array([  0.,   0., 100.])
     """
-    from tqdm import tqdm
+    from tqdm import tqdm  # slow to import
 
     checks.instance("field", field, Field)
-    shape = (
-        (3, 3)
-        if checks.choice("quantity", quantity, ("B", "H", "gradient")) == "gradient"
-        else (3,)
-    )
-    chunk, given = checks.whole("chunk", chunk, 1, 2**40), checks.points(points)
+    quantity = checks.choice("quantity", quantity, ("B", "H", "gradient"))
+    chunk = checks.whole("chunk", chunk, 1, 2**40)
+    given = checks.points(points)
+    shape = (3, 3) if quantity == "gradient" else (3,)
     rows = given.reshape(-1, 3)
-    out, starts = np.empty((len(rows), *shape)), range(0, len(rows), chunk)
-    results = in_order(_call, ((field, quantity, rows[s : s + chunk]) for s in starts), executor)
+    out = np.empty((len(rows), *shape))
+    starts = range(0, len(rows), chunk)
+    jobs = ((field, quantity, rows[start : start + chunk]) for start in starts)
     with tqdm(total=len(rows), unit=" points", unit_scale=True, disable=not progress) as bar:
-        for start, values in zip(starts, results, strict=True):
+        for start, values in zip(starts, in_order(_call, jobs, executor), strict=True):
             out[start : start + chunk] = values
             bar.update(len(values))
     return out.reshape(given.shape[:-1] + shape)

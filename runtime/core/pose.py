@@ -59,9 +59,9 @@ class Pose:
         """Rows of vectors, or of flattened 3 x 3 tensors, in the user's frame. Scalars pass."""
         if not self.turned or values.shape[1] == 1:
             return values
-        return (
-            values @ (self.matrix if values.shape[1] == 3 else np.kron(self.matrix, self.matrix)).T
-        )
+        is_vector = values.shape[1] == 3
+        turn = self.matrix if is_vector else np.kron(self.matrix, self.matrix)
+        return values @ turn.T
 
 
 def _tidy(matrix: Array) -> Array:

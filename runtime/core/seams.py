@@ -50,14 +50,17 @@ class Edges:
         ends = np.vstack([line[1:] for line in lines])
         lengths = np.linalg.norm(ends - starts, axis=1)
         axes = (ends - starts) / lengths[:, None]
-        return cls._upright((starts + ends) / 2, axes, lengths / 2, 0 * lengths, lengths.min())
+        no_radii = np.zeros(len(lengths))
+        return cls._upright((starts + ends) / 2, axes, lengths / 2, no_radii, lengths.min())
 
     @classmethod
     def of_circles(cls, corners: ArrayLike) -> Self:
         """From the (r, z) corners of a body of revolution."""
         r, z = np.transpose(corners)
         size = min(np.ptp(z), np.ptp(r) or r.max())
-        return cls._upright(np.outer(z, [0, 0, 1]), np.outer(z**0, [0, 0, 1]), 0 * z, r, size)
+        centres = np.outer(z, [0, 0, 1])
+        axes = np.tile([0.0, 0.0, 1.0], (len(z), 1))
+        return cls._upright(centres, axes, np.zeros(len(z)), r, size)
 
     @classmethod
     def _upright(

@@ -58,7 +58,8 @@ def scale(unit: str, wanted: str | None) -> float:
     factor, dimension = _parse(unit, bases)
     if wanted is None or dimension == target:
         return factor
-    flux, strength = {"T": 1}, {"A": 1, "m": -1}
+    flux = {"T": 1}
+    strength = {"A": 1, "m": -1}
     if (dimension, target) in ((flux, strength), (strength, flux)):
         return factor * (MU0 if target == flux else 1 / MU0)
     raise InputError(
@@ -68,11 +69,8 @@ def scale(unit: str, wanted: str | None) -> float:
 
 def quantity(text: str, wanted: str | None) -> float:
     """A number with an optional unit, such as "8 cm", in SI."""
-    number, unit = (
-        match.groups()
-        if (match := re.fullmatch(rf"\s*({NUMBER})\s*(.*?)\s*", text))
-        else (text, "")
-    )
+    match = re.fullmatch(rf"\s*({NUMBER})\s*(.*?)\s*", text)
+    number, unit = match.groups() if match else (text, "")
     if re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", number):
         raise InputError(
             f"the comma in {number!r} may mark decimals or thousands; use a point, or none"
@@ -83,7 +81,9 @@ def quantity(text: str, wanted: str | None) -> float:
 def _parse(unit: str, likely: set[str]) -> tuple[float, dict[str, int]]:
     for spelling, plain in _SPELLINGS.items():
         unit = unit.replace(spelling, plain)
-    factor, powers, position = 1.0, Counter[str](), 0
+    factor = 1.0
+    powers = Counter[str]()
+    position = 0
     while position < len(unit):
         if len(unit) > 40 or not (match := _FACTOR.match(unit, position)):
             raise InputError(f"cannot read the unit {unit[:40]!r}; write it like mm, kG or A/m")

@@ -13,9 +13,35 @@ Verdict = Literal["holds", "approximation", "differs", "unreadable", "no-data"]
 
 @dataclass(frozen=True)
 class Claim:
-    """`transcribed` should equal `derived`. Each is an expression or a column of them.
+    """A formula as someone wrote it, beside the one that magforge derives.
 
-    With nothing transcribed, `missing` says what is lacking, and `damaged` whether it is the text.
+    Attributes
+    ----------
+    paper, id, about : str
+        Where it stands, its label there, and what it concerns.
+    transcribed, derived : SymPy expression or column, or None
+        The two sides, which should be equal.
+    shorthand : dict
+        The paper's notation, which is written out before the sides are compared.
+    ranges : dict
+        The least and the greatest value at which to try each symbol.
+    transform : callable or None
+        Applied to both sides first, such as taking an antiderivative between its limits.
+    regime : dict
+        For an approximation: each symbol shrinks as this power of a small number.
+    within, roughly : float
+        For a number: how far off it may be and hold, and the share by which it may be rough.
+    bound : str
+        "<=" if `derived` should not exceed `transcribed`, or ">=" for the reverse.
+    missing : str
+        With nothing transcribed: what is lacking.
+    damaged : bool
+        Whether it is the text that is lacking, and not the data.
+
+    Examples
+    --------
+    >>> mf.check("identity", "2*sin(x)*cos(x)", equals="sin(2*x)").claim.derived
+    sin(2*x)
     """
 
     paper: str
@@ -25,19 +51,33 @@ class Claim:
     derived: Any
     shorthand: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict)
     ranges: Ranges = field(default_factory=dict)
-    # Applied to both sides first, such as taking an antiderivative between its limits.
     transform: Callable[[Any], Any] | None = None
-    # The regime of an approximation: each symbol shrinks as this power of epsilon.
     regime: Mapping[sp.Symbol, int] = field(default_factory=dict)
-    # For a number: how far off it may be and still hold, and the share by which it may be rough.
     within: float | None = None
     roughly: float = 0.0
-    bound: Literal["", "<=", ">="] = ""  # derived <= transcribed, or the reverse
+    bound: Literal["", "<=", ">="] = ""
     missing: str = ""
     damaged: bool = False
 
-    def written_out(self, side: Any) -> sp.Matrix:
-        """One side as a column, without shorthand, and transformed."""
+    def written_out(self, side: sp.Expr | sp.Matrix) -> sp.Matrix:
+        """One side, as it is compared.
+
+        Parameters
+        ----------
+        side : SymPy expression or column
+            `transcribed` or `derived`.
+
+        Returns
+        -------
+        sympy.Matrix
+            A column, without shorthand, and transformed.
+
+        Examples
+        --------
+        >>> claim = mf.check("identity", "x + x", equals="2*x").claim
+        >>> claim.written_out(claim.derived)
+        Matrix([[2*x]])
+        """
         column = sp.Matrix(side if isinstance(side, sp.MatrixBase) else [side])
         for _ in self.shorthand:
             if not column.free_symbols & self.shorthand.keys():
@@ -48,6 +88,22 @@ class Claim:
 
 @dataclass(frozen=True)
 class Counterexample:
+    """Where the two sides of a claim differ.
+
+    Attributes
+    ----------
+    point : dict
+        The value of each symbol, by name.
+    transcribed, derived : float or None
+        The two sides there. None stands for a value that is not finite and real.
+
+    Examples
+    --------
+    >>> found = mf.check("identity", "3*x", equals="2*x").counterexample
+    >>> round(found.transcribed / found.derived, 6)
+    1.5
+    """
+
     point: dict[str, float]
     transcribed: float | None
     derived: float | None
@@ -55,7 +111,31 @@ class Counterexample:
 
 @dataclass(frozen=True)
 class Finding:
-    """`method` is how the verdict was reached: "symbolic" or "numeric"."""
+    """What checking one claim has shown.
+
+    Attributes
+    ----------
+    claim : Claim
+        What was checked.
+    verdict : str
+        "holds", "approximation", "differs", "unreadable" or "no-data".
+    detail : str
+        The evidence, in a sentence or two.
+    method : str or None
+        How the verdict was reached: "symbolic" or "numeric".
+    diagnosis : str or None
+        A misprint that would account for the difference.
+    counterexample : Counterexample or None
+        Where the two sides differ.
+    regime, leading_error : str or None
+        For an approximation: where it holds, and its first relative error.
+
+    Examples
+    --------
+    >>> finding = mf.check("identity", "-sin(2*x)", equals="2*sin(x)*cos(x)")
+    >>> finding.verdict, finding.diagnosis
+    ('differs', 'sign')
+    """
 
     claim: Claim
     verdict: Verdict
@@ -66,7 +146,19 @@ class Finding:
     regime: str | None = None
     leading_error: str | None = None
 
-    def as_dict(self) -> dict[str, Any]:
+    def as_dict(self) -> dict[str, object]:
+        """The finding as `magforge verify --json` prints it.
+
+        Returns
+        -------
+        dict
+            Text, numbers and None. Formulas are text.
+
+        Examples
+        --------
+        >>> mf.check("identity", "x + x", equals="2*x").as_dict()["verdict"]
+        'holds'
+        """
         sides = {"transcribed": self.claim.transcribed, "derived": self.claim.derived}
         return {
             "paper": self.claim.paper,

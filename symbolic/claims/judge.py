@@ -9,12 +9,14 @@ import sympy as sp
 
 from ..precise import evaluate
 from ..proof import is_zero
-from . import sampling, slips
+from . import misprints, sampling
 from .claim import Claim, Counterexample, Finding, as_text
 from .deadline import attempt
 from .sampling import Sample
 
-_POINTS, _QUADRATURES, _FEWEST = 24, 9, 3
+_POINTS = 24
+_QUADRATURES = 9
+_FEWEST = 3
 _LEAST_SECONDS = 20.0  # for numbers, however short the limit for proofs is
 _EPSILON = sp.Symbol("epsilon", positive=True)
 
@@ -33,24 +35,19 @@ def judge(claim: Claim, seconds: float) -> Finding:
 
 
 def _number(claim: Claim) -> Finding:
-    printed, ours = (
-        float(claim.written_out(side)[0]) for side in (claim.transcribed, claim.derived)
-    )
-    error = printed / ours - 1 if ours else math.inf
+    printed = float(claim.written_out(claim.transcribed)[0])
+    computed = float(claim.written_out(claim.derived)[0])
+    error = printed / computed - 1 if computed else math.inf
     if claim.bound:
-        if ours <= printed if claim.bound == "<=" else ours >= printed:
-            return Finding(
-                claim, "holds", f"Computed: {ours:.4g} {claim.bound} {printed:.4g}.", "numeric"
-            )
-    elif abs(printed - ours) < (claim.within or 0) * (1 - 1e-9):
-        return Finding(
-            claim,
-            "holds",
-            f"Computed: {ours:.7g}, which agrees to within {claim.within:.1g}.",
-            "numeric",
-        )
+        is_within = computed <= printed if claim.bound == "<=" else computed >= printed
+        if is_within:
+            detail = f"Computed: {computed:.4g} {claim.bound} {printed:.4g}."
+            return Finding(claim, "holds", detail, "numeric")
+    elif abs(printed - computed) < (claim.within or 0) * (1 - 1e-9):
+        detail = f"Computed: {computed:.7g}, which agrees to within {claim.within:.1g}."
+        return Finding(claim, "holds", detail, "numeric")
     elif abs(error) <= claim.roughly:
-        detail = f"A rough figure: {printed:.4g} for {ours:.4g}, which is off by {error:+.1%}."
+        detail = f"A rough figure: {printed:.4g} for {computed:.4g}, which is off by {error:+.1%}."
         return Finding(
             claim,
             "approximation",
@@ -60,54 +57,50 @@ def _number(claim: Claim) -> Finding:
             leading_error=f"{error:.3g}",
         )
     stated = f"{claim.bound} {printed:.5g}".strip()
-    detail = f"As transcribed {stated}, but computed {ours:.5g}: a ratio of {1 + error:.4g}."
-    return Finding(
-        claim, "differs", detail, "numeric", counterexample=Counterexample({}, printed, ours)
-    )
+    detail = f"As transcribed {stated}, but computed {computed:.5g}: a ratio of {1 + error:.4g}."
+    example = Counterexample({}, printed, computed)
+    return Finding(claim, "differs", detail, "numeric", counterexample=example)
 
 
 def _formula(claim: Claim, seconds: float) -> Finding:
-    sides = [claim.written_out(side) for side in (claim.transcribed, claim.derived)]
+    transcribed = claim.written_out(claim.transcribed)
+    derived = claim.written_out(claim.derived)
     patience = max(seconds, _LEAST_SECONDS)
-    samples = _samples(claim, sides, patience)
-    if len(samples) < _FEWEST and sides[1].has(sp.Integral):  # quadrature failed; SymPy may not
-        closed = attempt(lambda: sides[1].doit(), seconds)
-        samples = (
-            _samples(claim, [sides[0], closed], patience)
-            if closed and not closed.has(sp.Integral)
-            else samples
-        )
+    samples = _samples(claim, transcribed, derived, patience)
+    if len(samples) < _FEWEST and derived.has(sp.Integral):  # quadrature failed; SymPy may not
+        closed = attempt(derived.doit, seconds)
+        if closed and not closed.has(sp.Integral):
+            samples = _samples(claim, transcribed, closed, patience)
     if any(sample.disagreeing for sample in samples):
-        return (claim.regime and _approximation(claim, sides, samples, seconds)) or _difference(
-            claim, samples, seconds
-        )
-    if attempt(lambda: _proved(sides[0] - sides[1], claim), seconds):
+        sides = [transcribed, derived]
+        approximation = _approximation(claim, sides, samples, seconds) if claim.regime else None
+        return approximation or _difference(claim, samples, seconds)
+    if attempt(lambda: _proved(transcribed - derived, claim), seconds):
         return Finding(claim, "holds", "Proved symbolically.", "symbolic")
-    if len(samples) >= (_FEWEST if sides[0].free_symbols | sides[1].free_symbols else 1):
-        digits = (
-            "15 digits, by quadrature"
-            if any(side.has(sp.Integral) for side in sides)
-            else "45 digits"
+    has_symbols = transcribed.free_symbols | derived.free_symbols
+    if len(samples) < (_FEWEST if has_symbols else 1):
+        detail = (
+            "No proof and no real values were found; narrow the ranges, or check that it converges."
         )
-        return Finding(
-            claim, "holds", f"Agrees to {digits} at {len(samples)} seeded points.", "numeric"
-        )
-    detail = (
-        "No proof and no real values were found; narrow the ranges, or check that it converges."
-    )
-    return Finding(claim, "no-data", detail)
+        return Finding(claim, "no-data", detail)
+    by_quadrature = transcribed.has(sp.Integral) or derived.has(sp.Integral)
+    digits = "15 digits, by quadrature" if by_quadrature else "45 digits"
+    detail = f"Agrees to {digits} at {len(samples)} seeded points."
+    return Finding(claim, "holds", detail, "numeric")
 
 
-def _samples(claim: Claim, sides: Sequence[sp.Matrix], seconds: float) -> list[Sample]:
-    found: list[Sample] = []
+def _samples(
+    claim: Claim, transcribed: sp.Matrix, derived: sp.Matrix, seconds: float
+) -> list[Sample]:
+    found: list[Sample] = []  # what is found in time is kept
 
     def collect() -> None:
-        transcribed, derived = map(sampling.concrete, sides)
-        count = _QUADRATURES if derived.has(sp.Integral) else _POINTS
-        for point in sampling.points(
-            transcribed.free_symbols | derived.free_symbols, claim.ranges, 3 * count
-        ):
-            if len(found) < count and (sample := sampling.compare(transcribed, derived, point)):
+        first = sampling.concrete(transcribed)
+        second = sampling.concrete(derived)
+        count = _QUADRATURES if second.has(sp.Integral) else _POINTS
+        symbols = first.free_symbols | second.free_symbols
+        for point in sampling.points(symbols, claim.ranges, 3 * count):
+            if len(found) < count and (sample := sampling.compare(first, second, point)):
                 found.append(sample)
 
     attempt(collect, seconds)
@@ -138,7 +131,9 @@ def _difference(claim: Claim, samples: Sequence[Sample], seconds: float) -> Find
     def written_out(side: Any) -> sp.Matrix:
         return sampling.concrete(claim.written_out(side))
 
-    diagnosis = attempt(lambda: slips.diagnose(claim.transcribed, written_out, samples), seconds)
+    diagnosis = attempt(
+        lambda: misprints.diagnose(claim.transcribed, written_out, samples), seconds
+    )
     digits = 7 if mpmath.nstr(values[0], 7) != mpmath.nstr(values[1], 7) else 45
     theirs, ours = (mpmath.nstr(value, digits) for value in values)
     detail = f"As transcribed {theirs}, but derived {ours}{_at(sample.point)}."
@@ -153,11 +148,8 @@ def _difference(claim: Claim, samples: Sequence[Sample], seconds: float) -> Find
 
 
 def _at(point: sampling.Point) -> str:
-    return (
-        f" at {', '.join(f'{symbol} = {value:g}' for symbol, value in point.items())}"
-        if point
-        else ""
-    )
+    values = ", ".join(f"{symbol} = {value:g}" for symbol, value in point.items())
+    return f" at {values}" if point else ""
 
 
 def _approximation(

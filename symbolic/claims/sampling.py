@@ -64,7 +64,8 @@ def compare(transcribed: sp.Matrix, derived: sp.Matrix, point: Point) -> Sample 
     for digits in (20, 30) if quadrature else (50, 90):
         with mpmath.workdps(digits):
             try:
-                ours, theirs = evaluate(derived, point), evaluate(transcribed, point)
+                ours = evaluate(derived, point)
+                theirs = evaluate(transcribed, point)
             except (Unconverged, OverflowError, ValueError):
                 return None
             if not all(map(is_real, ours)):

@@ -65,7 +65,8 @@ def _dipoles_and_rods(t: Table) -> None:
 
 
 def _flat_shims(t: Table) -> None:
-    thick, merged = _one("thick_infinite"), "2*M*atan(2*delta*{0}/({0}^2 + x^2 - delta^2))"
+    thick = _one("thick_infinite")
+    merged = "2*M*atan(2*delta*{0}/({0}^2 + x^2 - delta^2))"
     t.formula("8a", "One endless flat shim", "2*M*(atan((x + delta)/w) - atan((x - delta)/w))", thick)
     t.formula("8b", "Its arctangents merged, for any thickness", merged.format("w"), thick, ranges={"delta": (0.1, 4.0)})
     t.formula("8b thin", "The same, where delta < w", merged.format("w"), thick)
@@ -106,7 +107,8 @@ def _curved_and_moved(t: Table) -> None:
     t.formula("16c", "The correction to the field", printed, -change.diff(z))
     near_end = 2 * M * delta / radius * curved()["correction"].xreplace(place | {newton.v: -y})
     t.formula("16b", "The same for a long pair, on the median plane", "M*delta*h*x/R*(1/((Q - y)*Q) - y/Q)", -2 * near_end.diff(z).subs(z, 0))
-    flat, rod = images()["flat pair"], images()["rod pair"]
+    flat = images()["flat pair"]
+    rod = images()["rod pair"]
     t.formula("17", "dH/dx of a flat pair", "-16*M*h*delta*x/s^4", flat.diff(x))
     t.formula("18", "dH/dh of a flat pair", "-16*M*delta*(h^2 - x^2)/s^2", sp.factor(flat.diff(h)))
     t.formula("19", "dH/dh of two rods, with sigma read for delta", "2*M*sigma*(x^2 - 2*h^2)/s^3", sp.factor(rod.diff(h)))
@@ -115,38 +117,42 @@ def _curved_and_moved(t: Table) -> None:
 
 def _images(t: Table) -> None:
     """The paper gives sizes. Every image weakens the shim, so the derived values are negated."""
-    page, far, n = images(), {"L": -1}, sp.Symbol("n", integer=True, positive=True)
-    t.formula("rod image", "One image of a rod, with sigma read for delta", "4*M*sigma*h/(k*L)^3", -page["rod image"], far)
-    t.formula("flat image", "A flat shim's two images of number k", "16*M*delta*h/(k*L)^2", -2 * page["flat image"], far)
+    derivation = images()
+    far = {"L": -1}
+    n = sp.Symbol("n", integer=True, positive=True)
+    t.formula("rod image", "One image of a rod, with sigma read for delta", "4*M*sigma*h/(k*L)^3", -derivation["rod image"], far)
+    t.formula("flat image", "A flat shim's two images of number k", "16*M*delta*h/(k*L)^2", -2 * derivation["flat image"], far)
     t.formula("sum k^-2", "The footnote's first sum", "pi^2/12", sp.summation(n**-2, (n, 1, sp.oo)))
     t.number("sum k^-3", "The footnote's second sum", "1.2", sp.summation(n**-3, (n, 1, sp.oo)))
-    t.formula("rod images", "All images of a rod", "4.8*M*sigma*h/L^3", -page["rod images"])
-    t.formula("flat images", "All images of a flat shim, with M restored", "4/3*pi^2*M*delta*h/L^2", -page["flat images"])
-    rod, flat = page["rod pair"], page["flat pair"]
-    t.formula("21a", "Their share, for rods", "1.2*(s/L)^3", -page["rod images"] / rod)
-    t.formula("21b", "Their share, for flat shims", "pi^2/6*s^2/L^2", -page["flat images"] / flat)
-    t.formula("22a", "Rods that stop h1 short of the poles", "19.2*h1/h*(s/L)^3", -page["rod short"] / rod)
-    t.formula("22b", "Flat shims that do so", "2*pi^2/3*h1/h*s^2/L^2", -page["flat short"] / flat)
+    t.formula("rod images", "All images of a rod", "4.8*M*sigma*h/L^3", -derivation["rod images"])
+    t.formula("flat images", "All images of a flat shim, with M restored", "4/3*pi^2*M*delta*h/L^2", -derivation["flat images"])
+    rod = derivation["rod pair"]
+    flat = derivation["flat pair"]
+    t.formula("21a", "Their share, for rods", "1.2*(s/L)^3", -derivation["rod images"] / rod)
+    t.formula("21b", "Their share, for flat shims", "pi^2/6*s^2/L^2", -derivation["flat images"] / flat)
+    t.formula("22a", "Rods that stop h1 short of the poles", "19.2*h1/h*(s/L)^3", -derivation["rod short"] / rod)
+    t.formula("22b", "Flat shims that do so", "2*pi^2/3*h1/h*s^2/L^2", -derivation["flat short"] / flat)
     weak = {"mu": -1, "x": 1}
-    t.formula("23a", "Finite mu: the nearest ends of rods", "16*M*sigma/(mu*L^2)", -page["rod near ends"], weak)
-    t.formula("23a all", "The same, against all reflections", "16*M*sigma/(mu*L^2)", -page["rod all ends"])
-    t.formula("23b", "Finite mu: the nearest ends of flat shims", "32*M*delta/(mu*L)", -page["flat near ends"], weak)
-    shares = [sp.limit(-mu * page[f"{name} near ends"].subs(x, 0), mu, sp.oo) / (mu * page[f"{name} pair"]) for name in ("rod", "flat")]
+    t.formula("23a", "Finite mu: the nearest ends of rods", "16*M*sigma/(mu*L^2)", -derivation["rod near ends"], weak)
+    t.formula("23a all", "The same, against all reflections", "16*M*sigma/(mu*L^2)", -derivation["rod all ends"])
+    t.formula("23b", "Finite mu: the nearest ends of flat shims", "32*M*delta/(mu*L)", -derivation["flat near ends"], weak)
+    shares = [sp.limit(-mu * derivation[f"{name} near ends"].subs(x, 0), mu, sp.oo) / (mu * derivation[f"{name} pair"]) for name in ("rod", "flat")]
     t.formula("rod condition", "The share of equation 23a", "8*s^3/(mu*h*L^2)", shares[0])
     t.formula("flat condition", "The share of equation 23b", "4*s^2/(mu*h*L)", shares[1])
     t.number("mu > 7.8", "The rod condition for h = 5, rho = 30 and L = 80 cm", "7.8", shares[0].subs({h: 5, x: 30, L: 80, mu: 1}))
 
 
 def _optimum(t: Table) -> None:
-    page = main_shim()
+    derivation = main_shim()
     place, multiplier, strength = t.read(["t", "lambda", "P"])
-    best = {d: page["widest"]}
-    shim = page["shim"].subs(d, -place)
+    best = {d: derivation["widest"]}
+    shim = derivation["shim"].subs(d, -place)
     solution = {place: -t0 / 2, h: t0 / 2, delta: f0 * t0 / (8 * M)}
-    edge, channel = shim.subs(x, 0), shim.subs(x, -t0)
-    t.formula("24", "His shim minimises the field in the channel: its slope along the allowed family", 0, page["channel slope"].subs(best))
-    t.formula("25", "His shim cancels the dip at the edge", edge.subs(solution), page["dip"].subs(x, 0))
-    t.formula("26", "And the dip's slope", shim.diff(x).subs(x, 0).subs(solution), page["dip"].diff(x).subs(x, 0))
+    edge = shim.subs(x, 0)
+    channel = shim.subs(x, -t0)
+    t.formula("24", "His shim minimises the field in the channel: its slope along the allowed family", 0, derivation["channel slope"].subs(best))
+    t.formula("25", "His shim cancels the dip at the edge", edge.subs(solution), derivation["dip"].subs(x, 0))
+    t.formula("26", "And the dip's slope", shim.diff(x).subs(x, 0).subs(solution), derivation["dip"].diff(x).subs(x, 0))
     lagrangian = channel + multiplier * edge
     found = sp.solve(lagrangian.diff(delta), multiplier)[0]
     t.formula("27", "With t frozen, it is stationary in h for any h: both terms are equal", channel.diff(h).subs(place, -t0 / 2), (-found * edge.diff(h)).subs(place, -t0 / 2))
@@ -161,16 +167,16 @@ def _optimum(t: Table) -> None:
     width, height = t.read(["b", "c"])
     bar = -2 * _one("thick_infinite").subs(z, 0).xreplace({x: x + t0, delta: width / 2, h: -height / 2})
     t.formula("29", "The dip beside a bar b wide and c high, with P = 2 M b c", "2*M*b*c/(x + t0)^2", bar, {"b": 1, "c": 1})
-    dip = page["dip"].subs(f0, strength / t0**2)
+    dip = derivation["dip"].subs(f0, strength / t0**2)
     t.formula("30", "The right sides of the matching conditions", ["P/t^2", "-P/t^3"], sp.Matrix([dip, dip.diff(x) / 2]).subs(x, 0))
-    ours = sp.Matrix([-d, page["h"], page["delta"]]).subs(best)
+    ours = sp.Matrix([-d, derivation["h"], derivation["delta"]]).subs(best)
     t.formula("solution", "t, h and delta solve the mended equation 30", ["-t0/2", "t0/2", "f0*t0/(8*M)"], ours)
     example = ours.subs({t0: 8, f0: 2560, M: _GAUSS_PER_UNIT})
     t.number("example position", "The shim's distance from the edge, in cm", "4", -example[0])
     t.number("example gap", "Its gap, in cm", "8", 2 * example[1])
     t.number("example thickness", "Its thickness, in mm", "24.4", 20 * example[2])
     t.no_data("8%", "The dip is 8% of the field", "The main field is not stated.")
-    residual = page["residual"].subs(best).subs({t0: 1, f0: 1})
+    residual = derivation["residual"].subs(best).subs({t0: 1, f0: 1})
     worst = residual.subs(x, mpmath.findroot(sp.lambdify(x, residual.diff(x), "mpmath"), 0.8))
     t.number("almost fully", "The share of the dip that is cancelled at the worst place", "1.00", 1 + worst, roughly=0.1)
 

@@ -47,8 +47,11 @@ def _integral_method(t: Table) -> None:
     t.formula("7", "The integral equation for a sphere, whose own field is -M/3", applied - chi * inside / 3, inside)
     t.formula("8", "(C chi - I) H, with that C = -1/3", (-chi / 3 - 1) * inside, -applied)
 
-    matrix, field, source = sp.Matrix(2, 2, t.read(["A11", "A12", "A21", "A22"])), t.read(["H1", "H2"]), t.read(["Hc1", "Hc2"])
-    alpha, misfit = t.read("alpha"), matrix * field + source
+    matrix = sp.Matrix(2, 2, t.read(["A11", "A12", "A21", "A22"]))
+    field = t.read(["H1", "H2"])
+    source = t.read(["Hc1", "Hc2"])
+    alpha = t.read("alpha")
+    misfit = matrix * field + source
     printed = (matrix.T * matrix + alpha * sp.eye(2)) * field + matrix.T * source
     t.formula("9", "It is the gradient of Tikhonov's functional", printed, gradient((misfit.dot(misfit) + alpha * field.dot(field)) / 2, field))
 
@@ -93,7 +96,8 @@ def between_limits(limits: list[tuple[sp.Symbol, sp.Expr, sp.Expr]], column: sp.
 def _bars_and_arc(t: Table) -> None:
     # The paper's first limit is the larger one, which reverses the sign in three dimensions.
     limits = [(c, c + half, c - half) for c, half in zip((x, y, z), (1, sp.S.Half, sp.Rational(3, 4)), strict=True)]
-    flat, solid = partial(between_limits, limits[:2]), partial(between_limits, limits)
+    flat = partial(between_limits, limits[:2])
+    solid = partial(between_limits, limits)
     scale = t.read("j/(4*pi)")
     endless = scale * bar()["endless corner"].xreplace({newton.u: x, newton.v: y})
     t.formula("bar Hx", "Scan A, between the corners, for a current along +z", "j/(2*pi)*(x*log(s) + y*atan(y/x))", endless[0], transform=flat)
@@ -105,8 +109,8 @@ def _bars_and_arc(t: Table) -> None:
     printed = "-j/(4*pi)*(z*log(y + D) + y*log(z + D) - abs(x)/abs(y)*y*atan(abs(y)*z/(abs(x)*D)))"
     t.formula("parallelepiped Hz", "The same", printed, hz, transform=solid)
 
-    rho, theta, own, height = t.read(["rho", "theta", "Rp", "zp"])
-    law = scale * rings.loop()["integrand"].xreplace({rings.a: rho, rings.r: own, rings.phi: theta, rings.zeta: height - z})
+    rho, theta, point_radius, height = t.read(["rho", "theta", "Rp", "zp"])
+    law = scale * rings.loop()["integrand"].xreplace({rings.a: rho, rings.r: point_radius, rings.phi: theta, rings.zeta: height - z})
 
     def slope(printed: str, *variables: sp.Symbol) -> sp.Expr:
         return sp.Derivative(t.expand(printed), rho, z, *variables)
@@ -114,14 +118,17 @@ def _bars_and_arc(t: Table) -> None:
     text = "Differentiated back to Biot and Savart's law"
     t.formula("arc Hr", text, slope("j/(4*pi)*cos(theta)*(W + Rp*cos(theta)*log(u + W))"), law[0])
     t.formula("arc Hphi", f"{text}, with theta = phi - phi_p", slope("-j/(8*pi*Rp)*(u*W + (b^2 + v^2)*log(u + W))", theta), law[1])
-    first, third = "log(u + W) - b/v*atan(u*v/(b*W))", "Rp*cos(theta)/(2*v)*log((W - v)/(W + v))"
+    first = "log(u + W) - b/v*atan(u*v/(b*W))"
+    third = "Rp*cos(theta)/(2*v)*log((W - v)/(W + v))"
     t.formula("arc Hz", f"{text}; scan A, for z > zp", slope(f"j/(4*pi)*(v*({first}) + {third})"), law[2])
     t.formula("arc Hz mended", "With its third term inside the brace", slope(f"j/(4*pi)*v*({first} + {third})"), law[2])
     t.unreadable("arc Hz B", "Scan B", "It has ln for sin, and a broken arctangent.", law[2])
 
 
 def _positrons(t: Table) -> None:
-    xi, size, mean_square = t.read("xi"), sp.Symbol("size", positive=True), sp.Symbol("mean_square", positive=True)
+    xi = t.read("xi")
+    size = sp.Symbol("size", positive=True)
+    mean_square = sp.Symbol("mean_square", positive=True)
     energy = t.read("7 + (1/2 - xi)/2")
     t.number("positron energy", "The width of the band at 7 MeV, in percent", "7", 100 * (energy.subs(xi, 0) - energy.subs(xi, 1)) / 7)
     beyond = sp.integrate(2 * size / mean_square * sp.exp(-(size**2) / mean_square), (size, size, sp.oo))

@@ -9,7 +9,9 @@ from ..series.explicit import law_series
 from ..series.recurrence import generic_series, phi, plane_laplacian, r, z
 from .table import Table
 
-_F, _H, _P = sp.Function("F")(r, phi), sp.Function("H")(r), sp.Function("Phi")(r, phi, z)
+_F = sp.Function("F")(r, phi)
+_H = sp.Function("H")(r)
+_P = sp.Function("Phi")(r, phi, z)
 _SHORTHAND = {
     **{"F": _F, "F_r": _F.diff(r), "F_rr": _F.diff(r, 2), "F_phi": _F.diff(phi)},
     **{f"H{'_' * bool(n)}{'r' * n}": _H.diff(r, n) for n in range(5)},
@@ -54,7 +56,8 @@ def _general_theory(t: Table) -> None:
     axisymmetric = 6 * sp.expand(_radial_series(3)).coeff(z, 3)
     t.unreadable("7", "The axisymmetric recurrence", "Its operators are scrambled.", axisymmetric)
     t.no_data("8", "Equation 8", "No equation carries this number in the text.")
-    corrected, wanted = "(Hz - H0) + H0*(1 + (H0 - Hflat)/H0) + Hz*(1 - H4/Hz)", "Hz + (H0 - Hflat) + (Hz - H4)"
+    corrected = "(Hz - H0) + H0*(1 + (H0 - Hflat)/H0) + Hz*(1 - H4/Hz)"
+    wanted = "Hz + (H0 - Hflat) + (Hz - H4)"
     t.formula("9", "The corrected law is the wanted one plus each measured shortfall", corrected, wanted)
     t.formula("10", "The same for an axisymmetric field", corrected, wanted)
 
@@ -62,7 +65,8 @@ def _general_theory(t: Table) -> None:
 def _three_laws(t: Table) -> None:
     power = "z*a*r^p*(1 - p^2*(z/r)^2/6 + p^2*(p - 2)^2*(z/r)^4/120 - p^2*(p - 2)^2*(p - 4)^2*(z/r)^6/5040)"
     t.formula("11", "The power law to z^7, with its last factor bracketed", power, law_series(t.read("a*r^p"), 7))
-    series, central = _radial_series(5), t.read("H0")
+    series = _radial_series(5)
+    central = t.read("H0")
     t.formula("12", "The series Q1 of a measured correction H", _EQUATION_12, series / central)
     t.formula("after 12", "Later corrections are divided by Hz(r) in place of H0", _radial_series(3) / t.read("H0*(1 + a*r^2)"), _radial_series(3) / central)
     relativistic = law_series(1 / sp.sqrt(t.expand("u")), 5)
@@ -70,7 +74,8 @@ def _three_laws(t: Table) -> None:
     cubic = relativistic.diff(z, 3).subs(z, 0) / 6
     t.formula("13 z^3", "Its two legible coefficients", "-(1/(3*R^2*u^(3/2)) + r^2/(2*R^4*u^(5/2)))", cubic)
     beta = t.read("beta")
-    momentum, field = t.read("E0*beta/sqrt(1 - beta^2)"), t.read("H0/sqrt(1 - beta^2)")
+    momentum = t.read("E0*beta/sqrt(1 - beta^2)")
+    field = t.read("H0/sqrt(1 - beta^2)")
     t.formula("r_inf", "The radius p/(e H) at the speed of light", "E0/(e*H0)", (momentum / (t.read("e") * field)).subs(beta, 1))
     t.formula("14", "The azimuthal law, to z^5", _EQUATION_14, law_series(t.read("A*r^2 + B*r*cos(N*phi)"), 5))
     printed = t.read(_EQUATION_14)
@@ -80,7 +85,8 @@ def _three_laws(t: Table) -> None:
 
 
 def _experiment(t: Table) -> None:
-    surface, z0 = law_series(t.read("1 + a*r^2"), 7), t.read("z0")
+    surface = law_series(t.read("1 + a*r^2"), 7)
+    z0 = t.read("z0")
     t.formula("after 15", "The half-gap z0 may stand for the potential z0*", "z0", surface.subs({r: 0, z: z0}), {"z0": 1})
     t.formula("16", "The law that equation 18 produces", "H0*(1 + a*r^2)", t.read("H0") * surface.diff(z).subs(z, 0))
     gap_rule = "(H0 - H2)*z0/h"

@@ -23,7 +23,8 @@ class Table:
         ranges: Mapping[str, tuple[float, float]],
         symbols: Mapping[str, sp.Expr] | None = None,
     ) -> None:
-        self._paper, self._symbols = paper, symbols or {}
+        self._paper = paper
+        self._symbols = symbols or {}
         self._shorthand = {self.read(name): self.read(value) for name, value in shorthand.items()}
         self._ranges = self._spans(ranges)
         self.claims: list[Claim] = []

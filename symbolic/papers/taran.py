@@ -39,7 +39,8 @@ def _shield_theory(t: Table) -> None:
     t.formula("1", "The potential in each region", "(C1*r + C2/r)*cos(theta)", potential)
     field = -sp.Matrix([potential.diff(r), potential.diff(theta) / r])
     t.formula("2", "The field, for H = -grad phi; the text has +grad", ["-(C1 - C2/r^2)*cos(theta)", "(C1 + C2/r^2)*sin(theta)"], field)
-    radii, mus = t.read(["r1", "r2", "r3", "r4"]), t.read(["mu1", "mu2"])
+    radii = t.read(["r1", "r2", "r3", "r4"])
+    mus = t.read(["mu1", "mu2"])
     equations, unknowns = system.interface_equations(radii[:2], mus[:1], 1, 1)
     renamed = dict(zip(unknowns, t.read(["C11", "C12", "C22", "C23"]), strict=True))
     ours = sp.Matrix([sp.expand(e / radii[n // 2]) for n, e in enumerate(equations)]).subs(renamed)
@@ -49,7 +50,8 @@ def _shield_theory(t: Table) -> None:
     printed = "mu1*mu2/16*(1 - r1^2/r2^2)*(1 - r2^2/r3^2)*(1 - r3^2/r4^2)"
     t.formula("4", "The factor for large mu, shown for two layers", printed, _two_layers(exact, radii, mus), {"mu1": -1, "mu2": -1})
     t.formula("5", "The exact factor of two layers", _EQUATION_5, _two_layers(exact, radii, mus))
-    mean, inner = t.read(["R1 - t/2", "R1 + t/2", "R2 - t/2", "R2 + t/2"]), t.read(["R1", "R1 + t", "R2", "R2 + t"])
+    mean = t.read(["R1 - t/2", "R1 + t/2", "R2 - t/2", "R2 + t/2"])
+    inner = t.read(["R1", "R1 + t", "R2", "R2 + t"])
     alike = t.read(["mu", "mu"])
     t.formula("6", "Thin layers, with R as the mean radius that the text defines", _EQUATION_6, _two_layers(exact, mean, alike), {"t": 1, "mu": -2})
     t.formula("6 inner", "With R as the inner radius, it is equation 4", _EQUATION_6, _two_layers(system.high_permeability(2), inner, alike))
@@ -63,15 +65,16 @@ def _shield_design(t: Table) -> None:
     geometric = [45 * (75 / 45) ** (n / 5) for n in range(6)]
     best = figures.equation_4(figures.best_radii(figures.equation_4, geometric))
     t.number("6 optimum", "So is equation 6: its value, for six layers from 45 to 75 cm", f"{figures.equation_4(geometric):.0f}", best, roughly=0.1)
-    own, final = figures.uniform(6, 75), [diameter / 20 for diameter, _ in _FINAL]
-    t.number("4 own shield", "Equations 4 and 6 for those six layers, evenly spaced", f"{figures.equation_4(own):.0f}", figures.exact_factor(own), roughly=0.1)
+    six_layers = figures.uniform(6, 75)
+    final = [diameter / 20 for diameter, _ in _FINAL]
+    t.number("4 own shield", "Equations 4 and 6 for those six layers, evenly spaced", f"{figures.equation_4(six_layers):.0f}", figures.exact_factor(six_layers), roughly=0.1)
     t.number("4 final shield", "The same for the final shield, at mu = 15,000", f"{figures.equation_4(final, 15_000):.0f}", figures.exact_factor(final, 15_000), roughly=0.1)
     approximate = figures.lightest(figures.equation_4)
     t.number("six layers by 6", "The lightest shield's layers, by equation 6", "6", len(approximate))
     t.number("R6", "Its outer radius, by equation 6", "75", approximate[-1])
     t.number("six layers", "The lightest shield's layers, by the exact factor", "6", len(figures.lightest(figures.exact_factor)))
     density = "The density is not stated. The derived value is for one in g/cm^3."
-    t.no_data("weight", "170 to 180 kg/m", density, sp.Float(math.tau * sum(own) * 0.1 * 100 / 1000, 4) * t.read("density"))
+    t.no_data("weight", "170 to 180 kg/m", density, sp.Float(math.tau * sum(six_layers) * 0.1 * 100 / 1000, 4) * t.read("density"))
     t.no_data("skin depth", "0.2 mm at 50 Hz", "The resistivity is not stated.", "sqrt(2*resistivity/(100*pi*mu*mu0))")
     t.number("sensitivity", "6.55 gamma/uA over 0.4 mV/uA", "16.4", 6.55 / 0.4)
     logs = [math.log(figures.exact_factor([d / 20 for d in _MODEL[:n]], 52_000, 0.025)) for n in (1, 2, 5, 6)]

@@ -23,10 +23,13 @@ def _matrix() -> Callable[[float, float], list[list[float]]]:
 
 def exact_factor(inner_radii: Sequence[float], mu: float = 30_000, thickness: float = 0.1) -> float:
     radii = [r + step for r in inner_radii for step in (0, thickness)]
-    f, g = 1.0, 1.0
+    f = 1.0
+    g = 1.0
     for n, (inner, outer) in enumerate(itertools.pairwise(radii)):
         (a, b), (c, d) = _matrix()(1 - (inner / outer) ** 2, 1 if n % 2 else mu)
-        f, g = a * f + b * g, c * f + d * g
+        carried = a * f + b * g
+        g = c * f + d * g
+        f = carried
     return float(
         system.transfer()["growing"].subs(
             {system.l: 1, system.k: 1, system.mu: 1, system.f: f, system.g: g}
@@ -49,8 +52,12 @@ def least(function: Callable[[float], float], low: float, high: float) -> float:
     """Where a function with one minimum has it, by golden sections."""
     ratio = (math.sqrt(5) - 1) / 2
     for _ in range(40):
-        a, b = high - ratio * (high - low), low + ratio * (high - low)
-        low, high = (low, b) if function(a) < function(b) else (a, high)
+        a = high - ratio * (high - low)
+        b = low + ratio * (high - low)
+        if function(a) < function(b):
+            high = b
+        else:
+            low = a
     return (low + high) / 2
 
 
@@ -93,19 +100,25 @@ class Coil:
 
     def parts(self, x: float, y: float, z: float, angles: int = 64) -> tuple[float, float]:
         """Bz of the solenoid and of both loops, by the trapezoid rule round the windings."""
-        sums = [0.0, 0.0]
-        for n, part in itertools.product(range(angles), range(2)):
-            radius, height = ((self.a_s, self.half_length), (self.a_pp, self.z_pp))[part]
-            a, b, angle = radius * (1 + self.oval), radius * (1 - self.oval), math.tau * n / angles
-            dx, dy = x - a * math.cos(angle), y - b * math.sin(angle)
-            lever, across = -a * math.sin(angle) * dy - b * math.cos(angle) * dx, dx**2 + dy**2
-            for offset in (height - z, height + z):
-                sums[part] += (
-                    lever
-                    / math.sqrt(across + offset**2)
-                    * (1 / (across + offset**2) if part else offset / across)
-                )
-        return sums[0], sums[1]
+        sheet = 0.0
+        loops = 0.0
+        for n in range(angles):
+            angle = math.tau * n / angles
+            lever, across = self._seen_from(x, y, self.a_s, angle)
+            for offset in (self.half_length - z, self.half_length + z):
+                sheet += lever * offset / (across * math.sqrt(across + offset**2))
+            lever, across = self._seen_from(x, y, self.a_pp, angle)
+            for offset in (self.z_pp - z, self.z_pp + z):
+                loops += lever / (across + offset**2) ** 1.5
+        return sheet, loops
+
+    def _seen_from(self, x: float, y: float, radius: float, angle: float) -> tuple[float, float]:
+        """For one element of a winding: (dl x R)_z, and the square of R within its plane."""
+        a = radius * (1 + self.oval)
+        b = radius * (1 - self.oval)
+        dx = x - a * math.cos(angle)
+        dy = y - b * math.sin(angle)
+        return -a * math.sin(angle) * dy - b * math.cos(angle) * dx, dx**2 + dy**2
 
     def deviation(self, r: float, z: float) -> float:
         here, centre = (
@@ -137,13 +150,12 @@ class Coil:
 
 @cache
 def _samples(coil: Coil) -> list[tuple[float, float, float]]:
-    size, rule = (
-        float(garrett()["a_s"]),
-        [(float(t + 1) / 2, float(w)) for t, w in zip(*gauss(8), strict=True)],
-    )
+    size = float(garrett()["a_s"])
+    rule = [(float(t + 1) / 2, float(w)) for t, w in zip(*gauss(8), strict=True)]
     angles = [math.pi * (n + 0.5) / 8 for n in range(4)] if coil.oval else [0.0]
     samples = []
     for (across, first), (along, second), angle in itertools.product(rule, rule, angles):
-        r, z = 0.6775 * size * math.sqrt(across), 0.6775 / 2 * size * along
+        r = 0.6775 * size * math.sqrt(across)
+        z = 0.6775 / 2 * size * along
         samples.append((first * second, *coil.parts(r * math.cos(angle), r * math.sin(angle), z)))
     return samples

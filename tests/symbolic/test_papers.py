@@ -7,7 +7,7 @@ import pytest
 import sympy as sp
 
 import magforge as mf
-from magforge.symbolic.claims import slips
+from magforge.symbolic.claims import misprints
 from magforge.symbolic.claims.judge import judge
 from magforge.symbolic.papers import PAPERS
 
@@ -24,7 +24,13 @@ APPROXIMATE = {
     "dzyuba1977": "eddy currents",
     "taran1973": "4, 6, 6 optimum, linear growth, sigma",
 }
-every_paper = pytest.mark.parametrize("paper", PAPERS)
+every_paper = pytest.mark.parametrize(
+    "paper",
+    [
+        name if name == "sarkisyan1961" else pytest.param(name, marks=pytest.mark.slow)
+        for name in PAPERS
+    ],
+)
 
 
 @cache
@@ -50,7 +56,7 @@ def mutants(claim):
         return
     # One term only, since a change to every copy of an angle can leave an identity true.
     term = formula.args[-1] if isinstance(formula, sp.Add) else formula
-    steeper = next((formula - term + mutant for _, mutant in slips.exponents(term)), None)
+    steeper = next((formula - term + mutant for _, mutant in misprints.exponents(term)), None)
     if steeper is None:
         steeper = (
             10 * formula
@@ -73,6 +79,7 @@ def test_every_claim_that_holds_fails_when_it_is_mutated(paper):
     assert len(holding) > 10 and not survivors
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("paper", "id", "value"),
     [
@@ -86,6 +93,7 @@ def test_recomputed_numbers(paper, id, value):
     assert findings(paper)[id].counterexample.derived == pytest.approx(value, rel=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("paper", "id", "cause"),
     [

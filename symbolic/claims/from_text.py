@@ -27,7 +27,7 @@ Read = Callable[..., sp.Expr]
 _Sides = tuple[sp.Expr, sp.Expr, str]
 
 
-def own_claim(
+def claim_from_text(
     source: str,
     id: str,
     kind: str,
@@ -46,11 +46,11 @@ def own_claim(
 
     def read(text: Any, **names: sp.Expr) -> sp.Expr:
         if isinstance(text, sp.Expr):
-            own = {
+            renamed = {
                 s: known.get(s.name, s if s.is_real else sp.Symbol(s.name, real=True))
                 for s in text.free_symbols
             }
-            return text.xreplace(own)
+            return text.xreplace(renamed)
         return parse(text, known | names, _FUNCTIONS)
 
     transcribed, derived, description = KINDS[kind](read, read(formula), **details)
@@ -124,8 +124,8 @@ def _derivation(
     component: str | None = None,
     where: Mapping[str, Any] | None = None,
 ) -> _Sides:
-    page = DERIVATIONS[_choose("derivation", derivation, DERIVATIONS)]()
-    derived = page[_choose("result", result, page.results)]
+    chosen = DERIVATIONS[_choose("derivation", derivation, DERIVATIONS)]()
+    derived = chosen[_choose("result", result, chosen.results)]
     if isinstance(derived, sp.MatrixBase):
         names = ["x", "y", "z"] if len(derived) == 3 else [str(n + 1) for n in range(len(derived))]
         derived = derived[names.index(_choose("component", component, names))]
@@ -145,7 +145,7 @@ def _derivation(
         side.xreplace({s: assumed.get(s.name, s) for s in side.free_symbols})
         for side in (formula, derived)
     ]
-    return sides[0], sides[1], f"{page.title}: {result}"
+    return sides[0], sides[1], f"{chosen.title}: {result}"
 
 
 def _choose(what: str, name: Any, known: Iterable[str]) -> str:

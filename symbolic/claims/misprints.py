@@ -1,4 +1,4 @@
-"""Small slips in a formula: to explain a difference, and to show that a check can fail."""
+"""Misprints in a formula: to explain a difference, and to show that a check can fail."""
 
 import itertools
 from collections.abc import Callable, Iterator, Sequence

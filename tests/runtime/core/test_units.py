@@ -1,0 +1,47 @@
+"""Expected values are the definitions of the units."""
+
+import math
+
+import pytest
+
+import magforge as mf
+from magforge.runtime.core import units
+
+SIZES = {
+    "m": {"meter": 1, "cm": 1e-2, "mm": 1e-3, "um": 1e-6, "km": 1e3, "inch": 0.0254},
+    "T": {"tesla": 1, "mT": 1e-3, "uT": 1e-6, "nT": 1e-9, "G": 1e-4, "kG": 0.1, "mG": 1e-7}
+    | {"Oe": 1e-4, "kOe": 0.1, "mOe": 1e-7, "gamma": 1e-9, "A/m": 4e-7 * math.pi},
+    "A/m": {"Oe": 1e3 / (4 * math.pi), "kOe": 1e6 / (4 * math.pi), "A/cm": 100, "kA per m": 1e3},
+    "A": {"At": 1, "kA": 1e3, "mA": 1e-3, "MA": 1e6},
+    "rad": {"radians": 1, "mrad": 1e-3, "deg": math.pi / 180},
+    "eV": {"eV": 1, "meV": 1e-3, "keV": 1e3, "MeV": 1e6, "MEV": 1e6, "GeV": 1e9, "TeV": 1e12},
+    "kg/m^3": {"g/cm^3": 1e3, "kg m**-3": 1},
+    "s": {"s": 1, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "ps": 1e-12},
+    "eV/c": {"MeV/c": 1e6},
+    "Hz": {"Hz": 1, "kHz": 1e3, "MHz": 1e6},
+    "": {"1": 1, "%": 1e-2, "ppm": 1e-6},
+}
+
+
+@pytest.mark.parametrize("wanted", SIZES)
+def test_sizes(wanted):
+    for unit, size in SIZES[wanted].items():
+        assert units.quantity(f"-2,5 {unit}", wanted) == pytest.approx(-2.5 * size, 1e-14, abs=0)
+
+
+@pytest.mark.parametrize(
+    ("text", "wanted", "message"),
+    [
+        ("1 kg", "m", "does not convert to m"),
+        ("1 m", "", "a plain number"),
+        ("1,500 mm", "m", "decimals or thousands"),
+        ("1 ma", "A", "ambiguous"),
+        ("1 mmm", "m", "did you mean 'mm'"),
+        ("1 m//s", "m", "cannot read the unit"),
+        ("one", "m", "not a finite number"),
+        ("1e999", "m", "not a finite number"),
+    ],
+)
+def test_refusals(text, wanted, message):
+    with pytest.raises(mf.InputError, match=message):
+        units.quantity(text, wanted)
