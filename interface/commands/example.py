@@ -9,6 +9,7 @@ from pathlib import Path
 
 import click
 
+from .. import examples
 from ..runtime.core import checks
 from ..runtime.core.errors import InputError
 from ..runtime.core.writing import write_folder
@@ -21,22 +22,19 @@ from ..runtime.core.writing import write_folder
 )
 def example(name: str | None, folder: Path | None) -> None:
     """List the examples, run the script NAME, or copy them all out."""
-    from .. import examples
-
     shipped = sorted(
         p for p in Path(examples.__path__[0]).iterdir() if not p.name.startswith(("_", "."))
     )
     scripts = {path.stem: path for path in shipped if path.suffix == ".py"}
-    if name and (
-        models := [p for p in shipped if name in (p.name, p.stem) and p.suffix == ".toml"]
-    ):
+    models = [path for path in shipped if path.suffix == ".toml" and name in (path.name, path.stem)]
+    if models:
         command = re.search(r"magforge .*", models[0].read_text("utf-8"))
         raise InputError(
             f"{models[0].name} is a model file; "
             f"copy it out with --copy DIR, and run {command[0] if command else 'it'} there"
         )
     if name:
-        checks.choice("the example", name := name.removesuffix(".py"), scripts)
+        name = checks.choice("the example", name.removesuffix(".py"), scripts)
     if folder:
         files = {path.name: path.read_text("utf-8") for path in shipped}
         for file, text in files.items():

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import sys
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -22,7 +23,7 @@ from ..runtime.core.parallel import evaluate
 from ..runtime.core.species import species
 from ..runtime.core.writing import check_writable
 from ..runtime.expansions.median_plane.plane import MedianPlane
-from ..runtime.formats import grids as formats
+from ..runtime.formats import grids
 from ..runtime.formats.table import read_points
 from ..runtime.maps.cyclotron import write_cyclotron_map
 from ..runtime.maps.field_map import FieldMap
@@ -81,67 +82,100 @@ _UNCHANGED = 1e-7  # tesla; no probe resolves less
     "--extent", help='The figure\'s left, right, bottom and top, like "-1m, 1m, 0, 50cm".'
 )
 @options.parallel
-def field(
-    model: Path,
-    points: Path | None,
-    grid: str | None,
-    out: Path | None,
-    plot: Path | None,
-    **flags: Any,
-) -> None:
+def field(model: Path, **flags: Any) -> None:
     """Evaluate a field at points, analyse it, or draw it.
 
     MODEL is a .toml model file, or a map of a median plane. Without --points or --grid, this prints
     what the model's [analysis] table asks for.
     """
-    ways = [given for given in (points, grid, flags["cyclotron"]) if given]
-    if len(ways) > 1 or (out and not ways):
-        raise InputError("give either --points or --grid, or --cyclotron")
-    if flags["cyclotron"] and not out:
-        raise InputError("--cyclotron writes a file; name it with --out")
-    check_suffix(None if flags["cyclotron"] else out, (".json", *formats.SUFFIXES))
-    if not flags["cyclotron"] and (flags["sectors"] != 1 or flags["particle"]):
-        raise InputError("--sectors and --particle describe a map for OPAL; add --cyclotron")
-    if flags["particle"]:
-        species(flags["particle"])
-    check_writable(out)
-    as_map = bool(out and out.suffix.lower() in (".h5", ".vtk", *formats.ASTRA))
-    if as_map and points:
-        raise InputError(f"{out}: this format holds a grid; give --grid")
-    canvas.check_name(plot)
-    with blaming("--extent"):
-        extent = flags["extent"] and [
-            units.quantity(word, "m") for word in flags["extent"].split(",")
-        ]
-    axes = (
-        _axes("--grid", grid, 3)
-        if grid
-        else _axes("--cyclotron", flags["cyclotron"], 1)
-        if flags["cyclotron"]
-        else []
-    )
-    places = read_points(points, flags["columns"]) if points else None
-    source, wanted = _open(model, flags["order"], flags["smoothing"], flags["periodic"])
-    if out and flags["cyclotron"]:
+    asked = _Request(**flags)
+    # All that can be refused is read first, since opening the model may take a long solve.
+    asked.check()
+    extent = _extent(asked.extent) if asked.extent else None
+    axes = _axes("--grid", asked.grid, 3) if asked.grid else []
+    radii = _axes("--cyclotron", asked.cyclotron, 1) if asked.cyclotron else []
+    places = read_points(asked.points, asked.columns) if asked.points else None
+    source, analysis = _open(model, asked.order, asked.smoothing, asked.periodic)
+
+    if asked.out and radii:
         write_cyclotron_map(
-            out, source, axes[0], flags["angles"], flags["sectors"], flags["particle"]
+            asked.out, source, radii[0], asked.angles, asked.sectors, asked.particle
         )
-    elif out and as_map:
-        with options.executor(flags["workers"], flags["scheduler"]) as executor:
-            FieldMap.sample(source, axes[0], axes[1], axes[2], executor=executor).write(out)
-    elif ways:
-        places = formats.grid_points(axes).reshape(-1, 3) if places is None else places
-        emit_columns(_table(source, places, flags), out, flags["as_json"])
-    elif results := analyse(source, wanted):
-        emit_results(results, flags["as_json"])
-    elif not plot:
+    elif asked.out and asked.writes_a_map:
+        x, y, z = axes
+        with options.executor(asked.workers, asked.scheduler) as executor:
+            FieldMap.sample(source, x, y, z, executor=executor).write(asked.out)
+    elif axes or places is not None:
+        if places is None:
+            places = grids.grid_points(axes).reshape(-1, 3)
+        emit_columns(_table(source, places, asked), asked.out, asked.as_json)
+    elif results := analyse(source, analysis):
+        emit_results(results, asked.as_json)
+    elif not asked.plot:
         raise InputError(
             "there is nothing to do; give --points, --grid or --plot, or add an [analysis] table"
         )
-    if plot and flags["style"] in iron.STYLES:
-        canvas.save(iron.plot_iron(source, flags["style"], extent), plot)
-    elif plot:
-        canvas.save(plot_field(source, flags["plane"], flags["style"], extent), plot)
+
+    if asked.plot and asked.style in iron.STYLES:
+        canvas.save(iron.plot_iron(source, asked.style, extent), asked.plot)
+    elif asked.plot:
+        canvas.save(plot_field(source, asked.plane, asked.style, extent), asked.plot)
+
+
+@dataclass(frozen=True)
+class _Request:
+    """The command's options."""
+
+    points: Path | None
+    columns: str | None
+    grid: str | None
+    order: int | None
+    smoothing: str | None
+    periodic: bool | None
+    strength: bool
+    gradient: bool
+    residuals: bool
+    out: Path | None
+    cyclotron: str | None
+    angles: int
+    sectors: int
+    particle: str | None
+    as_json: bool
+    plot: Path | None
+    plane: str
+    style: str
+    extent: str | None
+    workers: int | None
+    scheduler: str | None
+
+    @property
+    def writes_a_map(self) -> bool:
+        return bool(self.out and self.out.suffix.lower() in (".h5", ".vtk", *grids.ASTRA))
+
+    def check(self) -> None:
+        """Refuse options that do not go together, and files that cannot be written."""
+        ways = [given for given in (self.points, self.grid, self.cyclotron) if given]
+        if len(ways) > 1 or (self.out and not ways):
+            raise InputError("give either --points or --grid, or --cyclotron")
+        if self.cyclotron and not self.out:
+            raise InputError("--cyclotron writes a file; name it with --out")
+        if not self.cyclotron:
+            check_suffix(self.out, (".json", *grids.SUFFIXES))
+            if self.sectors != 1 or self.particle:
+                raise InputError(
+                    "--sectors and --particle describe a map for OPAL; add --cyclotron"
+                )
+        if self.particle:
+            species(self.particle)
+        check_writable(self.out)
+        if self.writes_a_map and self.points:
+            raise InputError(f"{self.out}: this format holds a grid; give --grid")
+        canvas.check_name(self.plot)
+
+
+def _extent(text: str) -> list[float]:
+    with blaming("--extent"):
+        return [units.quantity(word, "m") for word in text.split(",")]
 
 
 def _open(
@@ -177,37 +211,43 @@ def _axes(option: str, text: str, number: int) -> list[Array]:
     ranges = [axis.split(":") for axis in text.split(",")]
     with blaming(option):
         if len(ranges) != number or any(len(words) not in (1, 3) for words in ranges):
+            if number == 1:
+                raise InputError("write start:stop:count")
             raise InputError(
                 'write three axes, each a length or start:stop:count, like "0:1m:11, 0, 0"'
-                if number == 3
-                else "write start:stop:count"
             )
-        counts = [
-            checks.whole("a count", units.quantity(w[2], ""), 2, MAX_GRID_POINTS) if w[1:] else 1
-            for w in ranges
-        ]
+        counts = [_count(words) for words in ranges]
         checks.whole("the number of points", math.prod(counts), 1, MAX_GRID_POINTS)
-        ends = [[units.quantity(word, "m") for word in (words * 2)[:2]] for words in ranges]
-    return [
-        np.linspace(start, stop, count) for (start, stop), count in zip(ends, counts, strict=True)
-    ]
+        axes = []
+        for words, count in zip(ranges, counts, strict=True):
+            start = units.quantity(words[0], "m")
+            stop = units.quantity(words[1], "m") if count > 1 else start
+            axes.append(np.linspace(start, stop, count))
+    return axes
 
 
-def _table(source: Field, places: Array, flags: dict[str, Any]) -> dict[str, Array]:
-    with options.executor(flags["workers"], flags["scheduler"]) as executor:
+def _count(words: list[str]) -> int:
+    if len(words) == 1:
+        return 1
+    return checks.whole("a count", units.quantity(words[2], ""), 2, MAX_GRID_POINTS)
+
+
+def _table(source: Field, places: Array, asked: _Request) -> dict[str, Array]:
+    show_progress = sys.stderr.isatty() and len(places) > 10_000
+    with options.executor(asked.workers, asked.scheduler) as executor:
 
         def compute(quantity: str) -> Array:
-            show = sys.stderr.isatty() and len(places) > 10_000
-            return evaluate(source, places, quantity, executor, chunk=2**16, progress=show)
+            return evaluate(source, places, quantity, executor, chunk=2**16, progress=show_progress)
 
         table = _named(places, "{} [m]") | _named(compute("B"), "B{} [T]")
-        if flags["strength"]:
+        if asked.strength:
             table |= _named(compute("H"), "H{} [A/m]")
-        if flags["gradient"] or flags["residuals"]:
+        if asked.gradient or asked.residuals:
             slopes = compute("gradient")
-    for row, axis in enumerate("xyz" if flags["gradient"] else ""):
-        table |= _named(slopes[:, row], f"dB{axis}/d{{}} [T/m]")
-    if flags["residuals"]:
+    if asked.gradient:
+        for row, axis in enumerate("xyz"):
+            table |= _named(slopes[:, row], f"dB{axis}/d{{}} [T/m]")
+    if asked.residuals:
         twist = slopes - slopes.transpose(0, 2, 1)
         table["divB [T/m]"] = np.trace(slopes, axis1=1, axis2=2)
         table["curlB [T/m]"] = np.linalg.norm(twist[:, [2, 0, 1], [1, 2, 0]], axis=1)

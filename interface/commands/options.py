@@ -24,10 +24,9 @@ plot = click.option("--plot", type=FILE, help="Draw a figure in this .png, .svg 
 
 
 def parallel(command: Callable[..., Any]) -> Callable[..., Any]:
-    command = click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler.")(
-        command
-    )
-    return click.option("--workers", type=int, help="Run on this many processes.")(command)
+    workers = click.option("--workers", type=int, help="Run on this many processes.")
+    scheduler = click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler.")
+    return workers(scheduler(command))
 
 
 @contextmanager

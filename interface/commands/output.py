@@ -42,7 +42,7 @@ def to_json(value: Any) -> str:
 
 def emit_columns(columns: Mapping[str, Array], out: Path | None, as_json: bool) -> None:
     """Columns are named like "Bx [T]". JSON and NPZ drop the unit, which is always SI."""
-    bare: dict[str, Any] = {name.partition(" [")[0]: values for name, values in columns.items()}
+    bare = _without_units(columns)
     if as_json:
         sys.stdout.write(to_json(bare))
     elif not out:
@@ -62,29 +62,32 @@ def emit_columns(columns: Mapping[str, Array], out: Path | None, as_json: bool) 
 def emit_results(results: Mapping[str, Any], as_json: bool) -> None:
     """Figures, and tables as mappings of columns. Names carry their unit, which JSON drops."""
 
-    def bare(item: Any) -> Any:
-        return (
-            {key.partition(" [")[0]: bare(value) for key, value in item.items()}
-            if isinstance(item, Mapping)
-            else item
-        )
-
     if as_json:
-        sys.stdout.write(to_json(bare(results)))
+        sys.stdout.write(to_json(_without_units(results)))
         return
     figures = {name: value for name, value in results.items() if not isinstance(value, Mapping)}
     width = max(map(len, figures), default=0)
     blocks = ["\n".join(f"{name:{width}}  {_cell(value)}" for name, value in figures.items())]
     for name, columns in results.items():
         if isinstance(columns, Mapping):
-            cells = [[heading, *map(_cell, column)] for heading, column in columns.items()]
-            padded = [[cell.ljust(max(map(len, column))) for cell in column] for column in cells]
-            blocks.append(
-                "\n".join(
-                    [name, *("  ".join(["", *row]).rstrip() for row in zip(*padded, strict=True))]
-                )
-            )
+            blocks.append("\n".join([name, *_aligned(columns)]))
     sys.stdout.write("\n\n".join(block for block in blocks if block) + "\n")
+
+
+def _without_units(item: Any) -> Any:
+    if not isinstance(item, Mapping):
+        return item
+    return {name.partition(" [")[0]: _without_units(value) for name, value in item.items()}
+
+
+def _aligned(columns: Mapping[str, Any]) -> list[str]:
+    """The indented lines of a table."""
+    padded = []
+    for heading, column in columns.items():
+        cells = [heading, *map(_cell, column)]
+        width = max(map(len, cells))
+        padded.append([cell.ljust(width) for cell in cells])
+    return ["  ".join(["", *row]).rstrip() for row in zip(*padded, strict=True)]
 
 
 def _cell(value: Any) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import numpy as np
@@ -23,30 +24,26 @@ def axis(unit: str) -> schema.Reader:
         ends = checks.array("start and stop", [start, stop])
         return np.linspace(ends[0], ends[1], checks.whole("count", count, 1, _MOST // 10))
 
-    evenly = schema.table(
-        spaced,
-        {"start": schema.quantity(unit), "stop": schema.quantity(unit), "count": schema.integer},
-    )
-    return lambda value: (
-        evenly(value)
-        if isinstance(value, dict)
-        else checks.array("it", schema.quantities(unit)(value)).ravel()
-    )
+    def read(value: Any) -> Array:
+        if not isinstance(value, dict):
+            return checks.array("it", schema.quantities(unit)(value)).ravel()
+        end = schema.quantity(unit)
+        return schema.table(spaced, {"start": end, "stop": end, "count": schema.integer})(value)
+
+    return read
 
 
 def _grid(**axes: Array) -> Array:
     polar = "r" in axes or "phi" in axes
     if polar and ("x" in axes or "y" in axes):
         raise InputError("give x and y, or r and phi, but not both")
-    own = [axes.get(name, np.zeros(1)) for name in (("r", "phi", "z") if polar else "xyz")]
-    checks.whole(
-        "the number of points",
-        float(np.prod([len(values) for values in own], dtype=float)),
-        1,
-        _MOST,
-    )
-    first, second, z = (values.ravel() for values in np.meshgrid(*own, indexing="ij"))
-    return np.column_stack([*(on_plane(first, second)[:, :2].T if polar else (first, second)), z])
+    names = ("r", "phi", "z") if polar else ("x", "y", "z")
+    lines = [axes.get(name, np.zeros(1)) for name in names]
+    checks.whole("the number of points", math.prod(map(len, lines)), 1, _MOST)
+    first, second, z = (values.ravel() for values in np.meshgrid(*lines, indexing="ij"))
+    if polar:
+        return np.column_stack([on_plane(first, second)[:, :2], z])
+    return np.column_stack([first, second, z])
 
 
 def points(value: Any) -> Array:
@@ -54,7 +51,6 @@ def points(value: Any) -> Array:
     if isinstance(value, str):
         return read_points(schema.path(value))
     if isinstance(value, dict):
-        return schema.table(_grid, {}, {"phi": axis("rad"), **dict.fromkeys("xyzr", axis("m"))})(
-            value
-        )
+        axes = dict.fromkeys("xyzr", axis("m")) | {"phi": axis("rad")}
+        return schema.table(_grid, {}, axes)(value)
     return checks.array("it", checks.points(schema.LENGTHS(value)).reshape(-1, 3))

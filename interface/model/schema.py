@@ -85,9 +85,9 @@ def read_keys(contents: Any, required: Keys, optional: Keys | None = None) -> di
 
 def read_job(contents: Any, required: Keys, optional: Keys | None = None) -> dict[str, Any]:
     """The top of a model file. It passes over the tables of other commands, so one file serves all."""
-    own = {*required, *(optional or {})}
+    wanted = {*required, *(optional or {})}
     return read_keys(
-        {key: value for key, value in contents.items() if key in own or key not in _JOBS},
+        {key: value for key, value in contents.items() if key in wanted or key not in _JOBS},
         required,
         optional,
     )
@@ -187,5 +187,10 @@ def expect(value: Any, kind: Any, description: str) -> Any:
     return value
 
 
-LENGTH, ANGLE, TESLA, NUMBER = quantity("m"), quantity("rad"), quantity("T"), quantity("")
-LENGTHS, TESLAS, NUMBERS = quantities("m"), quantities("T"), quantities("")
+LENGTH = quantity("m")
+ANGLE = quantity("rad")
+TESLA = quantity("T")
+NUMBER = quantity("")
+LENGTHS = quantities("m")
+TESLAS = quantities("T")
+NUMBERS = quantities("")

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
-import os
+import re
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 import numpy as np
 
+from .. import sources as source_classes
 from ..runtime.core import checks
 from ..runtime.core.errors import InputError
 from ..runtime.core.field import Field, Sum
+from ..runtime.core.quantities import Angle, FilePath, Numbers
 from ..runtime.core.species import Particle
 from ..runtime.design.coils.system import CoilSystem
 from ..runtime.design.copies import mirrored, repeated
@@ -19,36 +22,37 @@ from ..runtime.expansions.median_plane.plane import MedianPlane
 from ..runtime.maps.field_map import FieldMap
 from ..runtime.solvers.shields.finite import FiniteShield
 from ..runtime.solvers.shields.shells import Shield
-from ..runtime.sources.between_poles import BetweenPoles
-from ..runtime.sources.coils import Arc, ConicalCoil, Racetrack, ThickSolenoid
-from ..runtime.sources.conductors import Bar, Loop, Solenoid, UniformField, Wire
-from ..runtime.sources.curved_shim import CurvedShim
-from ..runtime.sources.magnets import Cuboid, Cylinder, Dipole
-from ..runtime.sources.polyhedron import ExtrudedPolygon, Polyhedron
-from ..runtime.sources.polyline import Polyline
-from ..runtime.sources.shims import FlatShim, RodShim
 from . import iron, schema, shields
-from .schema import (
-    ANGLE,
-    LENGTH,
-    LENGTHS,
-    NUMBERS,
-    TESLA,
-    TESLAS,
-    Keys,
-    Reader,
-    flag,
-    integer,
-    text,
-)
+from .schema import Keys, Reader, text
+from .signatures import arguments_of, keys_of, table_of
 
 
-def load_model(path: str | os.PathLike[str]) -> Field:
-    """The total field of the sources in a model file."""
+def load_model(path: FilePath) -> Field:
+    """Read the sources of a model file.
+
+    Parameters
+    ----------
+    path : str or path
+        A TOML file. Each `[[source]]` table has a `type`, such as "loop", and the arguments of that
+        class as its keys. Values are in SI, or are text with a unit.
+
+    Returns
+    -------
+    Field
+        The one source, or the sum of them all.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> source = '[[source]]\\ntype = "loop"\\nradius = "50 cm"\\ncurrent = 100'
+    >>> _ = Path("loop.toml").write_text(f"format = 1\\n{source}")
+    >>> mf.load_model("loop.toml")
+    <Loop(radius=0.5, current=100.0)>
+    """
     return read_model(path)[0]
 
 
-def read_model(path: str | os.PathLike[str]) -> tuple[Field, dict[str, Any]]:
+def read_model(path: FilePath) -> tuple[Field, dict[str, Any]]:
     """The field, and what the model's `[analysis]` table asks for."""
     with schema.document(path) as contents:
         analysis = schema.table(dict, {}, iron.ANALYSIS)
@@ -78,33 +82,38 @@ def _with_copies(contents: Any) -> Field:
 
 
 def particle(value: Any) -> str | Particle:
-    keys = {"mass": schema.quantity("eV"), "charge": schema.NUMBER}
-    return value if isinstance(value, str) else schema.table(Particle, keys, {"name": text})(value)
+    return value if isinstance(value, str) else table_of(Particle)(value)
 
 
-def _rotation(axis: Any, angle: float) -> Any:
-    from scipy.spatial.transform import Rotation
+def _rotation(axis: Numbers, angle: Angle) -> Any:
+    from scipy.spatial.transform import Rotation  # slow to import
 
     direction = checks.array("axis", axis, (3,))
     if not direction.any():
         raise InputError("the axis has no direction; give one such as [0, 0, 1]")
-    return Rotation.from_rotvec(
-        direction / np.linalg.norm(direction) * checks.number("angle", angle)
-    )
+    unit = direction / np.linalg.norm(direction)
+    return Rotation.from_rotvec(unit * checks.number("angle", angle))
 
 
-def _source(build: Callable[..., Field], required: Keys, optional: Keys | None = None) -> Reader:
+def _placed(build: Callable[..., Field], keys: Callable[[], tuple[Keys, Keys]]) -> Reader:
     """Every source may be turned about its centre, and then moved."""
 
-    def place(rotation: Any = (), position: Any = None, name: str = "", **arguments: Any) -> Field:
+    def place(rotation: Any = (), position: Any = None, **arguments: Any) -> Field:
+        arguments.pop("name", None)
         field = build(**arguments)
         for turn in rotation:
             field = field.rotated(turn)
         return field if position is None else field.moved(checks.array("position", position, (3,)))
 
-    turns = schema.each(schema.table(_rotation, {"axis": NUMBERS, "angle": ANGLE}))
-    placement = {"position": LENGTHS, "rotation": turns, "name": text}
-    return schema.table(place, required, {**(optional or {}), **placement})
+    def read(contents: Any) -> Field:
+        required, optional = keys()
+        return place(**schema.read_keys(contents, required, {**optional, **_PLACEMENT}))
+
+    return read
+
+
+def _source(build: Callable[..., Field], **readers: Reader) -> Reader:
+    return _placed(build, cache(lambda: keys_of(build, **readers)))
 
 
 def _law(formula: str, order: int = 11, parameters: dict[str, float] | None = None) -> Field:
@@ -113,73 +122,30 @@ def _law(formula: str, order: int = 11, parameters: dict[str, float] | None = No
     return MedianPlane.from_formula(formula, order, **(parameters or {}))
 
 
-_COPIES = {
-    "mirror": iron.KEYS["mirror"],
-    "repeat": schema.table(dict, {"count": integer}, {"reverse_currents": flag, "spin": integer}),
+def _type_name(class_name: str) -> str:
+    """thick_solenoid for ThickSolenoid."""
+    return re.sub(r"(?<!^)(?=[A-Z])", "_", class_name).lower()
+
+
+_PLACEMENT = {
+    "position": schema.LENGTHS,
+    "rotation": schema.each(table_of(_rotation)),
+    "name": text,
 }
-_SHIM = {"gap": LENGTH, "polarization": TESLA}
-_CURRENT, _MAGNET = {"current": schema.quantity("A")}, {"polarization": TESLAS}
-_ROUND, _TOLERANCE = {"radius": LENGTH, "length": LENGTH}, {"tolerance": schema.NUMBER}
-_RING = {"radii": LENGTHS, **_CURRENT}
-_ENDS = {"pair": flag, "height": LENGTH}
+_COPIES = {
+    "mirror": schema.each(arguments_of(mirrored, without=["bodies"])),
+    "repeat": arguments_of(repeated, without=["bodies"]),
+}
 KINDS = {
-    "field_map": _source(FieldMap.read, {"path": schema.path}, {"outside": text, "columns": text}),
-    "finite_shield": _source(FiniteShield, *shields.FINITE_KEYS),
-    "coil_system": _source(CoilSystem, {"coils": shields.COILS}, {"shield": shields.FINITE}),
-    "between_poles": _source(
-        BetweenPoles, {"source": sources, "gap": LENGTH}, {"mu": schema.NUMBER, **_TOLERANCE}
-    ),
-    "isochronous_law": _source(
-        isochronous_law, {"particle": particle, "central_field": TESLA}, {"order": integer}
-    ),
-    "iron": _source(iron.solved, {}, iron.KEYS),
-    "loop": _source(Loop, {"radius": LENGTH, **_CURRENT}),
-    "polyline": _source(Polyline, {"vertices": LENGTHS, **_CURRENT}),
-    "wire": _source(Wire, _CURRENT),
-    "bar": _source(Bar, {"size": LENGTHS, **_CURRENT}),
-    "solenoid": _source(Solenoid, _ROUND | _CURRENT),
-    "arc": _source(
-        Arc, {"height": LENGTH, **_RING}, {"angles": schema.quantities("rad"), **_TOLERANCE}
-    ),
-    "thick_solenoid": _source(ThickSolenoid, {"length": LENGTH, **_RING}, _TOLERANCE),
-    "conical_coil": _source(
-        ConicalCoil,
-        {"inner_radii": LENGTHS, "thickness": LENGTH, "length": LENGTH, **_CURRENT},
-        _TOLERANCE,
-    ),
-    "racetrack": _source(Racetrack, {"straight": LENGTH, "height": LENGTH, **_RING}, _TOLERANCE),
-    "uniform_field": _source(UniformField, {"flux_density": TESLAS}),
-    "dipole": _source(Dipole, {"moment": schema.quantities("A m^2")}),
-    "cylinder": _source(Cylinder, _ROUND | _MAGNET),
-    "polyhedron": _source(
-        Polyhedron, {"vertices": LENGTHS, "faces": schema.each(schema.each(integer)), **_MAGNET}
-    ),
-    "extruded_polygon": _source(ExtrudedPolygon, {"outline": LENGTHS, "height": LENGTH, **_MAGNET}),
-    "curved_shim": _source(
-        CurvedShim,
-        {"thickness": LENGTH, **_ROUND, **_SHIM},
-        {"thin": flag, "first_order": flag, **_ENDS, **_TOLERANCE},
-    ),
-    "law": _source(
-        _law,
-        {"formula": text},
-        {"order": integer, "parameters": schema.named(schema.quantity(None))},
-    ),
-    "median_plane_map": _source(
-        MedianPlane.read,
-        {"path": schema.path},
-        {"order": integer, "smoothing": LENGTH, "columns": text, "periodic": flag},
-    ),
-    "cuboid": _source(Cuboid, {"size": LENGTHS, **_MAGNET}),
-    "rod_shim": _source(RodShim, {"area": schema.quantity("m^2"), **_SHIM}, _ENDS),
-    "flat_shim": _source(
-        FlatShim,
-        {"thickness": LENGTH, **_SHIM},
-        {"length": LENGTH, "semi_infinite": flag, "thin": flag, **_ENDS},
-    ),
-    "shield": _source(
-        Shield,
-        {"inner_radii": LENGTHS, "thickness": LENGTHS, "mu": NUMBERS},
-        {"shape": text, "multipole": integer, "applied": TESLA},
-    ),
+    _type_name(name): _source(getattr(source_classes, name)) for name in source_classes.__all__
+} | {
+    "between_poles": _source(source_classes.BetweenPoles, source=sources),
+    "law": _source(_law, parameters=schema.named(schema.quantity(None))),
+    "isochronous_law": _source(isochronous_law),
+    "median_plane_map": _source(MedianPlane.read),
+    "field_map": _source(FieldMap.read),
+    "shield": _source(Shield),
+    "finite_shield": _source(FiniteShield, layers=shields.FINITE_KEYS[0]["layers"]),
+    "coil_system": _source(CoilSystem, shield=shields.FINITE),
+    "iron": _placed(iron.solved, lambda: ({}, iron.KEYS)),
 }
