@@ -1,202 +1,175 @@
-"""The response of the field to each shim, and the search among them."""
+"""The response of the field to each shim, and the choice among them."""
 
 from __future__ import annotations
 
 import warnings
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from ...core import checks
 from ...core.checks import Array
 from ...core.errors import AccuracyWarning, ConvergenceError, InputError
-from ...core.field import Field, Sum
-from ...sources.between_poles import BetweenPoles
-from ...sources.shims import Column, Shim
+from ...core.field import Field, Sum, rows_of
+from ...numerics.amounts import AmountProblem
+from ...numerics.objective import Objective
+from ...numerics.selection import select
+from ...sources.curved_shim import CurvedShim
+from ...sources.shims import Column, RodShim, resized, size_of
+from .geometry import with_images
+from .limits import Limit
 
-if TYPE_CHECKING:
-    from ...numerics.linear import Problem
+Shims: TypeAlias = dict[int, Column]  # by the numbers of their sites
 
 _PASSES = 40  # in which the responses of thick shims are taken afresh
 _SETTLED = 1e-5  # the relative change of the amounts at which those passes end
+_IMAGE_TOLERANCE = 1e-7
+_DIFFERENCE = 1e-4  # the relative step that gives the slopes of a curved shim
 
 
-class Index:
-    """The band for n = -(r/B) dB/dr, which is linear in the shims once it is multiplied by B."""
+class Slopes(NamedTuple):
+    """dBz at each point, by a piece's place, its gap, and its thickness or area."""
 
-    def __init__(self, measured: Any, values: Array, points: Array, band: ArrayLike | None) -> None:
-        self.band = (
-            None if band is None else checks.increasing("index", checks.array("index", band, (2,)))
-        )
-        self._points = points
-        self._signs = np.sign(values)
-        if self.band is None:
-            return
-        if not isinstance(measured, Field):
-            raise InputError(
-                "a band for the field index needs the measured field as a field, not as values"
-            )
-        self.bounds = -self.rows(measured)
-        if not (self._signs.all() and np.isfinite(self.bounds).all()):
-            raise InputError(
-                "the field index is undefined where the measured Bz is zero or has no slope; "
-                "leave out those points"
-            )
-
-    def rows(self, field: Field) -> Array:
-        assert self.band is not None
-        values = field.B(self._points)[:, 2] * self._signs
-        slopes = field.gradient(self._points)[:, 2, :2]
-        fall = -np.sum(slopes * self._points[:, :2], axis=1) * self._signs
-        return np.append(self.band[0] * values - fall, fall - self.band[1] * values)
+    x: Array
+    y: Array
+    gap: Array
+    size: Array
 
 
+class _Pass(NamedTuple):
+    amounts: Array
+    cost: float
+
+
+@dataclass(frozen=True, eq=False)
 class Job:
-    """The `errors` of Bz at the `points`, and the limits within which shims must cancel them."""
+    """The `errors` of Bz at the `points`, and the rules by which shims must cancel them.
 
-    def __init__(
-        self,
-        points: Array,
-        errors: Array,
-        objective: str,
-        free_level: bool,
-        poles: float | None,
-        index: Index,
-        channel: Any,
-    ) -> None:
-        self.points = points
-        self.errors = errors
-        self.objective = objective
-        self.free_level = free_level
-        self.poles = poles
-        self._index = index
-        self._channel = None if channel is None else _checked_channel(channel)
+    `stock` holds the sizes that can be had, from zero up.
+    """
 
-    def placed(self, shims: Field) -> Field:
-        return shims if self.poles is None else BetweenPoles(shims, self.poles, tolerance=1e-7)
+    points: Array
+    errors: Array
+    objective: Objective
+    poles: float | None
+    limits: Sequence[Limit]
+    stock: Array | None
+    max_pieces: int
 
-    def after(self, pieces: dict[int, Column]) -> Array:
-        return self.errors + self.placed(Sum(pieces.values())).B(self.points)[:, 2]
+    def field_of(self, shims: Field) -> Field:
+        """With their images in any poles."""
+        return with_images(shims, self.poles, _IMAGE_TOLERANCE)
 
-    def choose(self, sites: dict[int, Column], stock: Array | None, most: int) -> dict[int, Column]:
-        """The pieces, by the numbers of their sites. `stock` starts with zero."""
-        shims = list(sites.values())
-        steps = None
-        if stock is not None:
-            steps = [stock[stock <= shim._size * (1 + 1e-12)] / shim._size for shim in shims]
-        amounts = self._settled(shims, steps, most)
+    def errors_with(self, pieces: Iterable[Column]) -> Array:
+        return self.errors + self._bz(Sum(pieces))
+
+    def choose(self, sites: Shims) -> Shims:
+        """The pieces, each a share of its site."""
+        amounts = self._settled_amounts(list(sites.values()))
         return {
-            number: shim._resized(amount * shim._size)
-            for (number, shim), amount in zip(sites.items(), amounts, strict=True)
+            number: _share_of(site, amount)
+            for (number, site), amount in zip(sites.items(), amounts, strict=True)
             if amount
         }
 
-    def slopes(self, piece: Column) -> Array:
-        """dBz at each point by the piece's x, y, gap and size."""
-        field = self.placed(piece)
-        if isinstance(piece, Shim):
-            others = [
-                field._evaluate(f"by_{name}", self.points, (3,))[:, 2]
-                for name in ("gap", piece._size_name)
-            ]
-        else:  # a curved shim is a quadrature, with no generated derivatives
-            sizes = np.array([piece._size, piece.gap])
-            scales = np.array([piece._size, min(piece.gap, piece.height)])
-            others = []
-            for step in np.diag(1e-4 * scales)[::-1]:
-                more = self.placed(piece._resized(*(sizes + step))).B(self.points)[:, 2]
-                less = self.placed(piece._resized(*(sizes - step))).B(self.points)[:, 2]
-                others.append((more - less) / (2 * step.sum()))
-        return np.column_stack([-field.gradient(self.points)[:, 2, :2], *others])
+    def slopes(self, piece: Column) -> Slopes:
+        field = self.field_of(piece)
+        gradient = field.gradient(self.points)
+        if isinstance(piece, CurvedShim):  # a quadrature, with no generated derivatives
+            gap_step = _DIFFERENCE * min(piece.gap, piece.height)
+            size_step = _DIFFERENCE * size_of(piece)
+            by_gap = self._half_difference(piece, 0.0, gap_step) / gap_step
+            by_size = self._half_difference(piece, size_step, 0.0) / size_step
+        else:
+            by_gap = rows_of(field, "by_gap", self.points)[:, 2]
+            quantity = "by_area" if isinstance(piece, RodShim) else "by_thickness"
+            by_size = rows_of(field, quantity, self.points)[:, 2]
+        # To move the piece is to move the points the other way.
+        return Slopes(x=-gradient[:, 2, 0], y=-gradient[:, 2, 1], gap=by_gap, size=by_size)
 
-    def _settled(self, shims: list[Column], steps: list[Array] | None, most: int) -> Array:
+    def _bz(self, shims: Field) -> Array:
+        return self.field_of(shims).B(self.points)[:, 2]
+
+    def _half_difference(self, piece: Column, size_step: float, gap_step: float) -> Array:
+        more = resized(piece, size_of(piece) + size_step, piece.gap + gap_step)
+        less = resized(piece, size_of(piece) - size_step, piece.gap - gap_step)
+        return (self._bz(more) - self._bz(less)) / 2
+
+    def _settled_amounts(self, sites: list[Column]) -> Array:
         """The share of each site to use, such that the real pieces keep every limit.
 
         A thick shim's field is not quite proportional to its thickness. So each pass takes the
         responses afresh at the amounts that it chose, which also makes their cost exact.
         """
-        columns = np.array([self._column(shim) for shim in shims]).T
-        thick = np.array([not shim.thin for shim in shims])
-        taken_at = np.ones(len(shims))
-        problem = self._problem(columns)
-        tried: list[tuple[float, Array]] = []
+        stock = None
+        if self.stock is not None:
+            stock = [stock_that_fits(self.stock, site) / size_of(site) for site in sites]
+        is_thick = np.array([not site.thin for site in sites])
+        responses = [self._responses(site, 1.0) for site in sites]
+        taken_at = np.ones(len(sites))
+        problem = self._problem(responses)
+        passes: list[_Pass] = []
         for _ in range(_PASSES):
-            amounts = _search(problem, steps, most)
-            close = _SETTLED * amounts.max()
-            stale = np.flatnonzero(thick & (amounts > 0) & (amounts != taken_at))
-            for k in stale:
-                piece = shims[k]._resized(amounts[k] * shims[k]._size)
-                columns[:, k] = self._column(piece) / amounts[k]
-            taken_at[stale] = amounts[stale]
+            amounts = select(problem, stock, self.max_pieces)
+            stale = np.flatnonzero(is_thick & (amounts > 0) & (amounts != taken_at))
+            for number in stale:
+                responses[number] = self._responses(sites[number], amounts[number])
+                taken_at[number] = amounts[number]
             if len(stale):
-                problem = self._problem(columns)
-            cost = problem.cost(amounts)
-            # A choice among stock sizes or sites may alternate, so any repeat is an end.
-            repeated = any(np.abs(amounts - earlier).max() <= close for _, earlier in tried)
-            tried.append((cost, amounts))
-            least, best = min(tried, key=lambda trial: trial[0])
-            if not len(stale) or (repeated and least < np.inf):
+                problem = self._problem(responses)
+            passes.append(_Pass(amounts, problem.cost(amounts)))
+            best = min(passes, key=lambda one: one.cost)
+            if not len(stale) or (best.cost < np.inf and _repeats_itself(passes)):
                 break
         else:
             # Where many choices are equally good, the amounts wander but the error is settled.
-            if least < np.inf and not np.isclose(cost, tried[-2][0], rtol=0.01, atol=0):
+            is_settled = np.isclose(passes[-1].cost, passes[-2].cost, rtol=0.01, atol=0)
+            if best.cost < np.inf and not is_settled:
                 warnings.warn(
                     "the thicknesses did not settle, so better ones may exist; use thinner sites",
                     AccuracyWarning,
                     stacklevel=4,
                 )
-        if least == np.inf:
+        if best.cost == np.inf:
             raise ConvergenceError(
                 "the search ended on pieces that break a limit; relax the limits a little, "
                 "or use thinner sites"
             )
-        return best
+        return best.amounts
 
-    def _column(self, shim: Column) -> Array:
-        """Bz at the points, then the rows of the index's band, then Bz in the channel."""
-        field = self.placed(shim)
-        parts = [field.B(self.points)[:, 2]]
-        if self._index.band is not None:
-            parts.append(self._index.rows(field))
-        if self._channel:
-            parts.append(field.B(self._channel[0])[:, 2])
-        if not np.isfinite(column := np.concatenate(parts)).all():
-            raise InputError(f"a point lies on the site {shim!r}; move one of them")
-        return column
+    def _responses(self, site: Column, amount: float) -> list[Array]:
+        """Bz at the points, then the rows of each limit; for this amount, scaled to the whole site."""
+        piece = site if amount == 1 else _share_of(site, amount)
+        field = self.field_of(piece)
+        responses = [field.B(self.points)[:, 2], *(limit.response(field) for limit in self.limits)]
+        if not all(np.isfinite(response).all() for response in responses):
+            raise InputError(f"a point lies on the site {piece!r}; move one of them")
+        return [response / amount for response in responses]
 
-    def _problem(self, columns: Array) -> Problem:
-        from ...numerics.linear import Problem
-
-        count = len(self.points)
+    def _problem(self, responses: list[list[Array]]) -> AmountProblem:
+        """From the `_responses` of each site."""
+        bz, *of_limits = (np.array(by_site).T for by_site in zip(*responses, strict=True))
         # A reversed field must pose the very same problem, or ties would be broken differently.
-        first = columns[:count, 0]
-        sign = np.sign(first[np.abs(first).argmax()]) or 1.0
-        limits = {}
-        if self._index.band is not None:
-            limits["the band of the field index"] = (columns[count : 3 * count], self._index.bounds)
-        if self._channel:
-            rows = sign * columns[-len(self._channel[0]) :]
-            bounds = np.full(2 * len(rows), self._channel[1])
-            limits["the limit on the field in the channel"] = (np.vstack([rows, -rows]), bounds)
-        return Problem(
-            sign * columns[:count], sign * self.errors, limits, self.objective, self.free_level
-        )
+        first_site = bz[:, 0]
+        sign = np.sign(first_site[np.abs(first_site).argmax()]) or 1.0
+        limits = {
+            limit.name: limit.inequalities(rows, sign)
+            for limit, rows in zip(self.limits, of_limits, strict=True)
+        }
+        return AmountProblem(sign * bz, sign * self.errors, limits, self.objective)
 
 
-def _search(problem: Problem, steps: list[Array] | None, most: int) -> Array:
-    problem.require_feasible()
-    smooth = problem.solve(np.full(problem.count, np.nan))
-    amounts = problem.fewest(smooth, most) if np.count_nonzero(smooth) > most else smooth
-    if steps:
-        amounts = problem.stocked(amounts, steps)
-    if problem.cost(amounts) == np.inf:
-        amounts = problem.nearest_allowed(smooth, steps, most)
-    return problem.exchanged(amounts, steps, most) if steps else amounts
+def stock_that_fits(stock: Array, site: Column) -> Array:
+    return stock[stock <= size_of(site) * (1 + 1e-12)]
 
 
-def _checked_channel(channel: Any) -> tuple[Array, float]:
-    if not isinstance(channel, tuple | list) or len(channel) != 2 or not np.size(channel[0]):
-        raise InputError("channel must be a pair: its points, and the most Bz in tesla there")
-    points = checks.points(channel[0]).reshape(-1, 3)
-    return points, checks.non_negative("the channel's limit", channel[1])
+def _share_of(site: Column, amount: float) -> Column:
+    return resized(site, amount * size_of(site))
+
+
+def _repeats_itself(passes: list[_Pass]) -> bool:
+    """A choice among stock sizes or sites may alternate, so the repeat of any pass is an end."""
+    *earlier, last = passes
+    closeness = _SETTLED * last.amounts.max()
+    return any(np.abs(last.amounts - one.amounts).max() <= closeness for one in earlier)

@@ -13,12 +13,11 @@ from ...core.checks import Array
 from ...core.constants import MU0
 from ...core.field import Field, pose_of
 from ...core.trials import trial_points
-from ...expansions.series_parts import split_series as split
-from ...sources.curved_shim import CurvedShim
-from ...sources.shims import Column, FlatShim
+from ...expansions.series_parts import split_series
+from ...sources.shims import Column
+from .geometry import probes_in
 
-WEAK = 0.1  # tesla; a smaller number may be an error about zero, and no main field at all
-_STATIONS = 7  # along a shim's length
+_MOST_POLARIZATION = 0.01  # of B, at a place that counts as air
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,76 +33,62 @@ class MainField:
     poles: float | None = None
     noise: float = 0.0
 
+    @classmethod
+    def uniform(cls, bz: float, points: Array, poles: float | None) -> MainField:
+        return cls(None, points, np.full(len(points), bz), poles)
+
     def at(self, shims: Sequence[Column]) -> list[Array]:
-        """For each shim, B in its own frame, of shape (ends, stations along its length, 3)."""
+        """For each shim, B in its own frame, of shape (columns, stations along its length, 3)."""
         if not shims:
             return []
         probes = [probes_in(shim, self.poles, self.points) for shim in shims]
         in_iron = []
         in_gap = []
         for shim, places in zip(shims, probes, strict=True):
-            in_iron.append(pose_of(shim).place(places.reshape(-1, 3)))
-            in_gap.append(pose_of(shim).place(places.reshape(-1, 3) * [1, 1, 0]))
-        values = self._sampled(np.vstack(in_iron), np.vstack(in_gap))
-        groups = np.split(values, np.cumsum([len(places) for places in in_iron])[:-1])
+            rows = places.reshape(-1, 3)
+            in_iron.append(pose_of(shim).place(rows))
+            in_gap.append(pose_of(shim).place(rows * [1, 1, 0]))
+
+        # One call serves all the shims.
+        flux = self._sampled(np.vstack(in_iron), np.vstack(in_gap))
+        ends = np.cumsum([len(rows) for rows in in_iron])
         return [
-            (group @ pose_of(shim).matrix).reshape(places.shape)
-            for shim, group, places in zip(shims, groups, probes, strict=True)
+            (rows @ pose_of(shim).matrix).reshape(places.shape)
+            for shim, rows, places in zip(shims, np.split(flux, ends[:-1]), probes, strict=True)
         ]
 
     def magnetise(self, shims: Sequence[Column]) -> list[Column]:
         """The shims, each polarized along the field that it sits in, where that can be told."""
         magnetised = []
-        for shim, field in zip(shims, self.at(shims), strict=True):
-            along = field[..., 2].mean()
-            if abs(along) > self.noise:
-                shim = copy.copy(shim)
-                shim.__dict__["polarization"] = math.copysign(shim.polarization, along)
-            magnetised.append(shim)
+        for shim, flux in zip(shims, self.at(shims), strict=True):
+            axial = flux[..., 2].mean()
+            magnetised.append(_polarized_along(shim, axial) if abs(axial) > self.noise else shim)
         return magnetised
 
     def _sampled(self, in_iron: Array, in_gap: Array) -> Array:
         """B in the iron; failing that, in the gap below it; failing that, at the nearest point."""
-        from scipy.spatial import KDTree
+        from scipy.spatial import KDTree  # slow to import
 
-        values = np.full(in_iron.shape, np.nan)
-        # A law or a map tells of its plane. Continued as far as the iron, it may even reverse.
-        has_series = self.field is not None and bool(split(self.field)[0])
-        for places in [in_gap] if has_series else [in_iron, in_gap]:
-            unknown = np.isnan(values[:, 2])
-            if self.field is not None and unknown.any():
-                values[unknown] = _in_air(self.field, places[unknown])
-        unknown = np.isnan(values[:, 2])
+        flux = np.full(in_iron.shape, np.nan)
+        unknown = np.ones(len(flux), dtype=bool)
+        if self.field is not None:
+            # A law or a map tells of its plane. Continued as far as the iron, it may even reverse.
+            has_series = bool(split_series(self.field).series)
+            for places in [in_gap] if has_series else [in_iron, in_gap]:
+                if unknown.any():
+                    flux[unknown] = _in_air(self.field, places[unknown])
+                    unknown = np.isnan(flux[:, 2])
         if unknown.any():
-            nearest = KDTree(self.points).query(in_gap[unknown])[1]
-            values[unknown] = np.outer(self.bz[nearest], [0, 0, 1])
-        return values
+            _, nearest = KDTree(self.points).query(in_gap[unknown])
+            flux[unknown] = np.outer(self.bz[nearest], [0, 0, 1])
+        return flux
 
 
-def spans(shim: Column, poles: float | None) -> list[tuple[float, float]]:
-    """For each of a shim's columns, z of its tip and of its far end, in its own frame."""
-    tops = shim._tops if poles is None else shim._cut_at(poles / 2)._tops
-    sides = (1, -1) if shim.pair else (1,)
-    return [(side * shim.gap / 2, side * top) for side, top in zip(sides, tops, strict=False)]
-
-
-def probes_in(shim: Column, poles: float | None, points: Array) -> Array:
-    """Places a little behind each tip, in the shim's frame, of shape (ends, stations, 3)."""
-    shares = (np.arange(_STATIONS) + 0.5) / _STATIONS - 0.5
-    stations = np.zeros((1, 3))
-    if isinstance(shim, CurvedShim):
-        angles = shares * shim.length / shim.radius
-        stations = shim.radius * np.column_stack([1 - np.cos(angles), np.sin(angles), 0 * angles])
-    elif isinstance(shim, FlatShim) and shim.length < math.inf:
-        stations = np.outer(shares, [0, shim.length, 0])
-    elif isinstance(shim, FlatShim):  # an endless plate matters where it passes the points
-        abreast = pose_of(shim).inward(points)[:, 1].mean()
-        stations[0, 1] = max(abreast, shim.gap) if shim.semi_infinite else abreast
-    heights = [
-        tip + math.copysign(min(abs(end - tip) / 2, shim.gap / 4), tip)
-        for tip, end in spans(shim, poles)
-    ]
-    return stations + np.outer(heights, [0, 0, 1])[:, None]
+def _polarized_along(shim: Column, axial_field: float) -> Column:
+    """A copy whose polarization has the sign of this field."""
+    polarized = copy.copy(shim)
+    vars(polarized)["polarization"] = math.copysign(shim.polarization, axial_field)
+    return polarized
 
 
 def _in_air(field: Field, points: Array) -> Array:
@@ -111,5 +96,6 @@ def _in_air(field: Field, points: Array) -> Array:
     with trial_points():
         flux = field.B(points)
         polarization = np.linalg.norm(flux - MU0 * field.H(points), axis=1)
-    trusted = np.isfinite(flux).all(axis=1) & (polarization <= 0.01 * np.linalg.norm(flux, axis=1))
-    return np.where(trusted[:, None], flux, np.nan)
+    is_air = polarization <= _MOST_POLARIZATION * np.linalg.norm(flux, axis=1)
+    is_trusted = is_air & np.isfinite(flux).all(axis=1)
+    return np.where(is_trusted[:, None], flux, np.nan)

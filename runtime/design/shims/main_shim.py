@@ -4,25 +4,60 @@ from __future__ import annotations
 
 import math
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...core import backend, checks
+from ....generated import main_shim as budker
+from ...core import checks
 from ...core.checks import Array
 from ...core.errors import AccuracyWarning, InputError
 from ...core.field import Field
+from ...core.quantities import FluxDensity, Length
+from ...core.threads import one_blas_thread
 from .main_field import MainField
-from .matching import Family
+from .matching import Family, Pair
 from .saturation import warn_unlike_iron
+
+TRADE_UNITS = {
+    "offset": "m",
+    "gap": "m",
+    "thickness": "m",
+    "channel_field": "T",
+    "worst_residual": "T",
+}
+_ROUNDING = 1e-12  # of a gap
 
 
 @dataclass(frozen=True, eq=False)
 class MainShim:
-    """A pair at x = -`offset` that cancels the channel's dip, and its slope, at x = 0.
+    """A pair of shims that cancels a channel's dip, and its slope, at the edge x = 0.
 
-    `channel_field` is the pair's own Bz in the channel, and `residual` is what remains of the dip at
-    `x`. `trade` lists the other pairs that match, by offset.
+    Attributes
+    ----------
+    field : Field
+        That of the pair in its place, with its images in any poles.
+    offset : float
+        The pair stands at x = -`offset`, in m.
+    gap, thickness : float
+        Of the pair, in m.
+    channel_field : float
+        The pair's own Bz in the channel, in T.
+    x : array
+        Places in the working region, out to six times the channel's distance, in m.
+    dip : array
+        By how much the channel lowers Bz at `x`, in T.
+    residual : array
+        The pair's Bz less the dip at `x`, in T.
+    trade : dict of arrays
+        Other pairs that match, in order of offset. The keys are "offset", "gap", "thickness",
+        "channel_field" and "worst_residual".
+
+    Examples
+    --------
+    >>> found = mf.main_shim(distance=0.08, dip=0.256)
+    >>> found.offset, round(found.worst_residual, 3)
+    (0.04, -0.013)
     """
 
     field: Field
@@ -37,19 +72,21 @@ class MainShim:
 
     @property
     def worst_residual(self) -> float:
+        """The residual of the greatest size, with its sign, in T."""
         return float(self.residual[np.abs(self.residual).argmax()])
 
 
+@one_blas_thread()
 def main_shim(
-    distance: float,
-    dip: float,
-    polarization: float = 2.1,
-    least_gap: float | None = None,
+    distance: Length,
+    dip: FluxDensity,
+    polarization: FluxDensity = 2.1,
+    least_gap: Length | None = None,
     thin: bool = True,
-    length: float = math.inf,
-    radius: float | None = None,
-    poles: float | None = None,
-    main_field: float | None = None,
+    length: Length = math.inf,
+    radius: Length | None = None,
+    poles: Length | None = None,
+    main_field: FluxDensity | None = None,
 ) -> MainShim:
     """The shim for a channel that lowers Bz by `dip` * (distance/(x + distance))**2.
 
@@ -77,9 +114,13 @@ def main_shim(
     main_field : float, optional
         Bz at the shim in T, for a warning if it is too weak to saturate it.
 
+    Returns
+    -------
+    MainShim
+        The pair, what it leaves of the dip, and the other pairs that match.
+
     Examples
     --------
-    >>> import magforge as mf
     >>> found = mf.main_shim(distance=0.08, dip=0.256)
     >>> round(found.gap, 4), round(found.thickness, 4)
     (0.08, 0.0306)
@@ -87,74 +128,88 @@ def main_shim(
     distance = checks.positive("distance", distance)
     dip = checks.number("dip", dip)
     polarization = checks.number("polarization", polarization)
-    level = dip if main_field is None else checks.number("main_field", main_field)
-    if not (dip * level > 0 and (polarization > 0 or polarization * dip > 0)):
+    main_field = None if main_field is None else checks.number("main_field", main_field)
+    _check_signs(dip, polarization, main_field)
+    least_gap = None if least_gap is None else checks.positive("least_gap", least_gap)
+    family = Family(
+        distance=distance,
+        dip=dip,
+        polarization=math.copysign(polarization, dip),
+        thin=bool(thin),
+        length=checks.positive("length", length, infinite=True),
+        radius=None if radius is None else checks.positive("radius", radius),
+        poles=None if poles is None else checks.positive("poles", poles),
+    )
+
+    offsets = distance * np.arange(1, 16) / 16
+    others = [_assessed(family, pair) for pair in map(family.pair_at, offsets) if pair]
+    if not others:
+        raise InputError(
+            "no pair of this kind cancels both the dip and its slope; "
+            "lengthen it, or allow a thin one"
+        )
+    trade = {name: np.array([getattr(other, name) for other in others]) for name in TRADE_UNITS}
+
+    pair = family.pair_at(_chosen_offset(family, offsets, least_gap))
+    assert pair is not None
+    chosen = _assessed(family, pair)
+    line = np.outer(chosen.x, [1, 0, 0])
+    main = None if main_field is None else MainField.uniform(main_field, line, family.poles)
+    warn_unlike_iron([family.shim(pair)], line, family.poles, main, stacklevel=4)
+    return replace(chosen, trade=trade)
+
+
+def _check_signs(dip: float, polarization: float, main_field: float | None) -> None:
+    """A positive polarization is only a size, so it goes with a dip of either sign."""
+    field_agrees = dip != 0 if main_field is None else dip * main_field > 0
+    polarization_agrees = polarization > 0 or polarization * dip > 0
+    if not (field_agrees and polarization_agrees):
         raise InputError(
             "dip and polarization must be above zero, and so must any main_field; "
             "where Bz is negative, give a negative dip"
         )
-    least = None if least_gap is None else checks.positive("least_gap", least_gap)
-    family = Family(
-        distance,
-        dip,
-        math.copysign(polarization, dip),
-        bool(thin),
-        checks.positive("length", length, infinite=True),
-        None if radius is None else checks.positive("radius", radius),
-        None if poles is None else checks.positive("poles", poles),
-    )
-    offsets = distance * np.arange(1, 16) / 16
-    matching = np.array([offset for offset in offsets if family.gap(offset)])
-    if not len(matching):
-        raise InputError(
-            "no pair of this kind cancels both the dip and its slope; lengthen it, or allow a thin one"
-        )
-    offset = _chosen_offset(family, offsets, least)
 
-    x = distance * np.linspace(0, 6, 601)
-    line = np.outer(x, [1, 0, 0])
-    wanted = backend.kernel("main_shim", "dip").arrays(x, distance, dip)[0]
 
-    def outcome(offset: float) -> tuple[Field, float, Array]:
-        """The pair, its Bz in the channel, and what it leaves of the dip."""
-        field = family.pair(offset, *family.sizes(offset))
-        return field, float(field.B([-distance, 0, 0])[2]), field.B(line)[:, 2] - wanted
-
-    others = [outcome(other) for other in matching]
-    trade = {
-        "offset": matching,
-        "gap": np.array([family.sizes(other)[0] for other in matching]),
-        "thickness": np.array([family.sizes(other)[1] for other in matching]),
-        "channel_field": np.array([channel for _, channel, _ in others]),
-        "worst_residual": np.array([max(residual, key=abs) for *_, residual in others]),
-    }
-    gap, thickness = family.sizes(offset)
-    field, channel, residual = outcome(offset)
-    main = None if main_field is None else MainField(None, line, np.full(len(x), level), poles)
-    warn_unlike_iron([family.shim(offset, gap, thickness)], line, poles, main)
+def _assessed(family: Family, pair: Pair) -> MainShim:
+    """What one pair does in the channel and in the working region. It has no trade yet."""
+    x = family.distance * np.linspace(0, 6, 601)
+    dip, _ = budker.dip(x, distance=family.distance, depth=family.dip)
+    field = family.field_of(pair)
     return MainShim(
-        field, float(offset), float(gap), float(thickness), channel, x, wanted, residual, trade
+        field=field,
+        offset=pair.offset,
+        gap=pair.gap,
+        thickness=pair.thickness,
+        channel_field=float(field.B([-family.distance, 0, 0])[2]),
+        x=x,
+        dip=dip,
+        residual=field.B(np.outer(x, [1, 0, 0]))[:, 2] - dip,
+        trade={},
     )
 
 
 def _chosen_offset(family: Family, offsets: Array, least_gap: float | None) -> float:
-    if least_gap is not None and max(map(family.gap, offsets)) > least_gap * (1 + 1e-12):
-        return family.nearest(offsets, least_gap)
-    offset = family.widest(offsets)
-    widest = family.gap(offset)
     if least_gap is None:
+        offset = family.widest(offsets)
         if family.ends_at(offset):
             warnings.warn(
                 "the gap widens until no pair matches any more, so the widest pair is an extreme "
                 "one; choose a least_gap from the trade",
                 AccuracyWarning,
-                stacklevel=3,
+                stacklevel=4,
             )
         return offset
-    if least_gap > widest * (1 + 1e-12):
+    if max(map(family.gap, offsets)) > least_gap * (1 + _ROUNDING):
+        return family.nearest(offsets, least_gap)
+
+    # Only a pair between those offsets can have such a gap.
+    offset = family.widest(offsets)
+    widest_gap = family.gap(offset)
+    if least_gap > widest_gap * (1 + _ROUNDING):
         raise InputError(
-            f"least_gap cannot be met: no matching pair has a gap above {widest:.4g} m; lower it"
+            f"least_gap cannot be met: no matching pair has a gap above {widest_gap:.4g} m; "
+            "lower it"
         )
-    if least_gap > widest * (1 - 1e-12):
+    if least_gap > widest_gap * (1 - _ROUNDING):
         return offset
     return family.nearest(np.sort(np.append(offsets, offset)), least_gap)

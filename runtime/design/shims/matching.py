@@ -4,22 +4,32 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
-from ...core import backend
+from ....generated import main_shim as budker
 from ...core.checks import Array
 from ...core.errors import ConvergenceError
 from ...core.field import Field
-from ...sources.between_poles import BetweenPoles
 from ...sources.curved_shim import CurvedShim
 from ...sources.shims import Column, FlatShim
+from .geometry import with_images
 
 _EDGE = np.zeros(3)
 _MATCHED = 1e-8  # the relative miss of the dip and its slope that counts as none
 _EVALUATIONS = 500
 _LARGEST = 8  # the most gap or thickness, in distances to the channel
 _END = 1e-3  # the relative error of the offset at which the family ends
+_IMAGE_TOLERANCE = 1e-11
+
+
+class Pair(NamedTuple):
+    """Two shims at x = -`offset`, one above the other."""
+
+    offset: float
+    gap: float
+    thickness: float
 
 
 @dataclass(frozen=True)
@@ -33,41 +43,46 @@ class Family:
     length: float
     radius: float | None
     poles: float | None
-    _known: dict[float, Array] = field(default_factory=dict)
+    _known: dict[float, Pair | None] = field(default_factory=dict)
 
-    def shim(self, offset: float, gap: float, thickness: float) -> Column:
+    def shim(self, pair: Pair) -> Column:
         shim: Column
         if self.radius is None:
-            shim = FlatShim(thickness, gap, self.polarization, self.length, thin=self.thin)
+            shim = FlatShim(
+                pair.thickness, pair.gap, self.polarization, self.length, thin=self.thin
+            )
         else:
             length = min(self.length, math.tau * self.radius)
-            shim = CurvedShim(thickness, gap, self.polarization, length, self.radius, self.thin)
-        return shim.moved([-offset, 0, 0])
+            shim = CurvedShim(
+                pair.thickness, pair.gap, self.polarization, length, self.radius, thin=self.thin
+            )
+        return shim.moved([-pair.offset, 0, 0])
 
-    def pair(self, offset: float, gap: float, thickness: float) -> Field:
+    def field_of(self, pair: Pair) -> Field:
         """The shim with its images."""
-        shim = self.shim(offset, gap, thickness)
-        return shim if self.poles is None else BetweenPoles(shim, self.poles)
+        return with_images(self.shim(pair), self.poles, _IMAGE_TOLERANCE)
 
-    def sizes(self, offset: float) -> Array:
-        """The gap and the thickness, or NaN where no pair matches."""
+    def pair_at(self, offset: float) -> Pair | None:
+        """None where no pair matches."""
         if offset not in self._known:
-            self._known[offset] = self._match(offset)
+            self._known[offset] = self._matched(float(offset))
         return self._known[offset]
 
     def gap(self, offset: float) -> float:
         """Zero where no pair matches."""
-        return float(np.nan_to_num(self.sizes(offset)[0]))
+        pair = self.pair_at(offset)
+        return pair.gap if pair else 0.0
 
     def widest(self, offsets: Array) -> float:
         """The offset of the widest gap, which lies near one of these evenly spaced ones."""
-        from scipy import optimize
+        from scipy import optimize  # slow to import
 
         best = max(offsets, key=self.gap)
         step = 0.95 * (offsets[1] - offsets[0])
-        ends = [self._last_match(best, best + side * step) for side in (-1, 1)]
+        ends = [self._last_match(best, best - step), self._last_match(best, best + step)]
         for end in ends:
-            if self.gap(end) > max(self.gap(best), self.gap(end + _END * (best - end))):
+            just_inside = end + _END * (best - end)
+            if self.gap(end) > max(self.gap(best), self.gap(just_inside)):
                 return end
         found = optimize.minimize_scalar(
             lambda offset: -self.gap(offset), bounds=ends, options={"xatol": 1e-9 * self.distance}
@@ -77,15 +92,16 @@ class Family:
                 f"the search for the widest gap failed ({found.message}); give least_gap"
             )
         # The maximum is flat, so a round offset that is as good to rounding is preferred.
-        return max([best, found.x, *ends], key=lambda x: round(self.gap(x) / self.distance, 13))
+        candidates = [best, found.x, *ends]
+        return max(candidates, key=lambda offset: round(self.gap(offset) / self.distance, 13))
 
     def ends_at(self, offset: float) -> bool:
         """Whether the pairs run out just beside this one."""
-        return not all(self.gap(offset * (1 + 2 * side * _END)) for side in (-1, 1))
+        return not (self.gap(offset * (1 - 2 * _END)) and self.gap(offset * (1 + 2 * _END)))
 
     def nearest(self, offsets: Array, least_gap: float) -> float:
         """The least offset with at least this gap, given increasing ones of which some have it."""
-        from scipy import optimize
+        from scipy import optimize  # slow to import
 
         outer = next(offset for offset in offsets if self.gap(offset) >= least_gap)
         inner = max(offsets[offsets < outer], default=outer / 2)
@@ -107,12 +123,13 @@ class Family:
         )
         if not (search.converged and math.isclose(self.gap(offset), least_gap, rel_tol=1e-5)):
             raise ConvergenceError(
-                f"no pair with a gap of {least_gap:g} m was found; try a slightly different least_gap"
+                f"no pair with a gap of {least_gap:g} m was found; "
+                "try a slightly different least_gap"
             )
         return offset
 
     def _last_match(self, matching: float, towards: float) -> float:
-        """The furthest offset on the way that still has a pair."""
+        """The furthest offset on the way that still has a pair, by bisection."""
         if self.gap(towards):
             return towards
         while abs(towards - matching) > _END * matching:
@@ -123,24 +140,34 @@ class Family:
                 towards = middle
         return matching
 
-    def _match(self, offset: float) -> Array:
-        from scipy import optimize
-
+    def _matched(self, offset: float) -> Pair | None:
         if not 0 < offset < self.distance:
-            return np.full(2, np.nan)
-        closed_form = backend.kernel("main_shim", "matched").arrays
-        budker = np.array(closed_form(offset, self.distance, self.dip, self.polarization))
-        if self.thin and self.radius is None and self.poles is None and self.length == math.inf:
-            return budker
-        wanted = np.array(backend.kernel("main_shim", "dip").arrays(0.0, self.distance, self.dip))
+            return None
+        gap, thickness = budker.matched(
+            offset, distance=self.distance, depth=self.dip, polarization=self.polarization
+        )
+        closed_form = Pair(offset, float(gap), float(thickness))
+        is_straight_sheet = self.thin and self.radius is None and self.length == math.inf
+        return closed_form if is_straight_sheet and not self.poles else self._fitted(closed_form)
 
-        def misses(logs: Array) -> Array:
-            pair = self.pair(offset, *(budker * np.exp(logs)))
-            return np.array([pair.B(_EDGE)[2], pair.gradient(_EDGE)[2, 0]]) / wanted - 1
+    def _fitted(self, guess: Pair) -> Pair | None:
+        """The unknowns are the logarithms of the gap and the thickness, over those of the guess."""
+        from scipy import optimize  # slow to import
+
+        dip_and_slope = np.array(budker.dip(0.0, distance=self.distance, depth=self.dip))
+        guessed_sizes = np.array([guess.gap, guess.thickness])
+
+        def pair_of(logarithms: Array) -> Pair:
+            gap, thickness = guessed_sizes * np.exp(logarithms)
+            return Pair(guess.offset, float(gap), float(thickness))
+
+        def misses(logarithms: Array) -> Array:
+            shim = self.field_of(pair_of(logarithms))
+            return np.array([shim.B(_EDGE)[2], shim.gradient(_EDGE)[2, 0]]) / dip_and_slope - 1
 
         widest = min(_LARGEST * self.distance, 0.999 * (self.poles or math.inf))
         thickest = min(_LARGEST * self.distance, 1.999 * (self.radius or math.inf))
-        upper = np.log([widest, thickest] / budker)
+        upper = np.log([widest, thickest] / guessed_sizes)
         start = np.minimum(0, upper - 0.1)
         found = optimize.least_squares(
             misses,
@@ -152,10 +179,10 @@ class Family:
             max_nfev=_EVALUATIONS,
         )
         if np.abs(found.fun).max() < _MATCHED:
-            return budker * np.exp(found.x)
+            return pair_of(found.x)
         if found.status <= 0:
             raise ConvergenceError(
-                f"the search for a matching pair {offset:.4g} m from the edge stopped at its limit "
-                "of steps; change the shim's length or radius"
+                f"the search for a matching pair {guess.offset:.4g} m from the edge stopped at its "
+                "limit of steps; change the shim's length or radius"
             )
-        return np.full(2, np.nan)
+        return None

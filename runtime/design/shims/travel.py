@@ -4,59 +4,79 @@ from __future__ import annotations
 
 import math
 import warnings
+from typing import NamedTuple
 
 import numpy as np
 
 from ...core.checks import Array
-from ...core.errors import AccuracyWarning, ConvergenceError
-from ...core.field import pose_of
-from ...sources.shims import Column
-from .job import Job
-from .main_field import spans
+from ...core.errors import AccuracyWarning, ConvergenceError, InputError
+from ...sources.shims import Column, resized, size_of
+from .geometry import bore_of, spans_of
+from .job import Job, Shims
 
 _EVALUATIONS = 300
 _ENOUGH = 1e-3  # of the error before shimming; real iron is not so close to the model
 
 
-def refined(
-    job: Job, pieces: dict[int, Column], sites: dict[int, Column], travel: float, clearance: float
-) -> dict[int, Column]:
+class _Unknowns(NamedTuple):
+    """Those of one piece, in the order of its `Slopes`: three shifts, and its size."""
+
+    x: float
+    y: float
+    gap: float
+    size: float
+
+
+def after_travel(job: Job, pieces: Shims, sites: Shims, travel: float, clearance: float) -> Shims:
+    """The pieces as they are, unless a new choice among their moved sites leaves less error."""
+    moved = _moved_sites(job, pieces, sites, travel, clearance)
+    try:
+        chosen_again = job.choose(moved)
+    except InputError:  # the moved pieces cannot keep a limit
+        return pieces
+    except ConvergenceError as failure:
+        message = f"the pieces stay at their sites, since after moving them {failure}"
+        warnings.warn(message, AccuracyWarning, stacklevel=3)
+        return pieces
+
+    def cost(shims: Shims) -> float:
+        return job.objective.size(job.errors_with(shims.values()))
+
+    return min(pieces, chosen_again, key=cost)
+
+
+def _moved_sites(job: Job, pieces: Shims, sites: Shims, travel: float, clearance: float) -> Shims:
     """The sites of these pieces, moved to where the rms error is least."""
-    from scipy import optimize
+    from scipy import optimize  # slow to import
 
     used = [sites[number] for number in pieces]
-    # The unknowns of each piece are its shifts in x, y and gap, and its size, in these units.
-    units = np.array([[travel, travel, travel, site._size] for site in used])
-    start = np.array([[0, 0, 0, piece._size / sites[n]._size] for n, piece in pieces.items()])
-    changes = [_gap_changes(site, job.poles, clearance) for site in used]
-    lower = np.array([[-1, -1, max(-1, least / travel), 1e-9] for least, _ in changes])
-    upper = np.array([[1, 1, min(1, most / travel), 1] for _, most in changes])
+    # The search sees each unknown as a share of its unit.
+    units = np.ravel([_Unknowns(travel, travel, travel, size_of(site)) for site in used])
+    start = np.ravel([_Unknowns(0, 0, 0, size_of(piece)) for piece in pieces.values()]) / units
+    ranges = [_range_of(site, job.poles, travel, clearance) for site in used]
+    lower = np.ravel([least for least, _ in ranges]) / units
+    upper = np.ravel([greatest for _, greatest in ranges]) / units
 
-    def build(values: Array) -> list[Column]:
-        rows = values.reshape(-1, 4) * units
-        return [
-            site._resized(size, site.gap + gap).moved([x, y, 0])
-            for site, (x, y, gap, size) in zip(used, rows, strict=True)
-        ]
-
-    def centred(values: Array) -> Array:
-        return values - job.free_level * values.mean(axis=0)
-
+    centred = job.objective.centred
     # The sign makes a reversed field pose the very same problem.
     scale = math.copysign(np.linalg.norm(centred(job.errors)) or 1, used[0].polarization)
 
-    def residuals(values: Array) -> Array:
-        return centred(job.after(dict(enumerate(build(values))))) / scale
+    def pieces_at(shares: Array) -> list[Column]:
+        rows = (shares * units).reshape(len(used), -1)
+        return [_piece(site, _Unknowns(*row)) for site, row in zip(used, rows, strict=True)]
 
-    def slopes(values: Array) -> Array:
-        by_piece = np.hstack([job.slopes(piece) for piece in build(values)])
-        return centred(by_piece * units.ravel()) / scale
+    def residuals(shares: Array) -> Array:
+        return centred(job.errors_with(pieces_at(shares))) / scale
+
+    def jacobian(shares: Array) -> Array:
+        slopes = [slope for piece in pieces_at(shares) for slope in job.slopes(piece)]
+        return centred(np.column_stack(slopes) * units) / scale
 
     found = optimize.least_squares(
         residuals,
-        np.clip(start, lower, upper).ravel(),
-        slopes,
-        (lower.ravel(), upper.ravel()),
+        np.clip(start, lower, upper),
+        jacobian,
+        bounds=(lower, upper),
         max_nfev=_EVALUATIONS,
         ftol=1e-4,
         gtol=1e-12,
@@ -68,21 +88,25 @@ def refined(
             "the search for better places stopped at its limit of steps, so better ones may "
             "exist; use fewer pieces, or less travel",
             AccuracyWarning,
-            stacklevel=3,
+            stacklevel=4,
         )
     return {
-        number: piece._resized(site._size)
-        for number, piece, site in zip(pieces, build(found.x), used, strict=True)
+        number: resized(piece, size_of(sites[number]))
+        for number, piece in zip(pieces, pieces_at(found.x), strict=True)
     }
 
 
-def bore(site: Column) -> float:
-    """Twice the distance from the plane z = 0 to the middle of the site's nearer tip."""
-    tips = np.outer((1, -1)[: 1 + site.pair], [0, 0, site.gap / 2])
-    return float(2 * np.abs(pose_of(site).place(tips)[:, 2]).min())
+def _piece(site: Column, unknowns: _Unknowns) -> Column:
+    return resized(site, unknowns.size, site.gap + unknowns.gap).moved([unknowns.x, unknowns.y, 0])
 
 
-def _gap_changes(site: Column, poles: float | None, clearance: float) -> tuple[float, float]:
-    """The least and the most. The far ends stay, so a wider gap must leave some iron."""
-    shortest = min(abs(end - tip) for tip, end in spans(site, poles))
-    return max(clearance - bore(site), site.gap / 10 - site.gap), 0.99 * 2 * shortest
+def _range_of(
+    site: Column, poles: float | None, travel: float, clearance: float
+) -> tuple[_Unknowns, _Unknowns]:
+    """The least and the greatest. The far ends stay, so a wider gap must leave some iron."""
+    shortest = min(span.height for span in spans_of(site, poles))
+    narrowing = min(travel, bore_of(site) - clearance, 0.9 * site.gap)
+    widening = min(travel, 0.99 * 2 * shortest)
+    least = _Unknowns(x=-travel, y=-travel, gap=-narrowing, size=1e-9 * size_of(site))
+    greatest = _Unknowns(x=travel, y=travel, gap=widening, size=size_of(site))
+    return least, greatest
