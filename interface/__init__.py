@@ -41,7 +41,10 @@ from .runtime.particles.optics import transfer_matrix
 from .runtime.particles.orbits import Orbit, closed_orbit
 from .runtime.particles.tracking import Tracking, track
 from .runtime.solvers.iron.bodies import Iron, Winding
-from .runtime.solvers.iron.dzyuba_options import Dzyuba
+from .runtime.solvers.iron.dzyuba.field import DzyubaField, MeshRule
+from .runtime.solvers.iron.dzyuba.options import Dzyuba
+from .runtime.solvers.iron.fem_bem.field import IronField
+from .runtime.solvers.iron.fem_bem.history import MeshPass
 from .runtime.solvers.iron.materials import Material
 from .runtime.solvers.iron.solve import solve_iron, sweep_iron
 from .runtime.solvers.shields.finite import FiniteShield, finite_shielding_factor
@@ -76,6 +79,7 @@ __all__ = [
     "Cylinder",
     "Dipole",
     "Dzyuba",
+    "DzyubaField",
     "ExtrudedPolygon",
     "Field",
     "FieldMap",
@@ -84,11 +88,14 @@ __all__ = [
     "Inhomogeneity",
     "InputError",
     "Iron",
+    "IronField",
     "LineIntegral",
     "Loop",
     "MainShim",
     "Material",
     "MedianPlane",
+    "MeshPass",
+    "MeshRule",
     "Multipoles",
     "Orbit",
     "OrbitScan",

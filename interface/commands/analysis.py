@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -12,34 +12,60 @@ from ..runtime.analysis.multipoles import multipoles
 from ..runtime.core import checks
 from ..runtime.core.errors import InputError, blaming
 from ..runtime.core.field import Field
+from ..runtime.solvers.iron.field import DzyubaField, IronField
+from ..runtime.solvers.iron.section import section_of
 from ..runtime.solvers.shields.finite import DIRECTIONS, FiniteShield
 
+Table: TypeAlias = dict[str, Any]
 
-def analyse(field: Field, wanted: dict[str, Any]) -> dict[str, Any]:
-    results: dict[str, Any] = {}
+
+def analyse(field: Field, wanted: Table) -> Table:
+    """Each figure under its heading. What the field knows of its own accuracy comes first."""
+    results = _accuracy(field)
+    for key, settings in wanted.items():
+        if settings is not False:
+            with blaming(f"analysis: {key}"):
+                results |= _figures(field, key, wanted)
+    return results
+
+
+def _accuracy(field: Field) -> Table:
+    results: Table = {}
     if isinstance(field, FiniteShield):
         results["error_estimate"] = max(map(field.error_estimate, DIRECTIONS))
     elif hasattr(field, "error_estimate"):
         results["error_estimate"] = field.error_estimate
-    if rules := getattr(field, "rules", None):
+    if isinstance(field, DzyubaField):
         results["mesh_rules"] = {
-            key: [getattr(rule, key) for rule in rules]
-            for key in ("kept", "value", "limit", "text")
+            column: [getattr(rule, column) for rule in field.rules]
+            for column in ("kept", "value", "limit", "text")
         }
-    for key, settings in wanted.items():
-        if settings is not False:
-            with blaming(f"analysis: {key}"):
-                if key not in ("multipoles", "good_field", "integral") and not hasattr(
-                    field, "force"
-                ):
-                    raise InputError(
-                        "this needs a model whose one source is iron, solved by the default method"
-                    )
-                results |= _PARTS[key](field, settings, wanted)
     return results
 
 
-def _integral(field: Field, settings: dict[str, Any], _: Any) -> dict[str, Any]:
+def _figures(field: Field, key: str, wanted: Table) -> Table:
+    settings = wanted[key]
+    if key == "integral":
+        return _integral(field, settings)
+    if key == "multipoles":
+        return _multipoles(field, settings)
+    if key == "good_field":
+        return _good_field(field, settings)
+
+    if not isinstance(field, IronField):
+        raise InputError(
+            "this needs a model whose one source is iron, solved by the default method"
+        )
+    if key == "energy":
+        return {_heading(field, "energy", "J"): field.energy()}
+    if key == "inductance":
+        return {_heading(field, "inductance", "H"): field.inductance(**settings)}
+    if key == "forces":
+        return {"forces": _forces(field, settings)}
+    return {"sweep": _sweep(field, settings, wanted.get("multipoles"))}
+
+
+def _integral(field: Field, settings: Table) -> Table:
     found = line_integral(field, **settings)
     return {
         "first_integral [T m]": found.first,
@@ -48,11 +74,10 @@ def _integral(field: Field, settings: dict[str, Any], _: Any) -> dict[str, Any]:
     }
 
 
-def _multipoles(field: Field, settings: dict[str, Any], _: Any) -> dict[str, Any]:
+def _multipoles(field: Field, settings: Table) -> Table:
     found = multipoles(field, **settings)
-    orders = np.arange(1, len(found.normal) + 1)
     columns = {
-        "n": orders,
+        "n": np.arange(1, len(found.normal) + 1),
         "normal [1e-4]": found.normal.round(6),
         "skew [1e-4]": found.skew.round(6),
     }
@@ -63,57 +88,43 @@ def _multipoles(field: Field, settings: dict[str, Any], _: Any) -> dict[str, Any
     }
 
 
-def _good_field(field: Field, settings: dict[str, Any], _: Any) -> dict[str, Any]:
+def _good_field(field: Field, settings: Table) -> Table:
     region = good_field_region(field, **settings)
     return {"good_radius [m]": region.radius, "good_x [m]": region.x, "good_y [m]": region.y}
 
 
-def _forces(field: Any, names: list[str], _: Any) -> dict[str, Any]:
-    bodies = {field._layout.name(n): body for n, body in enumerate(field._layout.bodies)}
-    groups = [
-        [bodies[checks.choice("a body", part.strip(), bodies)] for part in name.split("+")]
-        for name in names
-    ]
-    forces = np.array([field.force(group) for group in groups]).reshape(-1, 3)
-    unit = "N/m" if field.symmetry == "planar" else "N"
+def _forces(field: IronField, names: list[str]) -> Table:
+    """A name such as "iron 1 + winding 2" stands for those bodies together."""
+    layout = section_of(field).layout
+    bodies = {layout.name(number): body for number, body in enumerate(layout.bodies)}
+    forces = np.empty((len(names), 3))
+    for row, name in enumerate(names):
+        parts = [checks.choice("a body", part.strip(), bodies) for part in name.split("+")]
+        forces[row] = field.force([bodies[part] for part in parts])
+    columns: Table = {"body": names}
+    for axis, components in zip("xyz", forces.T, strict=True):
+        columns[_heading(field, f"F{axis}", "N")] = components
+    return columns
+
+
+def _sweep(field: IronField, excitations: Any, multipole_settings: Table | None) -> Table:
+    fields = field.swept(excitations)
     return {
-        "forces": {
-            "body": names,
-            **{f"F{axis} [{unit}]": forces[:, k] for k, axis in enumerate("xyz")},
-        }
+        "excitation": excitations,
+        "field [T]": [_main_field(excited, multipole_settings) for excited in fields],
+        "error_estimate": [excited.error_estimate for excited in fields],
     }
 
 
-def _per_length(field: Any, unit: str) -> str:
-    return f"{unit}/m" if field.symmetry == "planar" else unit
+def _main_field(field: IronField, multipole_settings: Table | None) -> float:
+    """The main multipole if the model asks for those, or else the size of B at the origin."""
+    if multipole_settings is None:
+        return float(np.linalg.norm(field.B([0, 0, 0])))
+    if not field.excitation:
+        return 0.0
+    return multipoles(field, **multipole_settings).main_field
 
 
-def _sweep(field: Any, factors: Any, wanted: dict[str, Any]) -> dict[str, Any]:
-    fields = field.swept(factors)
-    if "multipoles" in wanted:
-        sizes = [
-            multipoles(own, **wanted["multipoles"]).main_field if own.excitation else 0.0
-            for own in fields
-        ]
-    else:
-        sizes = [float(np.linalg.norm(own.B([0, 0, 0]))) for own in fields]
-    return {
-        "sweep": {
-            "excitation": factors,
-            "field [T]": sizes,
-            "error_estimate": [own.error_estimate for own in fields],
-        }
-    }
-
-
-_PARTS: dict[str, Any] = {
-    "integral": _integral,
-    "multipoles": _multipoles,
-    "good_field": _good_field,
-    "energy": lambda field, *_: {f"energy [{_per_length(field, 'J')}]": field.energy()},
-    "inductance": lambda field, settings, _: {
-        f"inductance [{_per_length(field, 'H')}]": field.inductance(**settings)
-    },
-    "forces": _forces,
-    "excitations": _sweep,
-}
+def _heading(field: IronField, name: str, unit: str) -> str:
+    """In a plane, the figure is for each metre."""
+    return f"{name} [{unit}{section_of(field).layout.geometry.unit_suffix}]"

@@ -1,4 +1,4 @@
-"""The tables of a source of type "iron"."""
+"""The tables of a source of type "iron", and the table `[analysis]`."""
 
 from __future__ import annotations
 
@@ -10,111 +10,94 @@ from ..runtime.core.field import Field
 from ..runtime.formats.dxf import read_outline
 from ..runtime.numerics.curves import arc_points, hyperbola_points
 from ..runtime.solvers.iron.bodies import Body, Iron, Winding, mirrored, repeated
-from ..runtime.solvers.iron.dzyuba_options import Dzyuba
+from ..runtime.solvers.iron.dzyuba.options import Dzyuba
+from ..runtime.solvers.iron.field import IronField
 from ..runtime.solvers.iron.materials import Material
 from ..runtime.solvers.iron.solve import solve_iron
 from . import schema
-from .schema import (
-    ANGLE,
-    LENGTH,
-    LENGTHS,
-    NUMBER,
-    NUMBERS,
-    TESLA,
-    TESLAS,
-    each,
-    flag,
-    integer,
-    table,
-    text,
-)
+from .schema import LENGTH, LENGTHS, NUMBER, NUMBERS, each, flag, integer, table, text
+from .signatures import arguments_of, keys_of, table_of
 
-_CURVE = {"centre": LENGTHS, "step": ANGLE}
-_CURVES = schema.one_of(
-    {
-        "arc": table(
-            arc_points, {"radius": LENGTH}, {"angles": schema.quantities("rad"), **_CURVE}
-        ),
-        "hyperbola": table(hyperbola_points, {"start": LENGTHS, "to_x": LENGTH}, _CURVE),
-    }
-)
+_CURVES = schema.one_of({"arc": table_of(arc_points), "hyperbola": table_of(hyperbola_points)})
 _MATERIALS = schema.one_of(
     {
-        "linear": table(Material.linear, {"mu_r": NUMBER}),
-        "frohlich": table(Material.frohlich, {"chi": NUMBER, "saturation": TESLA}),
-        "table": table(Material.table, {"H": schema.quantities("A/m"), "B": TESLAS}),
-        "file": table(Material.read, {"path": schema.path}, {"columns": text, "name": text}),
+        "linear": table_of(Material.linear),
+        "frohlich": table_of(Material.frohlich),
+        "table": table_of(Material.table),
+        "file": table_of(Material.read),
     }
 )
-outline = each(lambda piece: _CURVES(piece) if isinstance(piece, dict) else LENGTHS(piece))
-_SHAPE = {
-    "outline": outline,
-    "holes": each(outline),
-    "drawing": table(read_outline, {"path": schema.path}, {"layer": text, "unit": text}),
-}
 
 
 def material(value: Any) -> Material:
+    """A grade's name, or a table."""
     return Material.named(value) if isinstance(value, str) else _MATERIALS(value)
 
 
-def _body(kind: type[Body], required: schema.Keys) -> schema.Reader:
+def _piece_of_outline(value: Any) -> Any:
+    """A corner, or the table of a curve."""
+    return _CURVES(value) if isinstance(value, dict) else LENGTHS(value)
+
+
+def _alpha(value: Any) -> float | str:
+    return value if value == "auto" else NUMBER(value)
+
+
+_METHODS = schema.one_of({"dzyuba": table_of(Dzyuba, alpha=_alpha)})
+
+
+def _method(value: Any) -> str | Dzyuba:
+    """A method's name, or a table of its options."""
+    return value if isinstance(value, str) else _METHODS(value)
+
+
+def _bodies(kind: type[Body], **readers: schema.Reader) -> schema.Reader:
+    """A list of tables. A drawing may take the place of the outline."""
+
     def build(
         outline: Any = None, holes: Sequence[Any] = (), drawing: Any = None, **others: Any
     ) -> Body:
         if (outline is None) == (drawing is None):
             raise InputError("give either an outline or a drawing")
-        shape, own_holes = drawing or (outline, [])
-        return kind(shape, holes=[*own_holes, *holes], **others)
+        if drawing is not None:
+            outline, drawn_holes = drawing
+            holes = [*drawn_holes, *holes]
+        return kind(outline, holes=holes, **others)
 
-    return each(table(build, required, _SHAPE))
-
-
-def _method(value: Any) -> str | Dzyuba:
-    keys = {
-        "triangles": integer,
-        "alpha": lambda v: v if v == "auto" else NUMBER(v),
-        "weights": text,
-        "iteration": text,
+    required, optional = keys_of(kind, without=("outline", "holes"), **readers)
+    shape = {
+        "outline": each(_piece_of_outline),
+        "holes": each(each(_piece_of_outline)),
+        "drawing": table_of(read_outline, path=schema.path),
     }
-    return (
-        value
-        if isinstance(value, str)
-        else schema.one_of({"dzyuba": table(Dzyuba, {}, keys)})(value)
-    )
+    return each(table(build, required, optional | shape))
 
 
 def solved(
     iron: Sequence[Body] = (),
     winding: Sequence[Body] = (),
-    mirror: Sequence[Any] = (),
-    repeat: Any = None,
+    mirror: Sequence[dict[str, Any]] = (),
+    repeat: dict[str, Any] | None = None,
     **options: Any,
 ) -> Field:
+    """The bodies are mirrored first, and then repeated."""
     bodies = [*iron, *winding]
-    for keys in mirror:
-        bodies = mirrored(bodies, **keys)
+    for arguments in mirror:
+        bodies = mirrored(bodies, **arguments)
     if repeat:
         bodies = repeated(bodies, **repeat)
-    return solve_iron(
-        [b for b in bodies if isinstance(b, Iron)],
-        [b for b in bodies if isinstance(b, Winding)],
-        **options,
-    )
+    all_iron = [body for body in bodies if isinstance(body, Iron)]
+    all_windings = [body for body in bodies if isinstance(body, Winding)]
+    return solve_iron(all_iron, all_windings, **options)
 
 
+_, _SOLVER_OPTIONS = keys_of(solve_iron, without=("iron", "windings"), method=_method)
 KEYS = {
-    "iron": _body(Iron, {"material": material}),
-    "winding": _body(Winding, {"ampere_turns": schema.quantity("A")}),
-    "mirror": each(table(dict, {"flip": text}, {"reverse_currents": flag})),
-    "repeat": table(dict, {"count": integer}, {"reverse_currents": flag}),
-    "symmetry": text,
-    "tolerance": NUMBER,
-    "applied": TESLAS,
-    "method": _method,
-    "probes": LENGTHS,
-    "use_symmetry": flag,
-    "max_steps": integer,
+    "iron": _bodies(Iron, material=material),
+    "winding": _bodies(Winding),
+    "mirror": each(arguments_of(mirrored, without=("bodies",))),
+    "repeat": arguments_of(repeated, without=("bodies",)),
+    **_SOLVER_OPTIONS,
 }
 ANALYSIS = {
     "integral": table(dict, {"start": LENGTHS, "stop": LENGTHS}, {"tolerance": NUMBER}),
@@ -125,7 +108,7 @@ ANALYSIS = {
         dict, {"reach": LENGTH}, {"tolerance": NUMBER, "ideal": each(integer), "centre": LENGTHS}
     ),
     "energy": flag,
-    "inductance": table(dict, {"current": schema.quantity("A")}),
+    "inductance": arguments_of(IronField.inductance, without=("self",)),
     "forces": each(text),
     "excitations": NUMBERS,
 }

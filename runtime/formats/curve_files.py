@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import re
 
 import numpy as np
@@ -11,6 +10,7 @@ from ..core.checks import Array
 from ..core.constants import MU0
 from ..core.errors import InputError, suggestion
 from ..core.numerals import to_number
+from ..core.quantities import FilePath
 from .table import Column, parse_table
 from .text import read_text
 
@@ -24,41 +24,49 @@ _COLUMNS = [
 
 
 def read_curve(
-    path: str | os.PathLike[str], columns: str | None, name: str | None
+    path: FilePath, columns: str | None, name: str | None
 ) -> tuple[Array, Array] | float:
     """H and B in SI, or the permeability of a linear material."""
     text = read_text(path)
     if "<beginblock>" in text.lower():
-        return _from_library(text, name)
+        return _from_block(*_chosen_block(text, name))
     if name is not None:
         raise InputError("this is a single curve, not a library; leave out the name")
     table = parse_table(text, _COLUMNS, columns, example="H [A/m], B [T]")
     strength = table["mu0*H"] / MU0 if "mu0*H" in table else table["H"]
-    if "B" in table or not ("J" in table or "M" in table):
-        return strength, table["B"]
-    return strength, MU0 * strength + (table["J"] if "J" in table else MU0 * table["M"])
+    if "B" not in table and "J" in table:
+        return strength, MU0 * strength + table["J"]
+    if "B" not in table and "M" in table:
+        return strength, MU0 * (strength + table["M"])
+    return strength, table["B"]  # the table refuses this if it has no such column
 
 
-def _from_library(text: str, name: str | None) -> tuple[Array, Array] | float:
-    found: dict[str, list[str]] = {}
-    for block in re.split(r"(?i)<BeginBlock>", text)[1:]:
-        if title := re.search(r'(?i)<BlockName>\s*=\s*"(.*)"', block):
-            found.setdefault(title[1].strip(), []).append(re.split(r"(?i)<EndBlock>", block)[0])
-    blocks = {
-        f"{title} #{n}" if len(own) > 1 else title: block
-        for title, own in found.items()
-        for n, block in enumerate(own, 1)
-    }
-    if name in found and name not in blocks:
-        raise InputError(
-            f"{len(found[name])} materials are called {name!r}; write {name + ' #1'!r} for the first"
-        )
-    if name is None and len(blocks) != 1:
-        raise InputError(f"this library holds {len(blocks)} materials; choose one by its name")
-    if name is not None and name not in blocks:
-        raise InputError(f"there is no material {name!r}; {suggestion(name, blocks)[:200]}")
-    block = blocks[name or next(iter(blocks))]
+def _chosen_block(library: str, name: str | None) -> tuple[str, str]:
+    """The name and the text of one material. Those that share a title are "title #1" and so on."""
+    by_title: dict[str, list[str]] = {}
+    for block in re.split(r"(?i)<BeginBlock>", library)[1:]:
+        if match := re.search(r'(?i)<BlockName>\s*=\s*"(.*)"', block):
+            contents = re.split(r"(?i)<EndBlock>", block)[0]
+            by_title.setdefault(match[1].strip(), []).append(contents)
+    blocks = {}
+    for title, namesakes in by_title.items():
+        for number, block in enumerate(namesakes, 1):
+            blocks[f"{title} #{number}" if len(namesakes) > 1 else title] = block
 
+    if name is None:
+        if len(blocks) != 1:
+            raise InputError(f"this library holds {len(blocks)} materials; choose one by its name")
+        (name,) = blocks
+    if name in blocks:
+        return name, blocks[name]
+    if name in by_title:
+        count = len(by_title[name])
+        first = f"{name} #1"
+        raise InputError(f"{count} materials are called {name!r}; write {first!r} for the first")
+    raise InputError(f"there is no material {name!r}; {suggestion(name, blocks)[:200]}")
+
+
+def _from_block(name: str, block: str) -> tuple[Array, Array] | float:
     def value(key: str, default: float) -> float:
         match = re.search(rf"(?i)<{key}>\s*=\s*(\S+)", block)
         return to_number(match[1]) if match else default
@@ -67,14 +75,17 @@ def _from_library(text: str, name: str | None) -> tuple[Array, Array] | float:
         raise InputError(f"{name!r} is a permanent magnet; choose a soft material")
     # Sheets that lie in the plane share their flux with the air between them.
     fill = value("LamFill", 1) if value("LamType", 0) == 0 else 1
-    if not (count := value("BHPoints", 0)):
+    count = value("BHPoints", 0)
+    if not count:
         if value("Mu_x", 1) != value("Mu_y", 1):
             raise InputError(f"{name!r} is anisotropic; choose an isotropic material")
         return float(fill * value("Mu_x", 1) + 1 - fill)
-    numbers = [to_number(word) for word in re.split(r"(?i)<BHPoints>.*", block)[1].split()]
+    after_count = re.split(r"(?i)<BHPoints>.*", block)[1]
+    numbers = [to_number(word) for word in after_count.split()]
     if len(numbers) != 2 * count:
         raise InputError(
-            f"{name!r} promises {count:g} points but has {len(numbers)} numbers; check that the file is whole"
+            f"{name!r} promises {count:g} points but has {len(numbers)} numbers; "
+            "check that the file is whole"
         )
     flux, strength = np.reshape(numbers, (-1, 2)).T
     return strength, fill * flux + (1 - fill) * MU0 * strength

@@ -6,50 +6,69 @@ import numpy as np
 
 from ..core.checks import Array
 
+_RAYS_AT_ONCE = 256
+
+
+def of_ring(corners: Array) -> Array:
+    """The sides of a closed polygon. Side k runs from corner k to the next."""
+    return np.stack([corners, np.roll(corners, -1, axis=0)], axis=1)
+
 
 def lengths(segments: Array) -> Array:
-    return np.hypot(*np.moveaxis(segments[..., 1, :] - segments[..., 0, :], -1, 0))
+    spans = segments[..., 1, :] - segments[..., 0, :]
+    return np.hypot(spans[..., 0], spans[..., 1])
 
 
 def normals(segments: Array) -> Array:
     """Unit vectors to the right."""
-    return (
-        (segments[..., 1, ::-1] - segments[..., 0, ::-1]) * [1, -1] / lengths(segments)[..., None]
-    )
+    spans = segments[..., 1, :] - segments[..., 0, :]
+    return spans[..., ::-1] * [1, -1] / lengths(segments)[..., None]
 
 
 def along(segments: Array, shares: Array) -> Array:
     """Points at these shares of each segment, of shape (segments, shares, 2)."""
-    return segments[:, None, 0] + shares[..., None] * (segments[:, None, 1] - segments[:, None, 0])
+    starts = segments[:, None, 0]
+    return starts + shares[..., None] * (segments[:, None, 1] - starts)
 
 
 def nearest(points: Array, segments: Array) -> tuple[Array, Array]:
     """The share along a segment that is nearest to a point, and the distance. Arrays broadcast."""
-    dx, dy = (segments[..., 1, k] - segments[..., 0, k] for k in (0, 1))
-    x, y = (points[..., k] - segments[..., 0, k] for k in (0, 1))
+    start_x = segments[..., 0, 0]
+    start_y = segments[..., 0, 1]
+    dx = segments[..., 1, 0] - start_x
+    dy = segments[..., 1, 1] - start_y
+    x = points[..., 0] - start_x
+    y = points[..., 1] - start_y
     share = np.clip((x * dx + y * dy) / (dx * dx + dy * dy), 0, 1)
     return share, np.sqrt((x - share * dx) ** 2 + (y - share * dy) ** 2)
 
 
 def separation(first: Array, second: Array) -> Array:
-    """The distance between segments that do not cross."""
-    pairs = [(first, second), (second, first)]
-    return np.minimum.reduce([nearest(a[..., end, :], b)[1] for a, b in pairs for end in (0, 1)])
+    """The distance between segments that do not cross. It is that of one end from the other."""
+    distances = []
+    for one, other in [(first, second), (second, first)]:
+        for end in (0, 1):
+            _, distance = nearest(one[..., end, :], other)
+            distances.append(distance)
+    return np.minimum.reduce(distances)
 
 
-def free_path(points: Array, directions: Array, walls: Array, skin: float) -> Array:
-    """How far each ray runs before it meets a wall."""
-    paths = np.full(len(points), np.inf)
-    for start in range(0, len(points) if len(walls) else 0, 256):
-        rows = slice(start, start + 256)
-        (x, y), (dx, dy) = (walls[:, 0] - points[rows, None]).T, directions[rows].T[:, None]
-        wx, wy = (walls[:, 1] - walls[:, 0]).T[..., None]
+def free_path(points: Array, directions: Array, walls: Array, shortest: float) -> Array:
+    """How far each ray runs before it meets a wall. It passes any that is nearer than `shortest`."""
+    paths = np.empty(len(points))
+    spans = walls[:, 1] - walls[:, 0]
+    for start in range(0, len(points), _RAYS_AT_ONCE):
+        rays = slice(start, start + _RAYS_AT_ONCE)
+        # Cramer's rule for point + path * direction = start of the wall + share * span.
+        offsets = walls[:, 0] - points[rays, None]
+        determinant = _cross(directions[rays, None], spans)
         with np.errstate(divide="ignore", invalid="ignore"):
-            path, share = (
-                (x * wy - y * wx) / (dx * wy - dy * wx),
-                (x * dy - y * dx) / (dx * wy - dy * wx),
-            )
-        paths[rows] = np.where(
-            (path > skin) & (np.abs(share - 0.5) < 0.5 + 1e-9), path, np.inf
-        ).min(axis=0)
+            path = _cross(offsets, spans) / determinant
+            share = _cross(offsets, directions[rays, None]) / determinant
+        meets = (path > shortest) & (np.abs(share - 0.5) < 0.5 + 1e-9)
+        paths[rays] = np.where(meets, path, np.inf).min(axis=1, initial=np.inf)
     return paths
+
+
+def _cross(first: Array, second: Array) -> Array:
+    return first[..., 0] * second[..., 1] - first[..., 1] * second[..., 0]

@@ -4,53 +4,61 @@ from __future__ import annotations
 
 import copy
 import math
-from collections.abc import Iterable
-from typing import Any, Self, TypeVar
+from collections.abc import Iterable, Sequence
+from typing import Annotated, Any, Self, TypeAlias, TypeVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...core import checks
 from ...core.checks import Array
 from ...core.errors import InputError
+from ...core.quantities import Current, Unit
 from ...numerics.polygons import simple_polygon
 from .materials import Material
 
-_Part = TypeVar("_Part", bound="Body")
+# A list of corners, which may also hold arrays of points, such as arcs.
+Outline: TypeAlias = Annotated[ArrayLike | Sequence[ArrayLike], Unit("m")]
+_Body = TypeVar("_Body", bound="Body")
 
 
 class Body:
-    """An outline is a list of corners, which may also hold arrays of points such as arcs."""
+    """A polygon with holes. The corners of each are kept in anticlockwise order."""
 
-    def __init__(self, outline: Any, holes: Iterable[Any]) -> None:
+    def __init__(self, outline: Outline, holes: Iterable[Outline]) -> None:
         self.outline = _corners("outline", outline)
         self.holes = tuple(_corners(f"hole {n}", hole) for n, hole in enumerate(holes, 1))
-        if not self._polygon.is_valid:
-            import shapely
+        _check_holes(polygon_of(self))
 
-            reason = shapely.is_valid_reason(self._polygon).replace("[", " at (").replace("]", ")")
-            raise InputError(f"holes must lie inside the outline and apart: {reason.lower()}")
-
-    @property
-    def _polygon(self) -> Any:
-        import shapely
-
-        return shapely.Polygon(self.outline, self.holes)
-
-    @property
-    def _rings(self) -> list[Array]:
-        """With the body on the left."""
-        return [self.outline, *(hole[::-1] for hole in self.holes)]
-
-    def _image(self, matrix: Array, sign: float) -> Self:
+    def _image(self, matrix: Array, current_sign: float) -> Self:
+        """A copy that is mirrored or turned by the matrix."""
         image = copy.copy(self)
         Body.__init__(image, self.outline @ matrix.T, [hole @ matrix.T for hole in self.holes])
         return image
 
 
 class Iron(Body):
-    """A piece of one material."""
+    """The cross-section of a piece of one material, for `solve_iron`.
 
-    def __init__(self, outline: Any, material: Material, holes: Iterable[Any] = ()) -> None:
+    Parameters
+    ----------
+    outline : list of points
+        Its corners in m, as (x, y) or (r, z), either way round. The list may also hold arrays of
+        points, such as those of `arc_points`.
+    material : Material
+        What it is made of.
+    holes : list of outlines
+        In m. They lie inside the outline, and apart from each other.
+
+    Examples
+    --------
+    >>> steel = mf.Material.named("steel_1010")
+    >>> tube = mf.Iron(mf.arc_points(0.12), steel, holes=[mf.arc_points(0.1)])
+    >>> tube.outline.shape
+    (180, 2)
+    """
+
+    def __init__(self, outline: Outline, material: Material, holes: Iterable[Outline] = ()) -> None:
         super().__init__(outline, holes)
         if not isinstance(material, Material):
             raise InputError("material must be a Material, such as Material.linear(1000)")
@@ -58,16 +66,80 @@ class Iron(Body):
 
 
 class Winding(Body):
-    """A uniform current along +z in a plane, or along +phi round the axis."""
+    """The cross-section of a uniform current, for `solve_iron`.
 
-    def __init__(self, outline: Any, ampere_turns: float, holes: Iterable[Any] = ()) -> None:
+    Parameters
+    ----------
+    outline : list of points
+        Its corners in m, as (x, y) or (r, z), either way round. The list may also hold arrays of
+        points, such as those of `arc_points`.
+    ampere_turns : float
+        The total current, in A. It runs along +z in a plane, or along +phi round the axis.
+    holes : list of outlines
+        In m. They lie inside the outline, and apart from each other.
+
+    Examples
+    --------
+    >>> coil = mf.Winding([[0.1, 0], [0.12, 0], [0.12, 0.05], [0.1, 0.05]], 2000)
+    >>> [winding.ampere_turns for winding in mf.mirrored([coil], "x", reverse_currents=True)]
+    [2000.0, -2000.0]
+    """
+
+    def __init__(
+        self, outline: Outline, ampere_turns: Current, holes: Iterable[Outline] = ()
+    ) -> None:
         super().__init__(outline, holes)
         self.ampere_turns = checks.number("ampere_turns", ampere_turns)
 
-    def _image(self, matrix: Array, sign: float) -> Self:
-        image = super()._image(matrix, sign)
-        image.ampere_turns *= sign
+    def _image(self, matrix: Array, current_sign: float) -> Self:
+        image = super()._image(matrix, current_sign)
+        image.ampere_turns *= current_sign
         return image
+
+
+def polygon_of(body: Body) -> Any:
+    """As Shapely knows it."""
+    import shapely  # slow to import
+
+    return shapely.Polygon(body.outline, body.holes)
+
+
+def rings_of(bodies: Iterable[Body]) -> list[Array]:
+    """The corners of each outline and each hole, in the order that has the body on the left."""
+    rings = []
+    for body in bodies:
+        rings.append(body.outline)
+        rings += [hole[::-1] for hole in body.holes]
+    return rings
+
+
+def rotation(angle: float) -> Array:
+    """The matrix that turns the plane anticlockwise. Its zeros are exact at right angles."""
+    cosine = math.cos(angle)
+    sine = math.sin(angle)
+    matrix = np.array([[cosine, -sine], [sine, cosine]])
+    return np.where(np.abs(matrix) < 1e-15, 0, matrix)
+
+
+def mirrored(bodies: Iterable[_Body], flip: str, reverse_currents: bool = False) -> list[_Body]:
+    """The bodies, and their images with the coordinate `flip` ("x", "y" or "z") negated."""
+    checks.choice("flip", flip, "xyz")
+    matrix = np.diag([-1.0, 1] if flip == "x" else [1.0, -1])
+    current_sign = -1 if reverse_currents else 1
+    originals = list(bodies)
+    return originals + [body._image(matrix, current_sign) for body in originals]
+
+
+def repeated(bodies: Iterable[_Body], count: int, reverse_currents: bool = False) -> list[_Body]:
+    """The bodies, turned to `count` equal angles round the origin. Currents may alternate."""
+    count = checks.whole("count", count, 1, 360)
+    current_sign = -1 if reverse_currents else 1
+    originals = list(bodies)
+    ring = list(originals)
+    for place in range(1, count):
+        matrix = rotation(math.tau * place / count)
+        ring += [body._image(matrix, current_sign**place) for body in originals]
+    return ring
 
 
 def _corners(name: str, outline: Any) -> Array:
@@ -78,27 +150,9 @@ def _corners(name: str, outline: Any) -> Array:
     return simple_polygon(name, outline)
 
 
-def rotation(angle: float) -> Array:
-    matrix = np.array([[math.cos(angle), -math.sin(angle)], [math.sin(angle), math.cos(angle)]])
-    return np.where(np.abs(matrix) < 1e-15, 0, matrix)
+def _check_holes(polygon: Any) -> None:
+    import shapely  # slow to import
 
-
-def mirrored(bodies: Iterable[_Part], flip: str, reverse_currents: bool = False) -> list[_Part]:
-    """The bodies, and their images with the coordinate `flip` ("x", "y" or "z") negated."""
-    matrix = np.diag([-1.0, 1] if checks.choice("flip", flip, "xyz") == "x" else [1.0, -1])
-    bodies = list(bodies)
-    return [*bodies, *(body._image(matrix, -1 if reverse_currents else 1) for body in bodies)]
-
-
-def repeated(bodies: Iterable[_Part], count: int, reverse_currents: bool = False) -> list[_Part]:
-    """The bodies, turned to `count` equal angles round the origin. Currents may alternate."""
-    count, bodies, sign = (
-        checks.whole("count", count, 1, 360),
-        list(bodies),
-        -1 if reverse_currents else 1,
-    )
-    turns = [rotation(math.tau * n / count) for n in range(1, count)]
-    return [
-        *bodies,
-        *(body._image(turn, sign**n) for n, turn in enumerate(turns, 1) for body in bodies),
-    ]
+    if not polygon.is_valid:
+        reason = shapely.is_valid_reason(polygon).replace("[", " at (").replace("]", ")")
+        raise InputError(f"holes must lie inside the outline and apart: {reason.lower()}")

@@ -2,110 +2,104 @@
 
 from __future__ import annotations
 
-from functools import cache, cached_property
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import cKDTree
 
 from ...core import backend
-from ...core.checks import Array, Indices
+from ...core.checks import Array
 from ...core.pose import HOME
-from ...core.terms import Batch, old_term
-from ...numerics import segments
-from ...numerics.gauss import unit_gauss
+from ...core.terms import Batch, Term
+from ...numerics.boundary.elements import ALL, Elements, Selection
+from ...numerics.boundary.layer import Layer, Sources
+from ...numerics.boundary.rules import even_panels
+from .geometry import LayerKernel
 from .layout import Layout
 
-NODES = 6  # on each edge; they fix a polynomial of degree 5
+NODES = 6  # of Gauss's rule on each edge; they fix a polynomial of degree 5
 _NEAR = 1.2345  # edge lengths from its middle; not round, so that no grid point is on the border
-_PANEL, _PANEL_NODES = 2.5, 8
 
 
-@cache
-def edge_rule() -> tuple[Array, Array]:
-    return unit_gauss(NODES)
+class Densities(NamedTuple):
+    """For each unit of length, as [edge, node]. A ring's charge is its density times its radius."""
+
+    current: Array  # mu0 times the sheet current
+    charge: Array
+    double_layer: Array  # the jump of the potential
 
 
-def cardinals(shares: Array) -> Array:
-    """The polynomials that are one at one node and zero at the others, along a last axis."""
-    return np.polynomial.legendre.legvander(2 * shares - 1, NODES - 1) @ _inverse_vandermonde()
-
-
-@cache
-def _inverse_vandermonde() -> Array:
-    return np.linalg.inv(np.polynomial.legendre.legvander(2 * edge_rule()[0] - 1, NODES - 1))
+def reference_length(layout: Layout) -> float:
+    """Where a line's potential is zero. Beyond the model, it keeps the equations positive."""
+    return 4 * layout.size
 
 
 class Layers:
-    """`densities[edge, node]` holds the current, the charge and the double layer, per length."""
-
-    def __init__(self, layout: Layout, edges: Array, normals: Array, densities: Array) -> None:
-        self._geometry, self._scale = layout.geometry, 4 * layout.size
-        self._edges, self._normals, self._densities = edges, normals, densities
-        self._lengths, self._middles = segments.lengths(edges), edges.mean(axis=1)
-        self._batches: dict[str, Batch] = {}
+    def __init__(self, layout: Layout, edges: Elements, densities: Densities) -> None:
+        self._layout = layout
+        self._edges = edges
+        self._layer = Layer(edges, np.stack(densities, axis=-1))
+        self._batches: dict[LayerKernel, Batch] = {}
 
     def __getstate__(self) -> dict[str, object]:
         return self.__dict__ | {"_batches": {}}
 
-    def total(self, output: str, points: Array) -> Array:
-        """The "potential", "field" or "gradient" at each point."""
-        if output not in self._batches:
-            self._batches[output] = Batch(
-                [old_term("layers", f"{self._geometry}_{output}", self._rows.reshape(-1, 11), HOME)]
-            )
-        values = self._batches[output].total(points)
-        point, _, near = self._near(output, points)
-        np.add.at(values, point, near)
+    def evaluate(self, quantity: str, points: Array, applied: float = 0) -> Array:
+        """As a `Section` gives it in the air, with this factor times the applied field."""
+        layout = self._layout
+        kernels = layout.geometry.kernels
+        if quantity == "potential":
+            uniform = layout.applied_potential(points)[:, None]
+            return self._total(kernels.potential, points) + applied * uniform
+        if quantity == "gradient":
+            # The other two components follow, since B has no divergence and no curl.
+            hoop, shear, upward = self._total(kernels.gradient, points).T
+            return np.column_stack([hoop, -hoop - upward, shear, shear, upward])
+        return self._total(kernels.field, points) + applied * layout.applied
+
+    def flux_of_each_edge(self, points: Array) -> Array:
+        """B as [point, edge, component]."""
+        kernel = self._layout.geometry.kernels.field
+        batches = (self._far_batch(kernel, slice(n, n + 1)) for n in range(len(self._edges)))
+        values = np.stack([batch.total(points) for batch in batches], axis=1)
+        self._add_near_field(values, kernel, points)
         return values
 
-    def each(self, output: str, points: Array) -> Array:
-        """The same, edge by edge: of shape (points, edges, components)."""
-        values = np.stack(
-            [
-                Batch([old_term("layers", f"{self._geometry}_{output}", rows, HOME)]).total(points)
-                for rows in self._rows
-            ],
-            axis=1,
-        )
-        point, edge, near = self._near(output, points)
-        np.add.at(values, (point, edge), near)
+    def _total(self, kernel: LayerKernel, points: Array) -> Array:
+        if kernel not in self._batches:
+            self._batches[kernel] = self._far_batch(kernel, ALL)
+        values = self._batches[kernel].total(points)
+        self._add_near_field(values, kernel, points)
         return values
 
-    @cached_property
-    def _rows(self) -> Array:
-        """A source at each node, blind to the points that are too near its edge for the plain rule."""
-        shares, weights = edge_rule()
-        rows = np.empty((len(self._edges), NODES, 11))
-        rows[..., :2], rows[..., 2:4] = segments.along(self._edges, shares), self._normals[:, None]
-        rows[..., 4:7] = self._densities * np.outer(self._lengths, weights)[..., None]
-        rows[..., 7:9], rows[..., 9], rows[..., 10] = (
-            self._middles[:, None],
-            (_NEAR * self._lengths[:, None]) ** 2,
-            self._scale,
+    def _far_batch(self, kernel: LayerKernel, edges: Selection) -> Batch:
+        """A source at each node, blind to the points that are too near its edge for Gauss's rule."""
+        sources = self._layer.sources.rows(edges)
+        radii = _NEAR * self._edges.lengths[edges]
+        discs = np.column_stack([self._edges.middles[edges], radii**2])
+        term = Term(
+            kernel,
+            HOME,
+            source=sources.places,
+            normal=sources.normals,
+            strengths=sources.strengths,
+            blind=discs[:, None],
+            scale=reference_length(self._layout),
         )
-        return rows
+        return Batch([term])
 
-    def _near(self, output: str, points: Array) -> tuple[Indices, Indices, Array]:
-        """Near an edge, nodes are spread evenly in asinh of the distance along it."""
-        found = cKDTree(points).query_ball_point(self._middles, _NEAR * self._lengths)
-        edge = np.arange(len(found)).repeat([len(own) for own in found])
-        point = np.concatenate([*found, []]).astype(np.intp)
-        foot, distance = segments.nearest(points[point], self._edges[edge])
-        width = np.maximum(distance / self._lengths[edge], 1e-13)
-        low, high = np.arcsinh(-foot / width), np.arcsinh((1 - foot) / width)
-        counts = np.ceil((high - low) / _PANEL).astype(int)
-        pair = np.arange(len(counts)).repeat(counts)
-        point, edge, step = point[pair], edge[pair], ((high - low) / counts)[pair, None]
-        nodes, weights = unit_gauss(_PANEL_NODES)
-        angles = low[pair, None] + step * (
-            (np.arange(len(pair)) - (counts.cumsum() - counts)[pair])[:, None] + nodes
+    def _add_near_field(self, values: Array, kernel: LayerKernel, points: Array) -> None:
+        near = self._edges.near_middles(points, _NEAR)
+        rule = even_panels(near, 8, widest=2.5, lowest=1e-13)
+        kernel = backend.fastest(kernel, rule.shares.size)
+        self._layer.add_near_field(values, partial(self._paired, kernel), points, rule)
+
+    def _paired(self, kernel: LayerKernel, points: Array, sources: Sources) -> Array:
+        return kernel(
+            points,
+            source=sources.places,
+            normal=sources.normals,
+            strengths=sources.strengths,
+            blind=np.zeros(3),  # a disc of no size
+            scale=reference_length(self._layout),
         )
-        shares = foot[pair, None] + width[pair, None] * np.sinh(angles)
-        lengths = (width[pair] * self._lengths[edge])[:, None] * np.cosh(angles) * step * weights
-        strengths = cardinals(shares) @ self._densities[edge] * lengths[..., None]
-        kernel = backend.kernel("layers", f"{self._geometry}_{output}")
-        places, normals = segments.along(self._edges[edge], shares), self._normals[edge, None]
-        values = kernel(
-            shares.size, points[point, None], places, normals, strengths, np.zeros(3), self._scale
-        )
-        return point, edge, values.sum(axis=1)

@@ -3,145 +3,200 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import replace
-from typing import TYPE_CHECKING, Any
-
-from numpy.typing import ArrayLike
+from typing import TYPE_CHECKING, Literal, overload
 
 from ...core import checks
 from ...core.errors import InputError
+from ...core.quantities import FluxDensities, Lengths, Number, Numbers
 from .bodies import Iron, Winding
-from .dzyuba_options import Dzyuba
+from .dzyuba.field import DzyubaField
+from .dzyuba.options import Dzyuba
+from .fem_bem.field import IronField
 
+# The solvers need SciPy and Shapely, which are slow to import. So they load at the first solve.
 if TYPE_CHECKING:
-    from .field import IronField
+    from .fem_bem.adapt import Problem
+
+
+@overload
+def solve_iron(
+    iron: Iterable[Iron],
+    windings: Iterable[Winding] = ...,
+    symmetry: str = ...,
+    tolerance: Number = ...,
+    *,
+    applied: FluxDensities = ...,
+    method: Literal["fem-bem"] = ...,
+    probes: Lengths | None = ...,
+    use_symmetry: bool = ...,
+    max_steps: int = ...,
+) -> IronField: ...
+
+
+@overload
+def solve_iron(
+    iron: Iterable[Iron],
+    windings: Iterable[Winding] = ...,
+    symmetry: str = ...,
+    tolerance: Number = ...,
+    *,
+    applied: FluxDensities = ...,
+    method: Literal["dzyuba"] | Dzyuba,
+    probes: Lengths | None = ...,
+    use_symmetry: bool = ...,
+    max_steps: int = ...,
+) -> DzyubaField: ...
+
+
+@overload
+def solve_iron(
+    iron: Iterable[Iron],
+    windings: Iterable[Winding] = ...,
+    symmetry: str = ...,
+    tolerance: Number = ...,
+    *,
+    applied: FluxDensities = ...,
+    method: str | Dzyuba,
+    probes: Lengths | None = ...,
+    use_symmetry: bool = ...,
+    max_steps: int = ...,
+) -> IronField | DzyubaField: ...
 
 
 def solve_iron(
     iron: Iterable[Iron],
     windings: Iterable[Winding] = (),
     symmetry: str = "planar",
-    tolerance: float = 1e-4,
+    tolerance: Number = 1e-4,
     *,
-    applied: ArrayLike = (0, 0),
+    applied: FluxDensities = (0, 0),
     method: str | Dzyuba = "fem-bem",
-    probes: ArrayLike | None = None,
+    probes: Lengths | None = None,
     use_symmetry: bool = True,
     max_steps: int = 60,
-) -> Any:
+) -> IronField | DzyubaField:
     """The field of soft iron and windings that are endless along z, or round the z axis.
 
-    It warns if the result rests on what a B-H table does not say.
+    It warns if the result rests on what a B-H table does not say, and raises `ConvergenceError`
+    if it cannot reach the tolerance.
 
     Parameters
     ----------
     iron, windings : lists of Iron and of Winding
-        Their outlines are in m.
+        The bodies. They may touch, but not overlap.
     symmetry : {"planar", "axisymmetric"}
-        Whether outlines are in (x, y) or in (r, z). The result is a field of (x, y, z).
+        Whether outlines are in (x, y) or in (r, z).
     tolerance : float
-        On B in the gaps, relative to the largest B there.
+        On B in the gaps, relative to the largest B there. From 1e-7 to 0.5.
     applied : (float, float)
         A uniform field in T, in the coordinates of the outlines.
     method : {"fem-bem", "dzyuba"} or Dzyuba
-        The second is for study, and is much less accurate.
-    probes : array-like of shape (n, 2), optional
+        Finite and boundary elements, or the method of Dzyuba et al. 1977. The second is for study,
+        and is much less accurate.
+    probes : array of shape (n, 2), optional
         More points at which the tolerance must hold, in m. They may be in the iron.
     use_symmetry : bool
         Whether to find the model's mirrors and rotations, and solve one wedge only.
     max_steps : int
         Of Newton's method, on each mesh.
 
+    Returns
+    -------
+    IronField, or DzyubaField from that method
+        A field of (x, y, z), with an `error_estimate`.
+
     Examples
     --------
-    >>> from magforge import Material, arc_points
-    >>> rod = Iron(arc_points(0.01), Material.linear(3))
-    >>> round(float(solve_iron([rod], applied=(0, 1)).B([0, 0, 0])[1]), 4)
+    >>> rod = mf.Iron(mf.arc_points(0.01), mf.Material.linear(3))
+    >>> round(float(mf.solve_iron([rod], applied=(0, 1)).B([0, 0, 0])[1]), 4)
     1.5
     """
-    if (
-        not isinstance(method, Dzyuba)
-        and checks.choice("method", method, ("fem-bem", "dzyuba")) == "fem-bem"
-    ):
-        return _sweep(
-            iron, windings, [1.0], symmetry, tolerance, applied, probes, use_symmetry, max_steps
-        )[0]
-    from .dzyuba import solve_by_prisms
-    from .layout import Layout
-
-    settings = method if isinstance(method, Dzyuba) else Dzyuba()
-    return solve_by_prisms(
-        Layout(iron, windings, symmetry, applied), settings, *_limits(tolerance, max_steps)
+    if not isinstance(method, Dzyuba):
+        checks.choice("method", method, ("fem-bem", "dzyuba"))
+    problem = _problem(
+        iron, windings, symmetry, tolerance, applied, probes, use_symmetry, max_steps
     )
+    if method == "fem-bem":
+        (outcome,) = problem.sweep([1.0])
+        return IronField(outcome, problem)
+    from .dzyuba.method import solve_by_prisms  # slow to import
+
+    options = method if isinstance(method, Dzyuba) else Dzyuba()
+    return solve_by_prisms(problem.layout, options, problem.tolerance, problem.max_steps)
 
 
 def sweep_iron(
     iron: Iterable[Iron],
     windings: Iterable[Winding],
-    excitations: ArrayLike,
+    excitations: Numbers,
     symmetry: str = "planar",
-    tolerance: float = 1e-4,
+    tolerance: Number = 1e-4,
     *,
-    applied: ArrayLike = (0, 0),
-    probes: ArrayLike | None = None,
+    applied: FluxDensities = (0, 0),
+    probes: Lengths | None = None,
     use_symmetry: bool = True,
     max_steps: int = 60,
 ) -> list[IronField]:
-    """A field for each factor on all currents and the applied field. Each starts from the last."""
-    return _sweep(
-        iron, windings, excitations, symmetry, tolerance, applied, probes, use_symmetry, max_steps
+    """`solve_iron` at several excitations. Each solve starts from the mesh and field of the last.
+
+    Parameters
+    ----------
+    iron, windings : lists of Iron and of Winding
+        The bodies. They may touch, but not overlap.
+    excitations : array of shape (n,)
+        Factors on all currents and on the applied field.
+    symmetry : {"planar", "axisymmetric"}
+        Whether outlines are in (x, y) or in (r, z).
+    tolerance : float
+        On B in the gaps, relative to the largest B there. From 1e-7 to 0.5.
+    applied : (float, float)
+        A uniform field in T, in the coordinates of the outlines.
+    probes : array of shape (n, 2), optional
+        More points at which the tolerance must hold, in m. They may be in the iron.
+    use_symmetry : bool
+        Whether to find the model's mirrors and rotations, and solve one wedge only.
+    max_steps : int
+        Of Newton's method, on each mesh.
+
+    Returns
+    -------
+    list of IronField
+        One for each excitation.
+
+    Examples
+    --------
+    >>> rod = mf.Iron(mf.arc_points(0.01, step=0.1), mf.Material.frohlich(1000, 2.0))
+    >>> fields = mf.sweep_iron([rod], [], [0.1, 3], applied=(0, 1), tolerance=1e-2)
+    >>> [round(float(field.B([0, 0, 0])[1]), 2) for field in fields]
+    [0.2, 4.0]
+    """
+    problem = _problem(
+        iron, windings, symmetry, tolerance, applied, probes, use_symmetry, max_steps
     )
+    outcomes = problem.sweep(excitations)
+    return [IronField(outcome, problem) for outcome in outcomes]
 
 
-def _sweep(
+def _problem(
     iron: Iterable[Iron],
     windings: Iterable[Winding],
-    excitations: ArrayLike,
     symmetry: str,
     tolerance: float,
-    applied: ArrayLike,
-    probes: ArrayLike | None,
+    applied: FluxDensities,
+    probes: Lengths | None,
     use_symmetry: bool,
     max_steps: int,
-) -> list[IronField]:
-    from .adapt import Solver
-    from .doubts import warn_of_worst
-    from .field import IronField
+) -> Problem:
+    """The arguments, checked."""
+    from .fem_bem.adapt import Problem  # slow to import
     from .layout import Layout
-    from .symmetry import find_symmetry, no_symmetry
 
-    factors = checks.array("excitations", excitations, (-1,))
-    tolerance, max_steps = _limits(tolerance, max_steps)
+    tolerance = checks.number("tolerance", tolerance)
+    if not 1e-7 <= tolerance <= 0.5:
+        raise InputError(f"tolerance must be from 1e-7 to 0.5, not {tolerance:g}")
+    max_steps = checks.whole("max_steps", max_steps, 1, 10_000)
     layout = Layout(iron, windings, symmetry, applied)
     points = None if probes is None else checks.array("probes", probes, (-1, 2))
-    if layout.round and points is not None and (points[:, 0] < 0).any():
+    if points is not None and (points[:, 0] < layout.geometry.axis).any():
         raise InputError("a probe has r < 0; give probes as (r, z)")
-    solver = Solver(
-        layout,
-        (find_symmetry if use_symmetry else no_symmetry)(layout),
-        tolerance,
-        points,
-        max_steps,
-    )
-    settings = {
-        "symmetry": symmetry,
-        "tolerance": tolerance,
-        "applied": layout.applied,
-        "probes": points,
-    }
-    settings |= {"use_symmetry": use_symmetry, "max_steps": max_steps}
-    fields = []
-    doubts = []
-    for factor in factors:
-        outcome = solver.solve(float(factor))
-        fields.append(IronField(outcome, settings))
-        place = f"at excitation {factor:g}, " if len(factors) > 1 else ""
-        doubts += [replace(doubt, message=place + doubt.message) for doubt in outcome.doubts]
-    warn_of_worst(doubts, stacklevel=3)
-    return fields
-
-
-def _limits(tolerance: float, max_steps: int) -> tuple[float, int]:
-    if not 1e-7 <= checks.number("tolerance", tolerance) <= 0.5:
-        raise InputError(f"tolerance must be from 1e-7 to 0.5, not {tolerance:g}")
-    return float(tolerance), checks.whole("max_steps", max_steps, 1, 10_000)
+    return Problem(layout, tolerance, max_steps, points, use_symmetry)

@@ -8,11 +8,11 @@ from __future__ import annotations
 import copy
 import math
 from functools import cached_property
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
-from ...core import backend
+from ....generated import elements
 from ...core.checks import Array
 from ...core.constants import MU0
 from ...core.errors import InputError
@@ -22,16 +22,16 @@ _ANISOTROPY = MU0 * 5e4
 _HIGHEST_SATURATION = 2.45  # T, of cobalt iron
 
 
-def frohlich_law(chi: float, saturation: float, flux: Array) -> tuple[Array, Array]:
+def frohlich_curve(chi: float, saturation: float, flux: Array) -> tuple[Array, Array]:
     """h/b and dh/db."""
-    return backend.kernel("elements", "frohlich").arrays(flux, chi, saturation)
+    return elements.frohlich(flux, chi=chi, saturation=saturation)
 
 
 class TabulatedCurve:
     """h(b) as a monotone cubic. Past the last point, J approaches its limit as 1/h does."""
 
     def __init__(self, h: Array, b: Array) -> None:
-        from scipy.interpolate import CubicHermiteSpline, PchipInterpolator
+        from scipy.interpolate import CubicHermiteSpline, PchipInterpolator  # slow to import
 
         self.h, self.b = _rising(h, b)
         secants = np.diff(self.h) / np.diff(self.b)
@@ -41,20 +41,14 @@ class TabulatedCurve:
         self._last_chi = max(1 / secants[-1] - 1, 1e-12)
         self._reserve = self._last_chi * self.h[-1]  # what J still gains past the last point
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        self.__dict__.update(state)
-        if "_end" in state:  # a pickle from the first release
-            self.b = self._spline.x
-            self.h = self._spline(self.b)
-            self._reserve = self._last_chi * self.h[-1]
-
     def __call__(self, flux: Array) -> tuple[Array, Array]:
         """h/b and dh/db."""
         within = np.clip(flux, 1e-30, self.b[-1])
         beyond = np.maximum(flux - self.b[-1], 0)
-        ratio, slope = frohlich_law(self._last_chi, self._reserve, beyond)
-        strength = self._spline(within) + ratio * beyond
-        return strength / (within + beyond), np.where(beyond > 0, slope, self._spline(within, 1))
+        secant_beyond, slope_beyond = frohlich_curve(self._last_chi, self._reserve, beyond)
+        strength = self._spline(within) + secant_beyond * beyond
+        slope = np.where(beyond > 0, slope_beyond, self._spline(within, 1))
+        return strength / (within + beyond), slope
 
     @property
     def last_point(self) -> str:
@@ -69,7 +63,8 @@ class TabulatedCurve:
     def continued_otherwise(self) -> Self:
         """The same points and the same last slope, with another plausible saturation."""
         room = _HIGHEST_SATURATION - (self.b[-1] - self.h[-1])
-        reserve = min(self._reserve * max(2, 1 + math.log(_ANISOTROPY / self.h[-1])), room)
+        growth = max(2, 1 + math.log(_ANISOTROPY / self.h[-1]))
+        reserve = min(self._reserve * growth, room)
         if reserve < 1.5 * self._reserve:  # there is little room above, so the doubt lies below
             reserve = min(self._reserve / 2, max(room, self._reserve / 10))
         other = copy.copy(self)
@@ -79,17 +74,18 @@ class TabulatedCurve:
     @cached_property
     def interpolated_otherwise(self) -> Self | None:
         """The same points joined as B against log H, or None if that makes no difference."""
-        from scipy.interpolate import PchipInterpolator
+        from scipy.interpolate import PchipInterpolator  # slow to import
 
         if len(self.h) < 3:
             return None
         logarithms = np.log(self.h[1:])
-        places = np.arange(8 * len(logarithms) - 7) / 8
+        places = np.arange(8 * len(logarithms) - 7) / 8  # eight to each interval
         between = np.interp(places, np.arange(len(logarithms)), logarithms)
         h = np.exp(between)
         b = PchipInterpolator(logarithms, self.b[1:] - self.h[1:])(between) + h
         secant, slope = self(b)
-        if np.abs((h - secant * b) / (slope * b)).max() < 0.01 or (np.diff(b) <= 0).any():
+        relative_change_of_b = np.abs((h - secant * b) / (slope * b))
+        if relative_change_of_b.max() < 0.01 or (np.diff(b) <= 0).any():
             return None
         other = type(self)(h, b)
         other._last_chi = self._last_chi
@@ -123,8 +119,10 @@ def _rising(h: Array, b: Array) -> tuple[Array, Array]:
         raise InputError("the curve has negative values; give its first quadrant only")
     if not b.any():
         raise InputError("the curve needs a point with B above zero")
-    h, b = np.vstack([[0, 0], points[np.argmax(points[:, 1] > 0) :]]).T
-    if (falling := (np.diff(b) <= 0) | (np.diff(h) <= 0)).any():
+    first_with_flux = np.argmax(points[:, 1] > 0)
+    h, b = np.vstack([[0, 0], points[first_with_flux:]]).T
+    falling = (np.diff(b) <= 0) | (np.diff(h) <= 0)
+    if falling.any():
         k = int(np.argmax(falling))
         raise InputError(
             f"the curve does not rise from H = {h[k] / MU0:.6g} A/m, B = {b[k]:.6g} T to "

@@ -1,0 +1,187 @@
+"""How much a solution rests on what its B-H tables do not say.
+
+The problem is solved again, on the same mesh, with other curves that pass through the same points.
+"""
+
+from __future__ import annotations
+
+import math
+import warnings
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ....core.checks import Array
+from ....core.constants import MU0
+from ....core.errors import AccuracyWarning, ConvergenceError
+from ..laws import IsotropicLaw
+from ..materials import measured_curve_of
+from ..tabulated import TabulatedCurve
+from .probes import NEGLIGIBLE, Probes, reference_field
+from .solution import Solution, solved
+from .system import System
+
+# The relative changes that draw a warning. docs/iron.md says how they were chosen.
+_PAST_THE_END = 1e-2  # of B
+_STRENGTH_PAST_THE_END = 0.1  # of H, as a mean over a body
+_BETWEEN_POINTS = 2e-2  # of B
+_USERS = -1  # the user's probes count as a region of their own
+
+
+@dataclass(frozen=True)
+class Doubt:
+    size: float  # over its limit
+    message: str
+
+
+@dataclass(frozen=True, eq=False)
+class _MeasuredBody:
+    """Iron whose curve is a table, with the volume and the size of B at each quadrature point."""
+
+    number: int
+    name: str
+    table: TabulatedCurve
+    volumes: Array
+    flux: Array
+
+
+class _Change(NamedTuple):
+    culprit: _MeasuredBody
+    of_flux: float  # relative, in the gaps or in a body
+    of_strength: float  # relative, in a body
+
+
+def curve_doubts(system: System, solution: Solution, probes: Probes) -> list[Doubt]:
+    continued = {}
+    interpolated = {}
+    for body in _measured_bodies(system, solution):
+        table = body.table
+        highest = body.flux.max(initial=0)
+        if highest > table.b[-1] and not table.saturates:
+            continued[body] = table.continued_otherwise()
+        if highest > table.b[1] and table.interpolated_otherwise:
+            interpolated[body] = table.interpolated_otherwise
+    doubts = []
+    if continued:
+        change = _solve_with(continued, system, solution, probes)
+        doubts.append(_past_the_end(change))
+    if interpolated:
+        change = _solve_with(interpolated, system, solution, probes)
+        doubts.append(_between_points(change, interpolated[change.culprit]))
+    return doubts
+
+
+def warn_of_worst(doubts: Iterable[Doubt], stacklevel: int) -> None:
+    worst = max(doubts, key=lambda doubt: doubt.size, default=None)
+    if worst and worst.size > 1:
+        warnings.warn(worst.message, AccuracyWarning, stacklevel=stacklevel + 1)
+
+
+def _measured_bodies(system: System, solution: Solution) -> list[_MeasuredBody]:
+    bodies = []
+    for number, iron in enumerate(system.layout.irons):
+        if table := measured_curve_of(iron.material):
+            volumes = system.volumes[system.mesh.body == number].ravel()
+            flux = _flux_within(number, system, solution.unknowns)
+            bodies.append(_MeasuredBody(number, system.layout.name(number), table, volumes, flux))
+    return bodies
+
+
+def _flux_within(body: int, system: System, unknowns: Array) -> Array:
+    return np.linalg.norm(system.flux(unknowns)[system.mesh.body == body], axis=2).ravel()
+
+
+def _solve_with(
+    curves: dict[_MeasuredBody, TabulatedCurve], system: System, solution: Solution, probes: Probes
+) -> _Change:
+    laws = list(system.layout.laws)
+    for body, curve in curves.items():
+        laws[body.number] = IsotropicLaw(curve)
+    other = system.made_of(laws)
+    try:
+        unknowns, _ = other.solve(
+            solution.unknowns, solution.excitation, accuracy=1e-3, max_steps=100
+        )
+    except ConvergenceError:
+        return _Change(next(iter(curves)), math.inf, math.inf)
+
+    of_flux = _change_in_gaps(solution, solved(other, unknowns, solution.excitation), probes)
+    of_strength = 0.0
+    for body, curve in curves.items():
+        # A closed core changes nothing in the air, so the iron's own field counts too.
+        flux = _flux_within(body.number, system, unknowns)
+        of_flux = max(of_flux, abs(body.volumes @ flux / (body.volumes @ body.flux) - 1))
+        ratios = _strength(curve, flux) / np.maximum(_strength(body.table, body.flux), 1e-300)
+        mean = np.average(np.abs(ratios - 1), weights=body.volumes * body.flux)
+        of_strength = max(of_strength, mean)
+    culprit = max(curves, key=lambda body: _misfits(body, curves[body]).sum())
+    return _Change(culprit, float(of_flux), float(of_strength))
+
+
+def _change_in_gaps(before: Solution, after: Solution, probes: Probes) -> float:
+    """On the scales of the tolerance. It is a mean, which discounts the air round a corner."""
+    points = np.vstack([probes.gaps, probes.users])
+    regions = np.append(before.mesh.air_at(probes.gaps), np.full(len(probes.users), _USERS))
+    flux = before.evaluate("B", points)
+    changes = np.hypot(*(after.evaluate("B", points) - flux).T)
+    sizes = np.hypot(*flux.T)
+    largest = max(sizes[regions != _USERS].max(), 1e-300)
+    worst = 0.0
+    for region in np.unique(regions):
+        within = regions == region
+        mean = np.average(changes[within], weights=sizes[within] + NEGLIGIBLE * largest)
+        worst = max(worst, mean / reference_field(region, sizes[within], largest))
+    return worst
+
+
+def _strength(curve: TabulatedCurve, flux: Array) -> Array:
+    secant, _ = curve(flux)
+    return secant * flux
+
+
+def _misfits(body: _MeasuredBody, other: TabulatedCurve) -> Array:
+    """At each point, a measure of the energy by which the other curve differs."""
+    difference = _strength(other, body.flux) - _strength(body.table, body.flux)
+    return body.volumes * np.abs(difference) * body.flux
+
+
+def _past_the_end(change: _Change) -> Doubt:
+    body = change.culprit
+    beyond = body.flux > body.table.b[-1]
+    share = body.volumes[beyond].sum() / body.volumes.sum()
+    # The very highest field is that of a singular corner, and depends on the mesh.
+    flux = np.quantile(
+        body.flux[beyond], [0.9], weights=body.volumes[beyond], method="inverted_cdf"
+    )
+    strength = _strength(body.table, flux) / MU0
+    if change.of_flux > _PAST_THE_END:
+        effect = _effect("B", change.of_flux)
+    else:
+        effect = _effect("its H", change.of_strength)
+    return Doubt(
+        max(change.of_flux / _PAST_THE_END, change.of_strength / _STRENGTH_PAST_THE_END),
+        f"the curve of {body.name} ends at {body.table.last_point}, but {100 * share:.3g}% of "
+        f"that body is driven past it, to about {strength[0]:.2g} A/m and {flux[0]:.3g} T, "
+        f"so {effect}; extend the table into saturation",
+    )
+
+
+def _between_points(change: _Change, other: TabulatedCurve) -> Doubt:
+    body = change.culprit
+    intervals = np.searchsorted(body.table.b[1:-1], body.flux)
+    worst = np.argmax(np.bincount(intervals, _misfits(body, other)))
+    low, high = body.table.h[worst : worst + 2] / MU0
+    return Doubt(
+        change.of_flux / _BETWEEN_POINTS,
+        f"{body.name} works where its curve has no point, between {low:.4g} and {high:.4g} A/m, "
+        f"so {_effect('B', change.of_flux)}; add points to the table there",
+    )
+
+
+def _effect(quantity: str, change: float) -> str:
+    if not change < 1:
+        return f"{quantity} may be far off"
+    percent = float(f"{100 * change:.1g}")  # one digit, but never with an exponent
+    return f"{quantity} may be off by {percent:g}%"
