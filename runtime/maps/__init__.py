@@ -1,1 +1,1 @@
-"""Fields on grids in three dimensions, and their file formats."""
+"""Any field on a grid: as a field of splines, or as a map for another program."""

@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 import math
-import os
 import warnings
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ..core import checks
 from ..core.checks import Array
 from ..core.constants import MAX_GRID_SIDE
 from ..core.errors import AccuracyWarning, InputError, probing
 from ..core.field import Field
+from ..core.quantities import FilePath, Lengths
 from ..core.sampling import on_plane, values_at
 from ..core.species import Particle, species
 from ..formats import opal
@@ -23,9 +22,9 @@ _SAME = 1e-4  # of the field: sectors that differ by less are alike
 
 
 def write_cyclotron_map(
-    path: str | os.PathLike[str],
+    path: FilePath,
     field: Field,
-    r: ArrayLike,
+    r: Lengths,
     angles: int = 360,
     sectors: int = 1,
     particle: str | Particle | None = None,
@@ -38,8 +37,10 @@ def write_cyclotron_map(
     Parameters
     ----------
     path : str or path
+        The file to write.
     field : Field
-    r : array
+        It must be defined all over the first sector.
+    r : array of shape (n,)
         Evenly spaced radii, in m.
     angles : int
         The number of angles in one sector, from phi = 0. The closing angle is not stored.
@@ -52,45 +53,54 @@ def write_cyclotron_map(
 
     Examples
     --------
-    >>> import magforge as mf
     >>> field = mf.MedianPlane.from_formula("1.2 + 0.5*r^4*cos(4*phi)")
     >>> r = np.linspace(0.05, 0.6, 56)
-    >>> mf.write_cyclotron_map("map.dat", field, r, 90, sectors=4, particle="H-")  # doctest: +SKIP
+    >>> mf.write_cyclotron_map("map.dat", field, r, 90, sectors=4, particle="H-")
+    >>> print(mf.MedianPlane.read("map.dat").B([0.5, 0, 0])[2].round(3))
+    1.231
     """
     radii = checks.increasing("r", r)
-    count = checks.whole("angles", angles, 4, MAX_GRID_SIDE)
+    angles = checks.whole("angles", angles, 4, MAX_GRID_SIDE)
     sectors = checks.whole("sectors", sectors, 1, 1000)
     checks.whole("the number of radii", len(radii), 4, MAX_GRID_SIDE)
     charge = 0.0 if particle is None else species(particle).charge
-    step = float(np.ptp(radii)) / (len(radii) - 1)
-    if radii[0] < 0 or not np.allclose(np.diff(radii), step, 1e-9, 0):
+    r_step = float(np.ptp(radii)) / (len(radii) - 1)
+    if radii[0] < 0 or not np.allclose(np.diff(radii), r_step, rtol=1e-9, atol=0):
         raise InputError("r must be evenly spaced, and not negative")
-    if min(count, len(radii)) < _STENCIL:
+    if min(angles, len(radii)) < _STENCIL:
         warnings.warn(
             f"OPAL reads past the end of a map with fewer than {_STENCIL} radii or angles; give more",
             AccuracyWarning,
             stacklevel=2,
         )
-    turn = math.tau / sectors / count
-    phi = turn * np.arange(count)
-    values = values_at("field", field, on_plane(radii[:, None], phi))
+
+    phi_step = math.tau / sectors / angles
+    phi = phi_step * np.arange(angles)
+    Bz = values_at("field", field, on_plane(radii[:, None], phi))
     if sectors > 1 and isinstance(field, Field):
-        _check_symmetry(field, radii, phi, values, sectors)
-    # The innermost strong ring gives the sign, since the field may reverse beyond the poles.
-    means = values.mean(axis=1)
-    strong = means[np.abs(means) >= np.abs(means).max() / 4]
-    opal.write_cyclotron_map(path, values, radii[0], step, turn, reverse=charge * strong[0] < 0)
+        _warn_of_unlike_sectors(field, radii, phi, Bz, sectors)
+    reverse = charge * _guiding_field(Bz) < 0
+    opal.write_cyclotron_map(path, Bz, radii[0], r_step, phi_step, reverse)
 
 
-def _check_symmetry(field: Field, radii: Array, phi: Array, values: Array, sectors: int) -> None:
+def _guiding_field(Bz: Array) -> float:
+    """The mean on the innermost strong ring. Beyond the poles, the field may reverse."""
+    means = Bz.mean(axis=1)
+    is_strong = np.abs(means) >= np.abs(means).max() / 4
+    return float(means[is_strong][0])
+
+
+def _warn_of_unlike_sectors(
+    field: Field, radii: Array, phi: Array, Bz: Array, sectors: int
+) -> None:
     """Compare the sector that is stored with some of those that OPAL will copy it to."""
-    rows = slice(None, None, max(1, len(radii) // 30))
-    others = np.unique(np.linspace(1, sectors - 1, 8).round())
-    angles = phi + math.tau / sectors * others[:, None, None]
+    some_rings = slice(None, None, max(1, len(radii) // 30))
+    some_sectors = np.unique(np.linspace(1, sectors - 1, 8).round())
+    angles = phi + math.tau / sectors * some_sectors[:, None, None]
     with probing():  # a map of one sector is undefined in the others
-        elsewhere = field.B(on_plane(radii[rows, None], angles))[..., 2]
-    difference = np.nanmax(np.abs(elsewhere - values[rows]), initial=0.0)
-    if difference > _SAME * np.abs(values).max():
+        elsewhere = field.B(on_plane(radii[some_rings, None], angles))[..., 2]
+    difference = np.nanmax(np.abs(elsewhere - Bz[some_rings]), initial=0.0)
+    if difference > _SAME * np.abs(Bz).max():
         warnings.warn(
             f"the field's {sectors} sectors differ by up to {difference:.2g} T, but the file holds "
             "only the first; use sectors=1",

@@ -6,37 +6,70 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ..core import checks
 from ..core.checks import Array
 from ..core.errors import InputError
+from ..core.quantities import Length, Lengths, Numbers
 
 
 class Plane:
-    """Through `point`. Where a plane is asked for, a number z stands for the one across the axis there."""
+    """A target or a screen for `track`. A plain number z there stands for a plane across the axis.
 
-    def __init__(self, point: ArrayLike, normal: ArrayLike = (0, 0, 1)) -> None:
-        self.point, given = checks.array("point", point, (3,)), checks.array("normal", normal, (3,))
-        if not given.any():
+    Parameters
+    ----------
+    point : array of shape (3,)
+        Any point of the plane, in m.
+    normal : array of shape (3,)
+        A direction at right angles to it, of any length. A crossing counts from either side.
+
+    Examples
+    --------
+    >>> proton = mf.Beam("proton", [0, 0, 0], [1e8, 0, 1e8])
+    >>> wall = mf.Plane(point=[0.5, 0, 0], normal=[1, 0, 0])
+    >>> mf.track(mf.Sum([]), proton, length=2, target=wall).final.position.round(6)
+    array([[0.5, 0. , 0.5]])
+    """
+
+    def __init__(self, point: Lengths, normal: Numbers = (0, 0, 1)) -> None:
+        self.point = checks.array("point", point, (3,))
+        direction = checks.array("normal", normal, (3,))
+        if not direction.any():
             raise InputError("the normal has no direction; give one such as [0, 0, 1]")
-        self.normal = given / np.linalg.norm(given)
+        self.normal = direction / np.linalg.norm(direction)
 
 
 def as_plane(plane: Plane | float) -> Plane:
-    return plane if isinstance(plane, Plane) else Plane([0, 0, checks.number("a plane's z", plane)])
+    """The plane itself, or the one across the axis at that z."""
+    if isinstance(plane, Plane):
+        return plane
+    return Plane([0, 0, checks.number("a plane's z", plane)])
 
 
 @dataclass(frozen=True)
 class Aperture:
-    """A bore along z, from `start` to `stop`, in endless material. Equal ends make a thin iris.
+    """A bore along the z axis, through material that stops particles and has no outer edge.
 
-    `radius` is one number, or the half-widths in x and y of an "ellipse" or a "rectangle".
+    Parameters
+    ----------
+    radius : float or (float, float)
+        In m. Two numbers are the half-widths in x and y.
+    start, stop : float
+        The z of its ends, in m. Equal ends make a thin iris. By default it is an endless pipe.
+    shape : {"ellipse", "rectangle"}
+        The section of the bore.
+
+    Examples
+    --------
+    >>> protons = mf.Beam("proton", [[0.005, 0, 0], [0.02, 0, 0]], [0, 0, 1e8])
+    >>> iris = mf.Aperture(radius=0.01, start=0.5, stop=0.5)
+    >>> mf.track(mf.Sum([]), protons, length=2, target=1, apertures=[iris]).fate.tolist()
+    ['arrived', 'aperture 1']
     """
 
-    radius: float | tuple[float, float]
-    start: float = -math.inf
-    stop: float = math.inf
+    radius: Lengths
+    start: Length = -math.inf
+    stop: Length = math.inf
     shape: str = "ellipse"
 
     def __post_init__(self) -> None:
@@ -44,17 +77,17 @@ class Aperture:
         checks.choice("shape", self.shape, ("ellipse", "rectangle"))
         if checks.positives("radius", self.radius).shape not in ((), (2,)) or start > stop:
             raise InputError(
-                "an aperture needs one radius or two half-widths, and a start that is not beyond its stop"
+                "an aperture needs one radius or two half-widths, "
+                "and a start that is not beyond its stop"
             )
 
-    def _margin(self, points: Array) -> Array:
-        """Positive within the bore, and about the distance to its wall."""
-        scaled = np.abs(points[..., :2]) / self.radius
-        return np.min(self.radius) * (
-            1
-            - (
-                np.hypot(scaled[..., 0], scaled[..., 1])
-                if self.shape == "ellipse"
-                else scaled.max(axis=-1)
-            )
-        )
+
+def wall_margin(aperture: Aperture, points: Array) -> Array:
+    """About the distance to the wall of an endless bore. It is positive inside."""
+    half_widths = np.asarray(aperture.radius)
+    scaled = np.abs(points[..., :2]) / half_widths
+    if aperture.shape == "ellipse":
+        share_of_bore = np.hypot(scaled[..., 0], scaled[..., 1])
+    else:
+        share_of_bore = scaled.max(axis=-1)
+    return half_widths.min() * (1 - share_of_bore)

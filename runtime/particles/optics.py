@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import warnings
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,29 +12,43 @@ from ..core import checks
 from ..core.checks import Array
 from ..core.errors import AccuracyWarning, InputError, probing
 from ..core.field import Field
+from ..core.quantities import Length
 from .beam import Beam
 from .obstacles import Plane
 from .tracking import Tracking, track
 
 _TOLERANCE = 1e-13
 _OFFSET = 1e-5  # of a neighbouring ray, in metres, radians and relative momentum
-_NONLINEAR = 1e-3
+_NONLINEAR = 1e-3  # the change of the matrix at twice that offset which draws a warning
+_MARGIN = 100  # times the largest offset: how far a ray may go by hand at the edge of a map
+
+
+class _Deviations(NamedTuple):
+    """Of some rays from the reference particle, in the order of the matrix's rows."""
+
+    x: Array
+    x_slope: Array
+    y: Array
+    y_slope: Array
+    extra_path: Array
+    relative_momentum: Array
 
 
 def transfer_matrix(
     field: Field,
     reference: Beam,
-    length: float,
-    target: Plane | float | None = None,
-    step: float | None = None,
+    length: Length,
+    target: Plane | Length | None = None,
+    step: Length | None = None,
 ) -> Array:
-    """The 6 x 6 matrix in (x, x', y, y', extra path, dp/p), about the path of one particle.
+    """The linear map of rays near the path of one particle.
 
     Both ends are planes across that path. Their x and y are the model's, turned as little as can be.
 
     Parameters
     ----------
     field : Field
+        Any field. The path may start and end on the edge of a map.
     reference : Beam
         One particle, where the matrix starts.
     length : float
@@ -43,9 +58,13 @@ def transfer_matrix(
     step : float, optional
         The longest step, in m.
 
+    Returns
+    -------
+    array of shape (6, 6)
+        In (x, x', y, y', extra path, dp/p), with lengths in m and slopes in rad.
+
     Examples
     --------
-    >>> import magforge as mf
     >>> proton = mf.Beam("proton", [0, 0, 0], [0, 0, 1e9])
     >>> round(float(mf.transfer_matrix(mf.Sum([]), proton, 2.0)[0, 1]), 6)
     2.0
@@ -59,73 +78,91 @@ def transfer_matrix(
             f"the reference particle does not get there ({central.fate[0]}); "
             "check the length and the target"
         )
+
+    # Each ray deviates in one coordinate, by once or twice its offset, to either side.
     scale = min(length, 1)
-    sizes = _OFFSET * np.array([scale, 1, scale, 1, 1, 1])
-    offsets = np.multiply.outer([1, -1, 2, -2], np.diag(sizes))
-    ends = _ends(field, reference, central, offsets.reshape(-1, 6), step).reshape(offsets.shape)
-    narrow = (ends[0] - ends[1]).T / (2 * sizes)
-    wide = (ends[2] - ends[3]).T / (4 * sizes)
-    weights = sizes / sizes[:, None]
+    offsets = _OFFSET * np.array([scale, 1, scale, 1, 1, 1])
+    starts = np.vstack([multiple * np.diag(offsets) for multiple in (1, -1, 2, -2)])
+    ends = _follow(field, reference, central, _Deviations(*starts.T), step)
+    plus, minus, plus_twice, minus_twice = np.hsplit(np.array(ends), 4)
+    narrow = (plus - minus) / (2 * offsets)
+    wide = (plus_twice - minus_twice) / (4 * offsets)
+
+    weights = offsets / offsets[:, None]  # they make the entries comparable
     if np.abs((narrow - wide) * weights).max() > _NONLINEAR * np.abs(narrow * weights).max():
         warnings.warn(
-            f"the field is not linear within {2 * sizes[0]:.0e} m of the path, so the matrix is "
-            "rough; keep the path clear of edges and wires",
+            f"the field is not linear within {2 * _OFFSET * scale:.0e} m of the path, so the "
+            "matrix is rough; keep the path clear of edges and wires",
             AccuracyWarning,
             stacklevel=2,
         )
     return narrow + (narrow - wide) / 3  # Richardson's extrapolation
 
 
-def _ends(
-    field: Field, reference: Beam, central: Tracking, offsets: Array, step: float | None
-) -> Array:
-    """Where rays that start with these offsets cross the last plane."""
-    momentum = np.linalg.norm(reference.momentum)
-    rigidity = reference.particle.rigidity(momentum)
+def _follow(
+    field: Field, reference: Beam, central: Tracking, start: _Deviations, step: float | None
+) -> _Deviations:
+    """The deviations at the last plane, of rays that have these at the first."""
     path = float(central.path[0])
-    first = _frame(reference.momentum[0])
-    last = _frame(central.final.momentum[0])
-    points = reference.position + offsets[:, [0, 2]] @ first[:2]
-    directions = np.column_stack([offsets[:, [1, 3]], np.ones(len(offsets))]) @ first
-    # A path that starts at a slant on the edge of a map has neighbours outside it.
-    margin = 100 * np.abs(offsets[:, 0]).max()
+    margin = _MARGIN * np.abs(start.x).max()
+    beam, head_start = _launch(field, reference, start, margin)
+    frame = _frame(central.final.momentum[0])
+    _, _, forwards = frame
     with probing():
-        lead = 0.0 if np.isfinite(field.B(points)).all() else margin
-    if lead:
-        flux = field.B(reference.position[0] + lead / 2 * first[2])
-        turns = lead * np.cross(directions, flux) / (rigidity * (1 + offsets[:, 5:]))
-        points = points + lead * (directions + turns / 2)
-        directions = directions + turns
-    momenta = momentum * (1 + offsets[:, 5:]) * directions
-    momenta /= np.linalg.norm(directions, axis=1, keepdims=True)
-    beam = Beam(reference.particle, points, momenta)
-    with probing():
-        rays = track(field, beam, path - lead, step=step, tolerance=_TOLERANCE)
+        rays = track(field, beam, path - head_start, step=step, tolerance=_TOLERANCE)
         # The last point itself may be on the edge of a map, or a rounding error beyond.
-        flux = field.B(central.final.position[0] - 1e-6 * path * last[2])
-    unflown = path - lead - rays.path
+        flux_density = field.B(central.final.position[0] - 1e-6 * path * forwards)
+    unflown = path - head_start - rays.path
     if (unflown > margin * max(path, 1)).any():
         raise InputError("the field is undefined beside the reference path; widen its map")
-    place = (rays.final.position - central.final.position) @ last.T
-    heading = rays.final.momentum @ last.T
-    # Each ray is still short of the last plane, and bends on its way there.
-    short = -place[:, 2]
-    bend = np.cross(last[2], flux) @ last.T / rigidity
-    slopes = heading[:, :2] / heading[:, 2:] + short[:, None] * bend[:2]
-    extra_path = offsets[:, 4] + short - unflown
-    return np.column_stack(
-        [place[:, 0], slopes[:, 0], place[:, 1], slopes[:, 1], extra_path, offsets[:, 5]]
+
+    # Each ray is still a little off the last plane, and bends on its way there.
+    x, y, beyond = frame @ (rays.final.position - central.final.position).T
+    px, py, pz = frame @ rays.final.momentum.T
+    rigidity = reference.particle.rigidity(np.linalg.norm(reference.momentum))
+    x_curvature, y_curvature, _ = frame @ np.cross(forwards, flux_density) / rigidity
+    return _Deviations(
+        x=x,
+        x_slope=px / pz - beyond * x_curvature,
+        y=y,
+        y_slope=py / pz - beyond * y_curvature,
+        extra_path=start.extra_path - beyond - unflown,
+        relative_momentum=start.relative_momentum,
     )
 
 
-def _frame(momentum: Array) -> Array:
-    """Rows are the unit vectors x, y and along the path."""
-    from scipy.spatial.transform import Rotation
+def _launch(field: Field, reference: Beam, start: _Deviations, margin: float) -> tuple[Beam, float]:
+    """The rays as a beam, and the length of path that they have already been carried."""
+    x_axis, y_axis, forwards = _frame(reference.momentum[0])
+    points = reference.position + np.outer(start.x, x_axis) + np.outer(start.y, y_axis)
+    directions = forwards + np.outer(start.x_slope, x_axis) + np.outer(start.y_slope, y_axis)
+    momenta = np.linalg.norm(reference.momentum) * (1 + start.relative_momentum[:, None])
 
-    along = momentum / np.linalg.norm(momentum)
-    axis = np.cross([0, 0, 1], along)
+    # A path that starts at a slant on the edge of a map has neighbours outside it. They are
+    # carried in along an arc, in the field that the reference particle meets.
+    with probing():
+        head_start = 0.0 if np.isfinite(field.B(points)).all() else margin
+    if head_start:
+        flux_density = field.B(reference.position[0] + head_start / 2 * forwards)
+        turns = (
+            head_start * np.cross(directions, flux_density) / reference.particle.rigidity(momenta)
+        )
+        points = points + head_start * (directions + turns / 2)
+        directions = directions + turns
+
+    directions /= np.linalg.norm(directions, axis=1, keepdims=True)
+    return Beam(reference.particle, points, momenta * directions), head_start
+
+
+def _frame(momentum: Array) -> Array:
+    """Rows are the unit vectors x, y and forwards: the model's axes, after the least turn."""
+    from scipy.spatial.transform import Rotation  # slow to import
+
+    forwards = momentum / np.linalg.norm(momentum)
+    axis = np.cross([0, 0, 1], forwards)
     sine = np.linalg.norm(axis)
+    cosine = forwards[2]
     # Straight back, every axis is as good, and y is the one that a bend has.
-    defined = sine > 1e-6 or (sine and along[2] > 0)
-    axis = axis / sine if defined else np.array([0, 1, 0])
-    return Rotation.from_rotvec(math.atan2(sine, along[2]) * axis).as_matrix().T
+    has_axis = sine > 1e-6 or (sine > 0 and cosine > 0)
+    unit_axis = axis / sine if has_axis else np.array([0, 1, 0])
+    return Rotation.from_rotvec(math.atan2(sine, cosine) * unit_axis).as_matrix().T
