@@ -5,103 +5,106 @@ from __future__ import annotations
 from functools import partial
 from typing import Any
 
-import numpy as np
-
 from ..model import iron, places, schema
-from ..model.schema import LENGTH, LENGTHS, NUMBER, each, flag, integer, table, text
+from ..model.schema import ANGLE, LENGTH, NUMBER, each, table
+from ..model.signatures import arguments_of, keys_of
 from ..model.sources import sources
 from ..plots import poles as figures
+from ..runtime.core.checks import Array
 from ..runtime.core.errors import InputError
+from ..runtime.core.field import Field
 from ..runtime.design.poles import export
 from ..runtime.design.poles.correction import corrected_profile
-from ..runtime.design.poles.optimise import PoleMagnet, optimise_pole
+from ..runtime.design.poles.magnet import PoleMagnet
+from ..runtime.design.poles.optimise import PoleDesign, optimise_pole
 from ..runtime.design.poles.profile import pole_profile
+from ..runtime.formats.pole_face import face_columns
 from .job import Outcome, job
 
-_MAGNET = table(
-    lambda iron=(), winding=(), **keys: PoleMagnet(yoke=iron, windings=winding, **keys),
-    {"radius": LENGTH, "root": LENGTH, "material": iron.material, "winding": iron.KEYS["winding"]},
-    {"iron": iron.KEYS["iron"], "symmetry": text},
+
+def _magnet(contents: Any) -> PoleMagnet:
+    """Its bodies are `iron` and `winding`, as in a source that is solved."""
+    required, optional = keys_of(PoleMagnet, without=("yoke", "windings"), material=iron.material)
+    keys = schema.read_keys(
+        contents,
+        required | {"winding": iron.KEYS["winding"]},
+        optional | {"iron": iron.KEYS["iron"]},
+    )
+    return PoleMagnet(yoke=keys.pop("iron", ()), windings=keys.pop("winding"), **keys)
+
+
+_REFERENCE = table(lambda r, phi=0: (r, phi), {"r": LENGTH}, {"phi": ANGLE})
+_TOLERANCE = table(lambda radius, error: (radius, error), {"radius": LENGTH, "error": NUMBER})
+_CORRECTION = arguments_of(
+    corrected_profile,
+    without=("wanted", "half_gap", "r", "phi", "reference"),
+    flat=sources,
+    measured=each(sources),
 )
-_SOLVER = table(
+_SOLVER = arguments_of(
+    optimise_pole, without=("wanted", "half_gap"), magnet=_magnet, tolerances=each(_TOLERANCE)
+)
+_POLE = table(
     dict,
+    {"half_gap": LENGTH},
     {
-        "magnet": _MAGNET,
-        "tolerances": each(
-            table(lambda radius, error: (radius, error), {"radius": LENGTH, "error": NUMBER})
-        ),
+        "r": places.axis("m"),
+        "phi": places.axis("rad"),
+        "reference": _REFERENCE,
+        "top": LENGTH,
+        "correction": _CORRECTION,
+        "solver": _SOLVER,
     },
-    {"gap_limits": LENGTHS, "knots": integer, "smoothness": NUMBER, "rounds": integer},
 )
-_POLE = {
-    "r": places.axis("m"),
-    "phi": places.axis("rad"),
-    "reference": table(lambda r, phi=0: (r, phi), {"r": LENGTH}, {"phi": schema.ANGLE}),
-    "top": LENGTH,
-    "correction": table(
-        dict,
-        {"flat": sources},
-        {"measured": each(sources), "order": integer, "smoothing": LENGTH, "straight": flag},
-    ),
-    "solver": _SOLVER,
-}
 
 
 @job("the face", export.SUFFIXES)
 def pole(contents: dict[str, Any]) -> Outcome:
     """Shape a pole face for the field of a model's sources."""
-    model = schema.read_job(
-        contents, {"source": sources, "pole": table(dict, {"half_gap": LENGTH}, _POLE)}
-    )
-    wanted, keys = model["source"], model["pole"]
-    half_gap, r, phi = keys["half_gap"], keys.get("r"), keys.get("phi")
-    if ("solver" in keys) == (r is not None) or (
-        "solver" in keys and keys.keys() & {"phi", "correction", "reference"}
-    ):
-        raise InputError("pole: give either r, or a solver table on its own")
-    if "solver" in keys:
-        return _solved(optimise_pole(wanted, half_gap, **keys["solver"]), keys.get("top"))
-    where = (r, 0.0) if phi is None else (r[:, None], phi)
-    faces = {
-        "equipotential": pole_profile(
-            wanted, half_gap, where[0], where[1], keys.get("reference", (0, 0))
-        )
-    }
-    if "correction" in keys:
-        faces["corrected"] = corrected_profile(
-            wanted, half_gap, r, phi=phi, reference=keys.get("reference"), **keys["correction"]
-        )
-    z = [*faces.values()][-1]
-    grid = dict(
-        zip(
-            ("r [m]", "phi [rad]"),
-            np.broadcast_arrays(*where)[: 1 + (phi is not None)],
-            strict=False,
-        )
-    )
-    results = {
-        "half_gap_range [m]": (z.min(), z.max()),
-        "face": {name: c.ravel() for name, c in (grid | {"z [m]": z}).items()},
-    }
+    model = schema.read_job(contents, {"source": sources, "pole": _POLE})
+    wanted = model["source"]
+    keys = model["pole"]
+    if "r" in keys and "solver" not in keys:
+        return _profile(wanted, **keys)
+    if "solver" in keys and keys.keys() <= {"half_gap", "top", "solver"}:
+        return _solved(optimise_pole(wanted, keys["half_gap"], **keys["solver"]), keys.get("top"))
+    raise InputError("pole: give either r, or a solver table on its own")
+
+
+def _profile(
+    wanted: Field,
+    half_gap: float,
+    r: Array,
+    phi: Array | None = None,
+    reference: tuple[float, float] | None = None,
+    top: float | None = None,
+    correction: dict[str, Any] | None = None,
+) -> Outcome:
+    if phi is None:
+        z = pole_profile(wanted, half_gap, r, reference=reference or (0, 0))
+    else:
+        z = pole_profile(wanted, half_gap, r[:, None], phi, reference or (0, 0))
+    faces = {"equipotential": z}
+    if correction is not None:
+        z = corrected_profile(wanted, half_gap, r, phi=phi, reference=reference, **correction)
+        faces["corrected"] = z
     return Outcome(
-        results,
+        {"half_gap_range [m]": (z.min(), z.max()), "face": face_columns(r, phi, z)},
         partial(figures.faces, r, phi, faces),
-        partial(export.write_pole, r=r, z=z, phi=phi, top=keys.get("top")),
+        partial(export.write_pole, r=r, z=z, phi=phi, top=top),
     )
 
 
-def _solved(design: Any, top: float | None) -> Outcome:
+def _solved(design: PoleDesign, top: float | None) -> Outcome:
     results = {
         "within_tolerance": design.within_tolerance,
         "excitation": design.excitation,
         "errors": {"r [m]": design.sampled, "before": design.before, "after": design.after},
         "face": {"r [m]": design.r, "z [m]": design.z, "equipotential [m]": design.ideal},
     }
-    missed = (
-        f"the tolerances are not met; the limit is {' and '.join(design.limits)}"
-        if design.limits
-        else ""
-    )
+    missed = ""
+    if not design.within_tolerance:
+        missed = f"the tolerances are not met; the limit is {' and '.join(design.limits)}"
     return Outcome(
         results,
         partial(figures.solved, design),

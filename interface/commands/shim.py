@@ -2,132 +2,115 @@
 
 from __future__ import annotations
 
+import math
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ..model import places, schema
-from ..model.schema import LENGTH, NUMBERS, TESLA, each, flag, integer, table, text
+from ..model.schema import TESLA, each, flag, table
+from ..model.signatures import arguments_of, table_of
 from ..model.sources import KINDS, sources
 from ..plots import shims as figures
+from ..runtime.core.checks import Array
 from ..runtime.core.errors import InputError
-from ..runtime.core.field import pose_of
+from ..runtime.core.field import Field, placed, pose_of
 from ..runtime.core.pose import Pose
-from ..runtime.design.shims.design import design_shims
-from ..runtime.design.shims.main_shim import main_shim
-from ..runtime.solvers.iron.bodies import rotation
+from ..runtime.design.shims.design import ShimDesign, design_shims
+from ..runtime.design.shims.geometry import axis_of
+from ..runtime.design.shims.main_shim import TRADE_UNITS, MainShim, main_shim
 from .job import Outcome, columns_writer, job
 
+_ONE_SHIM = schema.one_of({kind: KINDS[kind] for kind in ("flat_shim", "curved_shim", "rod_shim")})
+_SIZE_UNITS = {"thickness": "m", "length": "m", "radius": "m", "area": "m^2"}
 
-def _sites(contents: Any) -> list[Any]:
+
+def _sites(tables: Any) -> list[Field]:
+    return [site for group in each(_copies_of_a_shim)(tables) for site in group]
+
+
+def _copies_of_a_shim(contents: Any) -> list[Field]:
     """One shim's table, with the points `at` which it may stand."""
-    own = dict(schema.expect(contents, dict, "a table of keys"))
-    keys = schema.read_keys(
-        {key: own.pop(key) for key in ("at", "radial") if key in own},
-        {"at": places.points},
-        {"radial": flag},
-    )
-    shim = schema.one_of({kind: KINDS[kind] for kind in ("flat_shim", "curved_shim", "rod_shim")})(
-        own
-    )
-    poses = []
-    for point in keys["at"]:
-        matrix = np.eye(3)
-        matrix[:2, :2] = rotation(np.arctan2(point[1], point[0]) * keys.get("radial", False))
-        poses.append(Pose(point, matrix))
-    return [shim._placed(pose) for pose in poses]
+    shim_keys = dict(schema.expect(contents, dict, "a table of keys"))
+    place_keys = {key: shim_keys.pop(key) for key in ("at", "radial") if key in shim_keys}
+    where = schema.read_keys(place_keys, {"at": places.points}, {"radial": flag})
+    shim = _ONE_SHIM(shim_keys)
+    pose_at = _radial_pose if where.get("radial") else Pose
+    return [placed(shim, pose_at(point)) for point in where["at"]]
 
 
-def _field_or_level(value: Any) -> Any:
+def _radial_pose(point: Array) -> Pose:
+    """At the point, and turned so that its own x points away from the z axis."""
+    angle = math.atan2(point[1], point[0])
+    cos = math.cos(angle)
+    sin = math.sin(angle)
+    return Pose(point, np.array([[cos, -sin, 0], [sin, cos, 0], [0, 0, 1]]))
+
+
+def _field_or_level(value: Any) -> Field | float:
     return sources(value) if isinstance(value, dict | list) else TESLA(value)
 
 
-_MAIN = table(
-    main_shim,
-    {"distance": LENGTH, "dip": TESLA},
-    {
-        "polarization": TESLA,
-        "least_gap": LENGTH,
-        "thin": flag,
-        "length": LENGTH,
-        "radius": LENGTH,
-        "poles": LENGTH,
-        "main_field": TESLA,
-    },
+_SHIM = arguments_of(
+    design_shims,
+    without=("measured",),
+    wanted=_field_or_level,
+    points=places.points,
+    sites=_sites,
+    channel=table(lambda points, limit: (points, limit), {"points": places.points, "limit": TESLA}),
+    stock=each(schema.quantity(None)),  # thicknesses or areas
+    main_field=_field_or_level,
 )
-_GENERAL = table(
-    dict,
-    {
-        "wanted": _field_or_level,
-        "points": places.points,
-        "sites": lambda v: [s for group in each(_sites)(v) for s in group],
-    },
-    {
-        "objective": text,
-        "free_level": flag,
-        "poles": LENGTH,
-        "clearance": LENGTH,
-        "index": NUMBERS,
-        "stock": schema.each(schema.quantity(None)),
-        "max_pieces": integer,
-        "travel": LENGTH,
-        "main_field": _field_or_level,
-        "channel": table(
-            lambda points, limit: (points, limit), {"points": places.points, "limit": TESLA}
-        ),
-    },
-)
+_TABLES = {"source": sources, "shim": _SHIM, "main_shim": table_of(main_shim)}
 
 
 @job("the cut list, or the main shim's trade,")
 def shim(contents: dict[str, Any]) -> Outcome:
     """Choose shims for a measured field or an extraction channel."""
-    model = schema.read_job(contents, {}, {"source": sources, "shim": _GENERAL, "main_shim": _MAIN})
+    model = schema.read_job(contents, {}, _TABLES)
     if model.keys() == {"main_shim"}:
         return _main(model["main_shim"])
-    if model.keys() != {"source", "shim"}:
-        raise InputError(
-            "give either a [main_shim] table, or a [shim] table and the measured field as [[source]]"
-        )
-    design = design_shims(model["source"], **model["shim"])
-    pieces = design.pieces
-    centres = np.array([pose_of(piece).offset for piece in pieces]).reshape(-1, 3)
-    cuts = {
-        "site": [site + 1 for site in design.sites],
-        "x [m]": centres[:, 0],
-        "y [m]": centres[:, 1],
-        "angle [rad]": [float(np.arctan2(*pose_of(piece).matrix[1::-1, 0])) for piece in pieces],
-        "gap [m]": [piece.gap for piece in pieces],
-    }
-    for name, unit in [("thickness", "m"), ("length", "m"), ("radius", "m"), ("area", "m^2")]:
-        if any(hasattr(piece, name) for piece in pieces):
-            cuts[f"{name} [{unit}]"] = [getattr(piece, name, np.nan) for piece in pieces]
-    cuts |= {
-        f"dBz_d{name} [T/m]": design.sensitivity[:, k] for k, name in enumerate(("x", "y", "gap"))
-    }
-    cuts["Jz [T]"] = [piece.polarization * pose_of(piece).matrix[2, 2] for piece in pieces]
-    if centres[:, 2].any():
-        cuts["z [m]"] = centres[:, 2]
-    results: dict[str, Any] = {}
-    for name, errors in [("before", design.before), ("after", design.after)]:
-        results |= {
-            f"rms_{name} [T]": float(np.sqrt(np.mean(errors**2))),
-            f"peak_{name} [T]": float(np.abs(errors).max()),
-        }
-    return Outcome(
-        results | {"pieces": cuts}, partial(figures.designed, design), columns_writer(cuts)
+    if model.keys() == {"source", "shim"}:
+        return _designed(design_shims(model["source"], **model["shim"]))
+    raise InputError(
+        "give either a [main_shim] table, or a [shim] table and the measured field as [[source]]"
     )
 
 
-def _main(found: Any) -> Outcome:
-    units = {
-        "offset": "m",
-        "gap": "m",
-        "thickness": "m",
-        "channel_field": "T",
-        "worst_residual": "T",
+def _designed(design: ShimDesign) -> Outcome:
+    results: dict[str, Any] = {}
+    for name, errors in [("before", design.before), ("after", design.after)]:
+        results[f"rms_{name} [T]"] = float(np.sqrt(np.mean(errors**2)))
+        results[f"peak_{name} [T]"] = float(np.abs(errors).max())
+    results["pieces"] = _cut_list(design)
+    return Outcome(results, partial(figures.designed, design), columns_writer(results["pieces"]))
+
+
+def _cut_list(design: ShimDesign) -> dict[str, Any]:
+    """A row for each piece. Sites are counted from 1."""
+    pieces = design.pieces
+    poses = [pose_of(piece) for piece in pieces]
+    x, y, z = np.reshape([pose.offset for pose in poses], (-1, 3)).T
+    columns = {
+        "site": [site + 1 for site in design.sites],
+        "x [m]": x,
+        "y [m]": y,
+        "angle [rad]": [math.atan2(pose.matrix[1, 0], pose.matrix[0, 0]) for pose in poses],
+        "gap [m]": [piece.gap for piece in pieces],
     }
-    trade = {f"{name} [{unit}]": found.trade[name] for name, unit in units.items()}
-    results = {f"{name} [{unit}]": getattr(found, name) for name, unit in units.items()}
-    return Outcome(results | {"trade": trade}, partial(figures.main, found), columns_writer(trade))
+    for name, unit in _SIZE_UNITS.items():
+        if any(hasattr(piece, name) for piece in pieces):
+            columns[f"{name} [{unit}]"] = [getattr(piece, name, np.nan) for piece in pieces]
+    for name, slopes in zip(("x", "y", "gap"), design.sensitivity.T, strict=True):
+        columns[f"dBz_d{name} [T/m]"] = slopes
+    columns["Jz [T]"] = [piece.polarization * axis_of(piece)[2] for piece in pieces]
+    if z.any():
+        columns["z [m]"] = z
+    return columns
+
+
+def _main(found: MainShim) -> Outcome:
+    chosen = {f"{name} [{unit}]": getattr(found, name) for name, unit in TRADE_UNITS.items()}
+    trade = {f"{name} [{unit}]": found.trade[name] for name, unit in TRADE_UNITS.items()}
+    return Outcome(chosen | {"trade": trade}, partial(figures.main, found), columns_writer(trade))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,53 +11,64 @@ from ..runtime.design.shims.design import ShimDesign
 from ..runtime.design.shims.main_shim import MainShim
 from .canvas import panels
 
+if TYPE_CHECKING:  # optional, and slow to import
+    from matplotlib.figure import Figure
 
-def main(found: MainShim) -> Any:
-    figure, (field, trade) = panels(1, 2)
-    field.plot(found.x, -1e3 * found.dip, label="the channel alone")
-    field.plot(found.x, 1e3 * found.residual, label="with the shim")
-    field.set(xlabel="x [m]", ylabel="error of Bz [mT]")
-    along = 1e3 * np.sign(found.dip[0])  # mT, along the main field
-    trade.plot(
-        along * found.trade["channel_field"],
-        -along * found.trade["worst_residual"],
-        ".-",
-        label="matching pairs",
-    )
-    trade.plot(along * found.channel_field, -along * found.worst_residual, "o", label="chosen")
+_MILLITESLA = 1e3  # in a tesla
+_ERROR_LABEL = "error of Bz [mT]"
+
+
+def main(found: MainShim) -> Figure:
+    """The error with and without the shim, beside what the other matching pairs would do."""
+    figure, (errors, trade) = panels(1, 2)
+    errors.plot(found.x, -_MILLITESLA * found.dip, label="the channel alone")
+    errors.plot(found.x, _MILLITESLA * found.residual, label="with the shim")
+    errors.set(xlabel="x [m]", ylabel=_ERROR_LABEL)
+
+    # Fields count along the main field, so that a reversed one gives the same picture.
+    scale = _MILLITESLA * np.sign(found.dip[0])
+    in_channel = scale * found.trade["channel_field"]
+    remaining_dip = -scale * found.trade["worst_residual"]
+    trade.plot(in_channel, remaining_dip, ".-", label="matching pairs")
+    trade.plot(scale * found.channel_field, -scale * found.worst_residual, "o", label="chosen")
     trade.set(
         xlabel="the shim's field in the channel [mT]",
         ylabel="worst remaining dip [mT]",
         xscale="log",
     )
-    for axes in (field, trade):
+    for axes in (errors, trade):
         axes.grid(alpha=0.3)
         axes.legend()
     return figure
 
 
-def designed(design: ShimDesign) -> Any:
-    figure, (first, second) = panels(1, 2)
-    x, y, _ = design.points.T
-    centres = np.array([pose_of(piece).offset for piece in design.pieces]).reshape(-1, 3)
+def designed(design: ShimDesign) -> Figure:
+    """The error before and after: as maps, or as curves if the points lie along x or along y."""
+    figure, (before, after) = panels(1, 2)
+    shown = [
+        (before, "before", _MILLITESLA * design.before),
+        (after, "after", _MILLITESLA * design.after),
+    ]
     # One scale serves both panels, so that the gain can be seen.
-    limit = 1e3 * max(np.abs(design.before).max(), np.abs(design.after).max()) or 1.0
-    for axes, name, errors in [(first, "before", design.before), (second, "after", design.after)]:
-        if np.ptp(x) and np.ptp(y):
-            figure.colorbar(
-                axes.scatter(x, y, 14, 1e3 * errors, cmap="RdBu_r", vmin=-limit, vmax=limit),
-                ax=axes,
-                label="error of Bz [mT]",
-            )
+    limit = max(np.abs(errors).max() for *_, errors in shown) or 1.0
+    x, y, _ = design.points.T
+    centres = np.reshape([pose_of(piece).offset for piece in design.pieces], (-1, 3))
+
+    if np.ptp(x) and np.ptp(y):
+        for axes, _, errors in shown:
+            dots = axes.scatter(x, y, s=14, c=errors, cmap="RdBu_r", vmin=-limit, vmax=limit)
+            figure.colorbar(dots, ax=axes, label=_ERROR_LABEL)
             axes.set(xlabel="x [m]", ylabel="y [m]", aspect="equal")
-            marks = centres[:, :2].T
-        else:
-            along = int(np.ptp(y) > 0)
-            axes.plot(design.points[:, along], 1e3 * errors, ".-")
-            axes.set(xlabel=f"{'xy'[along]} [m]", ylabel="error of Bz [mT]")
+        after.plot(centres[:, 0], centres[:, 1], "k+", label="pieces")
+    else:
+        along = 1 if np.ptp(y) else 0
+        for axes, _, errors in shown:
+            axes.plot(design.points[:, along], errors, ".-")
+            axes.set(xlabel=f"{'xy'[along]} [m]", ylabel=_ERROR_LABEL)
             axes.set_ylim(-1.1 * limit, 1.1 * limit)
-            marks = np.array([centres[:, along], 0 * centres[:, 0]])
-        axes.set_title(f"{name}: at most {1e3 * np.abs(errors).max():.3g} mT")
-    second.plot(*marks, "k+", label="pieces")
-    second.legend()
+        after.plot(centres[:, along], np.zeros(len(centres)), "k+", label="pieces")
+
+    for axes, name, errors in shown:
+        axes.set_title(f"{name}: at most {np.abs(errors).max():.3g} mT")
+    after.legend()
     return figure

@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Iterable, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass
-from typing import Any, TypeAlias, cast
+from typing import Any, cast
 
 import numpy as np
 
@@ -27,8 +27,6 @@ from .limits import ChannelLimit, IndexBand, Limit
 from .main_field import MainField
 from .saturation import warn_unlike_iron
 from .travel import after_travel
-
-AnyShim: TypeAlias = FlatShim | CurvedShim | RodShim
 
 _WEAK = 0.1  # tesla; a smaller number may be an error about zero, and no main field at all
 _LARGE_JOB = 10**7  # points times sites, from which BLAS's threads pay
@@ -64,7 +62,7 @@ class ShimDesign:
     ((1,), array([0., 0., 0.]))
     """
 
-    pieces: tuple[AnyShim, ...]
+    pieces: tuple[FlatShim | CurvedShim | RodShim, ...]
     sites: tuple[int, ...]
     field: Field
     points: Array
@@ -191,7 +189,7 @@ def _design(job: Job, chosen: Shims) -> ShimDesign:
         slopes = job.slopes(piece)
         sensitivity[number] = np.abs([slopes.x, slopes.y, slopes.gap]).max(axis=1)
     return ShimDesign(
-        pieces=cast(tuple[AnyShim, ...], pieces),
+        pieces=cast(tuple[FlatShim | CurvedShim | RodShim, ...], pieces),
         sites=tuple(chosen),
         field=job.field_of(Sum(pieces)),
         points=job.points,
