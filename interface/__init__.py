@@ -6,7 +6,7 @@ Units are SI, angles are radians, and the median plane is z = 0.
 from .model import load_model
 from .plots.field import plot_field
 from .plots.iron import plot_iron
-from .runtime.analysis.good_field import good_field_region
+from .runtime.analysis.good_field import GoodField, good_field_region
 from .runtime.analysis.integrals import LineIntegral, line_integral
 from .runtime.analysis.multipoles import Multipoles, multipoles
 from .runtime.analysis.volumes import Inhomogeneity, Residual, Volume, inhomogeneity, residual_field
@@ -85,6 +85,7 @@ __all__ = [
     "FieldMap",
     "FiniteShield",
     "FlatShim",
+    "GoodField",
     "Inhomogeneity",
     "InputError",
     "Iron",
