@@ -1,16 +1,15 @@
-"""Tables of particles."""
+"""The files of a beam. Positions are in m, momenta in eV/c and times in s."""
 
 from __future__ import annotations
 
-import os
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from ..core import checks
-from ..core.checks import Array
+from ..core.checks import Array, Indices
 from ..core.errors import InputError, blaming
+from ..core.quantities import FilePath
 from ..core.species import Particle
 from ..core.writing import replacing, write_csv
 from . import openpmd
@@ -18,41 +17,40 @@ from .table import Column, parse_table
 from .text import read_text
 
 SUFFIXES = (".csv", ".h5")
+
+_POSITION = ("x", "y", "z")
+_MOMENTUM = ("px", "py", "pz")
 _COLUMNS = [
-    *(Column(axis, "m") for axis in "xyz"),
-    *(Column(f"p{axis}", "eV/c") for axis in "xyz"),
-    Column("t", "s", ("time",)),
+    *(Column(name, "m") for name in _POSITION),
+    *(Column(name, "eV/c") for name in _MOMENTUM),
+    Column("t", "s", aliases=("time",)),
     Column("id", ""),
 ]
+_EXAMPLE = "x [mm], y [mm], z [mm], px [MeV/c], py [MeV/c], pz [MeV/c]"
 
 
-def read_particles(path: str | os.PathLike[str], columns: str | None) -> tuple[Array, Array, Any]:
+def read_particles(path: FilePath, columns: str | None) -> tuple[Array, Array, Array]:
+    """The positions, momenta and times in a table. Without a column of times, they are zero."""
     with blaming(path):
-        table = parse_table(
-            read_text(path),
-            _COLUMNS,
-            columns,
-            "x [mm], y [mm], z [mm], px [MeV/c], py [MeV/c], pz [MeV/c]",
-        )
-        if not all(table.has_unit(f"p{axis}") for axis in "xyz"):
+        table = parse_table(read_text(path), _COLUMNS, columns, _EXAMPLE)
+        # Programs differ too much in their unit of momentum for any to be taken for granted.
+        if not all(table.has_unit(name) for name in _MOMENTUM):
             raise InputError("the momenta have no unit; name them like px [MeV/c]")
-        position, momentum = (
-            np.column_stack([table[prefix + axis] for axis in "xyz"]) for prefix in ("", "p")
-        )
-        timed = "t" in table
-        return position, momentum, table["t"] if timed else 0.0
+        position = np.column_stack([table[name] for name in _POSITION])
+        momentum = np.column_stack([table[name] for name in _MOMENTUM])
+        time = table["t"] if "t" in table else np.zeros(len(position))
+        return position, momentum, time
 
 
 def write_particles(
-    path: str | os.PathLike[str],
-    kind: Particle,
-    position: Array,
-    momentum: Array,
-    time: Array,
-    ids: Any,
+    path: FilePath, particle: Particle, position: Array, momentum: Array, time: Array, ids: Indices
 ) -> None:
-    if checks.choice("the file's extension", Path(path).suffix.lower(), SUFFIXES) == ".h5":
-        return openpmd.write_particles(path, kind, position, momentum, time, ids)
-    names = [f"{column.name} [{column.unit}]".removesuffix(" []") for column in _COLUMNS]
+    """As a table or as openPMD, by the extension."""
+    suffix = checks.choice("the file's extension", Path(path).suffix.lower(), SUFFIXES)
+    if suffix == ".h5":
+        openpmd.write_particles(path, particle, position, momentum, time, ids)
+        return
+    labels = [f"{column.name} [{column.unit}]".removesuffix(" []") for column in _COLUMNS]
+    values = [*position.T, *momentum.T, time, ids]
     with replacing(path) as temporary, temporary.open("w") as stream:
-        write_csv(stream, dict(zip(names, [*position.T, *momentum.T, time, ids], strict=True)))
+        write_csv(stream, dict(zip(labels, values, strict=True)))

@@ -1,4 +1,4 @@
-"""Text and numbers as editors and spreadsheets save them."""
+"""Text as editors and spreadsheets save it."""
 
 from __future__ import annotations
 
@@ -9,37 +9,52 @@ from pathlib import Path
 
 from ..core.constants import MAX_FILE_BYTES
 from ..core.errors import InputError
+from ..core.quantities import FilePath
 
-_MARKS = [
+# The longer marks come first, since that of UTF-32 begins with that of UTF-16.
+_BYTE_ORDER_MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
-_LOOKALIKES = str.maketrans({"\u2212": "-", "\u00a0": " ", "\u202f": " ", "\ufeff": "", "\x1a": ""})
+_ZIP_SIGNATURE = b"PK\x03\x04"
+_OLD_EXCEL_SIGNATURE = b"\xd0\xcf\x11\xe0"
+_SAMPLE = 4000  # bytes
+# Accented Latin letters stand among plain ones, but a Cyrillic word is high bytes throughout.
+_CYRILLIC_WORD = re.compile(rb"(?<![A-Za-z\xc0-\xff])[\xc0-\xff]+(?![A-Za-z\xc0-\xff])")
+_LOOKALIKES = str.maketrans(
+    {
+        "\N{MINUS SIGN}": "-",
+        "\N{NO-BREAK SPACE}": " ",
+        "\N{NARROW NO-BREAK SPACE}": " ",
+        "\N{BYTE ORDER MARK}": "",
+        "\x1a": "",  # the end of a DOS file
+    }
+)
 
 
-def read_bytes(path: str | os.PathLike[str]) -> bytes:
+def read_bytes(path: FilePath) -> bytes:
+    """The contents of a file that is not too large."""
     if not isinstance(path, str | os.PathLike):
         raise InputError("a file must be given by its path")
     try:
         with Path(path).open("rb") as file:
-            data = file.read(
-                min(MAX_FILE_BYTES, os.fstat(file.fileno()).st_size or MAX_FILE_BYTES) + 1
-            )
+            size = os.fstat(file.fileno()).st_size or MAX_FILE_BYTES  # a pipe has no size
+            data = file.read(min(size, MAX_FILE_BYTES) + 1)
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error
         raise InputError(f"cannot read the file ({cause}); check its path") from None
     if len(data) > MAX_FILE_BYTES:
-        raise InputError(f"the file is larger than {MAX_FILE_BYTES >> 20} MiB; split it")
+        raise InputError(f"the file is larger than {MAX_FILE_BYTES // 2**20} MiB; split it")
     return data
 
 
-def read_text(path: str | os.PathLike[str]) -> str:
+def read_text(path: FilePath) -> str:
     """The text of a file in any usual encoding, with plain newlines."""
     data = read_bytes(path)
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+    if data.startswith((_ZIP_SIGNATURE, _OLD_EXCEL_SIGNATURE)):
         raise InputError("this is a workbook or an archive; save it as CSV text")
     try:
         text = data.decode(_encoding(data))
@@ -53,16 +68,17 @@ def read_text(path: str | os.PathLike[str]) -> str:
 
 
 def _encoding(data: bytes) -> str:
-    for mark, encoding in _MARKS:
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return encoding
-    even, odd = data[0:4000:2].count(0), data[1:4000:2].count(0)
-    if max(even, odd) > len(data[:4000]) / 8:
-        return "utf-16-le" if odd > even else "utf-16-be"
+    # In UTF-16, every second byte of digits and Latin letters is zero.
+    sample = data[:_SAMPLE]
+    even_zeros = sample[0::2].count(0)
+    odd_zeros = sample[1::2].count(0)
+    if max(even_zeros, odd_zeros) > len(sample) / 8:
+        return "utf-16-le" if odd_zeros > even_zeros else "utf-16-be"
     try:
-        data.decode()
+        data.decode("utf-8")
     except UnicodeError:
-        # Accented Latin letters stand among plain ones; Cyrillic words are high bytes throughout.
-        cyrillic = re.search(rb"(?<![A-Za-z\xc0-\xff])[\xc0-\xff]+(?![A-Za-z\xc0-\xff])", data)
-        return "cp1251" if cyrillic else "cp1252"
+        return "cp1251" if _CYRILLIC_WORD.search(data) else "cp1252"
     return "utf-8"
