@@ -1,4 +1,8 @@
-"""How uniform a field is over a cylinder or a sphere."""
+"""How uniform a field is over a cylinder or a sphere.
+
+A place in a volume is a row of three coordinates: the share of the radius, a height from -1 to 1,
+and the azimuth. In a sphere that height is the sine of the latitude.
+"""
 
 from __future__ import annotations
 
@@ -6,7 +10,8 @@ import itertools
 import math
 import warnings
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,124 +19,254 @@ from ..core import checks
 from ..core.checks import Array
 from ..core.errors import AccuracyWarning, InputError
 from ..core.field import Field, addends_of, drawing_of
+from ..core.quantities import Length
 from ..numerics.gauss import unit_gauss
 
-_NODES = 10
 # Azimuths and nodes. No ring of magnets has a symmetry that two of these rules would both miss.
 _RULES = ((7, 8), (11, 12), (23, 20), (47, 36), (97, 56))
-_AGREEMENT = 2e-3
+_AGREEMENT = 2e-3  # of the rms, between two rules
+_ZOOMS = 8  # on the peak
 
 
 @dataclass(frozen=True)
 class Volume:
-    """A cylinder on the z axis, centred on the origin. Without a `length` it is a sphere."""
+    """A cylinder on the z axis, or a sphere, centred on the origin.
 
-    radius: float
-    length: float | None = None
+    Parameters
+    ----------
+    radius : float
+        In m.
+    length : float, optional
+        The full length of the cylinder, in m. Without it the volume is a sphere.
+
+    Examples
+    --------
+    >>> mf.Volume(radius=0.1, length=0.3)
+    Volume(radius=0.1, length=0.3)
+    """
+
+    radius: Length
+    length: Length | None = None
 
     def __post_init__(self) -> None:
         checks.positive("radius", self.radius)
         if self.length is not None:
             checks.positive("length", self.length)
 
-    def samples(self, azimuths: int = 8, nodes: int = _NODES) -> tuple[Array, Array]:
-        """Points, and weights that add up to 1. Those on the surface, where a peak lies, weigh nothing."""
-        places, weights = self._places(azimuths, nodes)
-        return self._points(places), weights
+    def samples(self, azimuths: int = 8, nodes: int = 10) -> tuple[Array, Array]:
+        """Points and weights for a mean over the volume.
 
-    def _places(self, azimuths: int, nodes: int) -> tuple[Array, Array]:
-        """Rows of (share of the radius, height or sine of the latitude from -1 to 1, azimuth)."""
-        shares, weights = unit_gauss(nodes)
-        edge = np.linspace(-1, 1, 4 * nodes + 1)
-        inside = np.stack(np.meshgrid(shares, 2 * shares - 1, indexing="ij"), axis=-1).reshape(
-            -1, 2
-        )
-        weights = np.outer(weights, weights).ravel()
-        if self.length is None:
-            weights = weights * 3 * inside[:, 0] ** 2
-            surface: list[tuple[Array | int, Array | int]] = [(1, np.sin(edge * math.pi / 2))]
-        else:
-            weights = weights * 2 * inside[:, 0]
-            surface = [(1, edge), (edge[2 * nodes :], 1), (edge[2 * nodes :], -1)]
-        lines = [np.column_stack(np.broadcast_arrays(*line)) for line in surface]
-        section = np.vstack([inside, *lines])
-        angles = math.tau * np.arange(azimuths) / azimuths
-        places = np.column_stack([np.tile(section, (azimuths, 1)), angles.repeat(len(section))])
-        return places, np.tile(
-            np.pad(weights, (0, len(section) - len(weights))), azimuths
-        ) / azimuths
+        Parameters
+        ----------
+        azimuths : int
+            The number of equal angles round z.
+        nodes : int
+            The number of Gauss's nodes along the radius, and along z or the latitude.
 
-    def _holds(self, points: Array) -> bool:
-        """Whether any of the points lies inside."""
-        r = np.hypot(points[..., 0], points[..., 1])
-        z = np.abs(points[..., 2])
-        if self.length is None:
-            return bool((np.hypot(r, z) < self.radius * (1 - 1e-9)).any())
-        return bool((np.maximum(r / self.radius, 2 * z / self.length) < 1 - 1e-9).any())
+        Returns
+        -------
+        points : array of shape (n, 3)
+            In m. Some lie on the surface, where a field has its peak.
+        weights : array of shape (n,)
+            They add up to 1, and are zero on the surface.
 
-    def _points(self, places: Array) -> Array:
-        share, height, angle = places.T
-        if self.length is None:
-            r = self.radius * share * np.sqrt(1 - height**2)
-            z = self.radius * share * height
-        else:
-            r = self.radius * share
-            z = self.length / 2 * height
-        return np.column_stack([r * np.cos(angle), r * np.sin(angle), z])
+        Examples
+        --------
+        >>> points, weights = mf.Volume(radius=1.0).samples()
+        >>> print((weights @ points[:, 2] ** 2).round(9))
+        0.2
+        """
+        places, weights = _places(self, azimuths, nodes)
+        return _points(self, places), weights
 
 
 @dataclass(frozen=True)
 class Inhomogeneity:
-    """The `mean` of Bz in tesla, and its `rms` and `peak` deviation over that mean."""
+    """What `inhomogeneity` gives.
+
+    Attributes
+    ----------
+    mean : float
+        Of Bz, in T.
+    rms, peak : float
+        The deviation of Bz from that mean, relative to it.
+    error_estimate : float
+        Of `rms`, in the same measure: its last change with the number of points. It does not
+        include the error of the field itself.
+
+    Examples
+    --------
+    >>> found = mf.inhomogeneity(mf.UniformField([0, 0, 2]), mf.Volume(0.1))
+    >>> round(found.mean, 9), round(found.rms, 9)
+    (2.0, 0.0)
+    """
 
     mean: float
     rms: float
     peak: float
+    error_estimate: float = 0.0
+
+
+@dataclass(frozen=True)
+class Residual:
+    """What `residual_field` gives.
+
+    Attributes
+    ----------
+    rms, peak : float
+        Of the size of B, in T.
+    error_estimate : float
+        Of `rms`, in T: its last change with the number of points. It does not include the error of
+        the field itself.
+
+    Examples
+    --------
+    >>> round(mf.residual_field(mf.UniformField([3e-9, 4e-9, 0]), mf.Volume(0.1)).rms, 15)
+    5e-09
+    """
+
+    rms: float
+    peak: float
+    error_estimate: float = 0.0
+
+
+def inhomogeneity(field: Field, volume: Volume) -> Inhomogeneity:
+    """How much Bz varies over a volume.
+
+    Parameters
+    ----------
+    field : Field
+        Any field whose mean Bz is not zero.
+    volume : Volume
+        It should hold no source and no wall, or else there is a warning.
+
+    Returns
+    -------
+    Inhomogeneity
+        The mean of Bz, and the rms and the peak of its relative deviation.
+
+    Examples
+    --------
+    >>> helmholtz = mf.Sum(mf.Loop(1.0, 100).moved([0, 0, z]) for z in (-0.5, 0.5))
+    >>> print(f"{mf.inhomogeneity(helmholtz, mf.Volume(0.1)).peak:.1e}")
+    1.1e-04
+    """
+
+    def axial(points: Array) -> Array:
+        return field.B(points)[:, 2]
+
+    def relative_rms(values: Array, weights: Array) -> float:
+        return spread(values, weights).rms
+
+    survey = _survey(field, volume, axial, relative_rms, rounding=1e-12)
+    found = spread(survey.values, survey.weights)
+    peak = _peak(volume, axial, survey, level=found.mean) / abs(found.mean)
+    return replace(found, peak=peak, error_estimate=survey.change)
+
+
+def residual_field(field: Field, volume: Volume) -> Residual:
+    """What remains of a field in a volume, such as the inside of a shield.
+
+    Parameters
+    ----------
+    field : Field
+        Any field.
+    volume : Volume
+        It should hold no source and no wall, or else there is a warning.
+
+    Returns
+    -------
+    Residual
+        The rms and the peak of the size of B.
+
+    Examples
+    --------
+    The peak lies on the side that faces the wire.
+
+    >>> round(mf.residual_field(mf.Wire(5).moved([1.1, 0, 0]), mf.Volume(0.1)).peak, 9)
+    1e-06
+    """
+
+    def size(points: Array) -> Array:
+        return np.linalg.norm(field.B(points), axis=1)
+
+    survey = _survey(field, volume, size, _rms, rounding=0)
+    peak = _peak(volume, size, survey, level=0)
+    return Residual(_rms(survey.values, survey.weights), peak, survey.change)
 
 
 def spread(values: Array, weights: Array) -> Inhomogeneity:
+    """Of Bz at given samples, which are taken as exact."""
     mean = float(weights @ values)
     if not abs(mean) > 1e-12 * np.abs(values).max():
         raise InputError(
             "Bz is undefined in the volume, or its mean is zero; check the currents and the volume"
         )
     deviations = values / mean - 1
-    return Inhomogeneity(mean, math.sqrt(weights @ deviations**2), float(np.abs(deviations).max()))
+    return Inhomogeneity(mean, _rms(deviations, weights), float(np.abs(deviations).max()))
 
 
-def inhomogeneity(field: Field, volume: Volume) -> Inhomogeneity:
-    """Of Bz, for any field."""
-
-    def axial(points: Array) -> Array:
-        return field.B(points)[:, 2]
-
-    places, values, weights = _resolved(field, volume, axial, lambda *s: spread(*s).rms)
-    found = spread(values, weights)
-    peak = _peak(
-        volume, lambda points: axial(points) / found.mean - 1, places, values / found.mean - 1
-    )
-    return Inhomogeneity(found.mean, found.rms, peak)
+def _rms(values: Array, weights: Array) -> float:
+    return math.sqrt(weights @ values**2)
 
 
-@dataclass(frozen=True)
-class Residual:
-    """Of |B|, in tesla."""
+class _Survey(NamedTuple):
+    """A function's values on one rule, and the `change` in their rms since the rule before."""
 
-    rms: float
-    peak: float
+    azimuths: int
+    places: Array
+    weights: Array
+    values: Array
+    change: float
 
 
-def residual_field(field: Field, volume: Volume) -> Residual:
-    """What remains of a field in a shield's volume."""
+def _survey(
+    field: Field,
+    volume: Volume,
+    function: Callable[[Array], Array],
+    rms_of: Callable[[Array, Array], float],
+    rounding: float,
+) -> _Survey:
+    """On the first rule whose rms agrees with the one before, or differs only by `rounding`."""
+    checks.instance("field", field, Field)
+    checks.instance("volume", volume, Volume)
+    last_rms = math.inf
+    for azimuths, nodes in _RULES:
+        places, weights = _places(volume, azimuths, nodes)
+        values = function(_points(volume, places))
+        rms = rms_of(values, weights)
+        change = abs(rms - last_rms)
+        still_changes = change > _AGREEMENT * rms + rounding
+        if not still_changes:
+            break
+        last_rms = rms
+    fault = ""
+    if _cuts_a_wall(field, volume):
+        fault = "the volume reaches into a wall or a source, where its figures may be far off"
+    elif still_changes:
+        fault = f"the rms still changes by {change / rms:.1%} with the number of points"
+    if fault:
+        warnings.warn(f"{fault}; keep sources and walls out of it", AccuracyWarning, stacklevel=3)
+    return _Survey(azimuths, places, weights, values, change)
 
-    def size(points: Array) -> Array:
-        return np.linalg.norm(field.B(points), axis=1)
 
-    def rms(values: Array, weights: Array) -> float:
-        return math.sqrt(weights @ values**2)
-
-    places, values, weights = _resolved(field, volume, size, rms, floor=0)
-    return Residual(rms(values, weights), _peak(volume, size, places, values))
+def _peak(
+    volume: Volume, function: Callable[[Array], Array], survey: _Survey, level: float
+) -> float:
+    """The function's greatest distance from a level, by zooming in on the best sample."""
+    distances = np.abs(survey.values - level)
+    place = survey.places[distances.argmax()]
+    peak = distances.max()
+    reach = np.array([0.1, 0.1, math.tau / survey.azimuths])
+    pattern = np.array(list(itertools.product(np.linspace(-1, 1, 5), repeat=3)))
+    for _ in range(_ZOOMS):
+        trials = np.clip(place + reach * pattern, [0, -1, -math.inf], [1, 1, math.inf])
+        distances = np.nan_to_num(np.abs(function(_points(volume, trials)) - level))
+        if distances.max() > peak:
+            place = trials[distances.argmax()]
+            peak = distances.max()
+        reach = reach / 2.5
+    return float(peak)
 
 
 def _cuts_a_wall(field: Field, volume: Volume) -> bool:
@@ -139,53 +274,57 @@ def _cuts_a_wall(field: Field, volume: Volume) -> bool:
     if not any(addend.matter for addend in addends_of(field)):
         return False
     shares = np.linspace(0, 1, 101)[:, None, None]
-    return any(
-        volume._holds(line[:-1] + shares * np.diff(line, axis=0)) for line in drawing_of(field)
-    )
+    along_lines = (line[:-1] + shares * np.diff(line, axis=0) for line in drawing_of(field))
+    return any(_holds_any(volume, points) for points in along_lines)
 
 
-def _resolved(
-    field: Field,
-    volume: Volume,
-    function: Callable[[Array], Array],
-    rms: Callable[[Array, Array], float],
-    floor: float = 1e-12,
-) -> tuple[Array, Array, Array]:
-    """Places, values and weights, on the first rule whose rms agrees with the one before."""
-    checks.instance("field", field, Field)
-    checks.instance("volume", volume, Volume)
-    last = math.inf
-    for azimuths, nodes in _RULES:
-        places, weights = volume._places(azimuths, nodes)
-        values = function(volume._points(places))
-        change = abs((figure := rms(values, weights)) - last)
-        if not change > _AGREEMENT * figure + floor:
-            break
-        last = figure
-    if _cuts_a_wall(field, volume):
-        fault = "the volume reaches into a wall or a source, where its figures may be far off"
-    elif change > _AGREEMENT * figure + floor:
-        fault = f"the rms still changes by {change / figure:.1%} with the number of points"
+def _holds_any(volume: Volume, points: Array) -> bool:
+    r = np.hypot(points[..., 0], points[..., 1])
+    z = np.abs(points[..., 2])
+    if volume.length is None:
+        share = np.hypot(r, z) / volume.radius
     else:
-        return places, values, weights
-    warnings.warn(f"{fault}; keep sources and walls out of it", AccuracyWarning, stacklevel=3)
-    return places, values, weights
+        share = np.maximum(r / volume.radius, 2 * z / volume.length)
+    return bool((share < 1 - 1e-9).any())
 
 
-def _peak(
-    volume: Volume, function: Callable[[Array], Array], places: Array, values: Array
-) -> float:
-    """The greatest size, by zooming in on the best sample."""
-    best = np.abs(values).argmax()
-    place = places[best]
-    peak = abs(values[best])
-    reach = np.array([0.1, 0.1, math.tau / len(np.unique(places[:, 2]))])
-    pattern = np.array(list(itertools.product(np.linspace(-1, 1, 5), repeat=3)))
-    for _ in range(8):
-        trials = np.clip(place + reach * pattern, [0, -1, -math.inf], [1, 1, math.inf])
-        sizes = np.nan_to_num(np.abs(function(volume._points(trials))))
-        if sizes.max() > peak:
-            place = trials[sizes.argmax()]
-            peak = sizes.max()
-        reach = reach / 2.5
-    return float(peak)
+def _places(volume: Volume, azimuths: int, nodes: int) -> tuple[Array, Array]:
+    """The places of a rule, and their weights. Every azimuth has the same section."""
+    inside, inner_weights = _within_section(volume, nodes)
+    border = _round_section(volume, nodes)
+    section = np.vstack([inside, border])
+    weights = np.append(inner_weights, np.zeros(len(border)))
+    angles = math.tau * np.arange(azimuths) / azimuths
+    places = np.column_stack([np.tile(section, (azimuths, 1)), angles.repeat(len(section))])
+    return places, np.tile(weights, azimuths) / azimuths
+
+
+def _within_section(volume: Volume, nodes: int) -> tuple[Array, Array]:
+    """Rows of a share of the radius and a height, and their weights."""
+    shares, weights = unit_gauss(nodes)
+    radial = shares.repeat(nodes)
+    heights = np.tile(2 * shares - 1, nodes)
+    density = 3 * radial**2 if volume.length is None else 2 * radial
+    return np.column_stack([radial, heights]), np.outer(weights, weights).ravel() * density
+
+
+def _round_section(volume: Volume, nodes: int) -> Array:
+    """The same rows on the surface."""
+    steps = np.linspace(-1, 1, 4 * nodes + 1)
+    if volume.length is None:
+        return np.column_stack([np.ones_like(steps), np.sin(steps * math.pi / 2)])
+    mantle = np.column_stack([np.ones_like(steps), steps])
+    radial = steps[2 * nodes :]
+    ends = [np.column_stack([radial, np.full_like(radial, height)]) for height in (1, -1)]
+    return np.vstack([mantle, *ends])
+
+
+def _points(volume: Volume, places: Array) -> Array:
+    share, height, angle = places.T
+    if volume.length is None:
+        r = volume.radius * share * np.sqrt(1 - height**2)
+        z = volume.radius * share * height
+    else:
+        r = volume.radius * share
+        z = volume.length / 2 * height
+    return np.column_stack([r * np.cos(angle), r * np.sin(angle), z])

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 import warnings
 from collections.abc import Iterable
-from dataclasses import replace
 from typing import Any, TypeVar
 
 import numpy as np
@@ -13,22 +12,10 @@ import numpy as np
 from ..core import checks
 from ..core.checks import Array
 from ..core.errors import AccuracyWarning, InputError
-from ..core.field import (
-    Field,
-    LocalField,
-    Scaled,
-    Sum,
-    addends_of,
-    drawing_of,
-    edges_of,
-    landmarks_of,
-    pose_of,
-)
-from ..core.landmarks import Landmark
-from ..core.matter import Addend
+from ..core.field import Field, Scaled, Sum, drawing_of, placed, pose_of
 from ..core.pose import Pose
-from ..core.seams import Edges
 from ..solvers.iron import bodies as sections
+from ..sources.mirrors import Mirrored
 
 _Body = TypeVar("_Body", Field, sections.Body, sections.Iron, sections.Winding)
 
@@ -39,21 +26,26 @@ def mirrored(bodies: Iterable[_Body], flip: str, reverse_currents: bool = False)
     Parameters
     ----------
     bodies : list of Field, or of Iron and Winding
+        What to mirror.
     flip : {"x", "y", "z"}
         The coordinate that changes its sign. In a section, "y" and "z" both mean the second.
     reverse_currents : bool
         An image carries the mirrored currents, so a magnet keeps the part of its polarization
         that crosses the mirror. This reverses them, and with them the image's whole field.
 
+    Returns
+    -------
+    list
+        Twice as many bodies. `Sum` adds up fields, and `solve_iron` takes sections.
+
     Examples
     --------
-    >>> import magforge as mf
     >>> pair = mf.Sum(mf.mirrored([mf.Loop(1.0, 1e6).moved([0, 0, 0.5])], "z"))
     >>> round(float(pair.B([0, 0, 0])[2]), 4)
     0.8992
     """
     listed: list[Any] = _listed(bodies)
-    if not isinstance(listed[0] if listed else None, Field):
+    if not _are_fields(listed):
         return sections.mirrored(listed, flip, reverse_currents)
     axis = "xyz".index(checks.choice("flip", flip, "xyz"))
     images: list[Any] = [Mirrored(field, axis) for field in listed]
@@ -68,6 +60,7 @@ def repeated(
     Parameters
     ----------
     bodies : list of Field, or of Iron and Winding
+        What stands at the first place.
     count : int
         The number of places in the ring, from 1 to 360.
     reverse_currents : bool
@@ -76,9 +69,13 @@ def repeated(
         For fields: the extra turns that a body makes about its own centre on its way round the
         ring. 1 gives Halbach's dipole, and 2 his quadrupole.
 
+    Returns
+    -------
+    list
+        The bodies of each place in turn, anticlockwise from the given ones.
+
     Examples
     --------
-    >>> import magforge as mf
     >>> cube = mf.Cuboid([0.02, 0.02, 0.02], [1.3, 0, 0]).moved([0.05, 0, 0])
     >>> ring = mf.Sum(mf.repeated([cube], 8, spin=1))
     >>> round(float(ring.B([0, 0, 0])[0]), 3)
@@ -86,7 +83,7 @@ def repeated(
     """
     listed: list[Any] = _listed(bodies)
     spin = checks.whole("spin", spin, -360, 360)
-    if not isinstance(listed[0] if listed else None, Field):
+    if not _are_fields(listed):
         if spin:
             raise InputError("spin is for magnets and conductors, not for sections; leave it out")
         return sections.repeated(listed, count, reverse_currents)
@@ -95,53 +92,22 @@ def repeated(
     for place in range(1, count):
         angle = math.tau * place / count
         for field in listed:
-            turned = _spun(field, spin * angle)._placed(_about_z(angle))
+            turned = placed(_spun(field, spin * angle), _about_z(angle))
             ring.append(-turned if reverse_currents and place % 2 else turned)
     if spin and count > 1:
         _warn_of_overlap(ring, len(listed))
     return ring
 
 
-class Mirrored(LocalField):
-    """The field of the mirrored currents. B is an axial vector, so it also changes its sign."""
-
-    def __init__(self, field: Field, axis: int) -> None:
-        self.field = field
-        self._axis = axis
-        self._mirror = Pose(matrix=np.diag(np.where(np.arange(3) == axis, -1.0, 1.0)))
-
-    def _local(self, quantity: str, points: Array) -> Array:
-        width = 9 if quantity == "gradient" else 3
-        values = self.field._evaluate(quantity, self._mirror.inward(points), (width,))
-        return -self._mirror.outward(values)
-
-    def _outline(self) -> list[Array]:
-        return [self._mirror.place(line) for line in drawing_of(self.field)]
-
-    def _local_landmarks(self) -> list[Landmark]:
-        return [landmark.placed(self._mirror) for landmark in landmarks_of(self.field)]
-
-    def _local_edges(self) -> list[Edges]:
-        return [edges.placed(self._mirror) for edges in edges_of(self.field)]
-
-    def _cut_at(self, pole: float) -> Field:
-        # A move or a turn of the image is the mirrored one of the original.
-        original = self.field._placed(self._mirror.then(self._pose).then(self._mirror))
-        return Mirrored(original._cut_at(pole), self._axis)
-
-    def _addends(self) -> list[Addend]:
-        addends = []
-        for addend in addends_of(self.field):
-            matter = addend.matter and addend.matter.placed(self._mirror.then(self._pose))
-            addends.append(replace(addend, matter=matter))
-        return addends
-
-
 def _listed(bodies: Any) -> list[Any]:
     listed = list(bodies) if isinstance(bodies, Iterable) else [bodies]
-    if not any(all(isinstance(body, kind) for body in listed) for kind in (Field, sections.Body)):
+    if not (_are_fields(listed) or all(isinstance(body, sections.Body) for body in listed)):
         raise InputError("bodies must be a list of fields, or a list of Iron and Winding objects")
     return listed
+
+
+def _are_fields(bodies: list[Any]) -> bool:
+    return bool(bodies) and all(isinstance(body, Field) for body in bodies)
 
 
 def _about_z(angle: float) -> Pose:
@@ -151,21 +117,18 @@ def _about_z(angle: float) -> Pose:
 
 
 def _spun(field: Field, angle: float) -> Field:
+    """Turned about the line along z through its own centre."""
     if not angle:
         return field
     centre = _centre(field)
-    return field.moved(-centre)._placed(_about_z(angle)).moved(centre)
+    return placed(field.moved(-centre), _about_z(angle)).moved(centre)
 
 
 def _warn_of_overlap(ring: list[Field], period: int) -> None:
     """Seen along z. Segments that tile a ring no longer fit once they are spun."""
-    import shapely
-
-    shadows = [
-        shapely.multipoints(np.vstack([np.zeros((0, 3)), *drawing_of(field)])[:, :2]).convex_hull
-        for field in ring
-    ]
-    for shadow, neighbour in zip(shadows, shadows[period:] + shadows[:period], strict=True):
+    shadows = [_shadow(field) for field in ring]
+    at_next_place = shadows[period:] + shadows[:period]
+    for shadow, neighbour in zip(shadows, at_next_place, strict=True):
         if shadow.intersection(neighbour).area > 1e-6 * shadow.area > 0:
             warnings.warn(
                 "spin turns each body along with its polarization, and these then overlap; for a "
@@ -176,13 +139,24 @@ def _warn_of_overlap(ring: list[Field], period: int) -> None:
             return
 
 
+def _shadow(field: Field) -> Any:
+    """The convex hull of the body in (x, y), as a shape of shapely."""
+    import shapely  # slow to import
+
+    corners = np.vstack(drawing_of(field) or [np.zeros((0, 3))])
+    return shapely.multipoints(corners[:, :2]).convex_hull
+
+
 def _centre(field: Field) -> Array:
     """The middle of the body as it is drawn, or else the place to which the field was moved."""
     if isinstance(field, Scaled):
         return _centre(field.field)
     if isinstance(field, Sum) and field.parts:
         return np.mean([_centre(part) for part in field.parts], axis=0)
-    if not (lines := field._outline()):
+    lines = [
+        checks.array("a line of local_outline", line, (-1, 3)) for line in field.local_outline()
+    ]
+    if not lines:
         return pose_of(field).offset
     corners = np.vstack(lines)
     return pose_of(field).place((corners.min(axis=0) + corners.max(axis=0)) / 2)

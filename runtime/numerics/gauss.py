@@ -11,6 +11,22 @@ from ..core.checks import Array
 
 @cache
 def unit_gauss(count: int) -> tuple[Array, Array]:
-    """Nodes and weights on [0, 1]."""
+    """Nodes and weights on [0, 1], which are exact up to the degree 2 count - 1."""
     nodes, weights = np.polynomial.legendre.leggauss(count)
     return (nodes + 1) / 2, weights / 2
+
+
+def gauss_for_masses(places: Array, masses: Array, count: int) -> tuple[Array, Array]:
+    """Nodes and weights that stand for many point masses, exactly up to the degree 2 count - 1.
+
+    Lanczos's method gives the orthogonal polynomials, and the nodes are the zeros of the next one.
+    """
+    polynomials = [np.sqrt(masses / masses.sum())]
+    for _ in range(count - 1):
+        following = places * polynomials[-1]
+        for earlier in [*polynomials, *polynomials]:  # twice, since once leaves rounding
+            following = following - (earlier @ following) * earlier
+        polynomials.append(following / np.linalg.norm(following))
+    basis = np.array(polynomials)
+    nodes, modes = np.linalg.eigh((basis * places) @ basis.T)
+    return nodes, masses.sum() * modes[0] ** 2

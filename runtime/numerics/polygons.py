@@ -11,22 +11,29 @@ from ..core import checks
 from ..core.checks import Array
 from ..core.errors import InputError
 
+_SAME_CORNER = 1e-13  # of the largest coordinate
+
 
 def simple_polygon(name: str, corners: ArrayLike) -> Array:
     """Its corners, anticlockwise and without repeats. One that crosses itself is refused."""
-    import shapely
+    import shapely  # slow to import
 
     points = checks.array(name, corners, (-1, 2))
-    if len(points):
-        steps = np.abs(points - np.roll(points, -1, axis=0)).max(axis=1)
-        points = points[steps > 1e-13 * np.abs(points).max()]
+    steps = np.abs(points - np.roll(points, -1, axis=0)).max(axis=1)
+    points = points[steps > _SAME_CORNER * np.abs(points).max(initial=0)]
     if len(points) < 3:
         raise InputError(f"{name} needs at least three different corners")
     polygon = shapely.Polygon(points)
     if not polygon.is_valid:
-        numbers = re.findall(r"[-+\d.e]*\d", shapely.is_valid_reason(polygon).partition("[")[2])
-        place = ", ".join(f"{float(number):.6g}" for number in numbers)
+        place = _place_in(shapely.is_valid_reason(polygon))
         raise InputError(
             f"{name} crosses or touches itself at ({place}); list its corners in order"
         )
     return checks.array(name, points if polygon.exterior.is_ccw else points[::-1])
+
+
+def _place_in(reason: str) -> str:
+    """The coordinates in a text such as "Self-intersection[0.5 0.5]"."""
+    _, _, in_brackets = reason.partition("[")
+    numbers = re.findall(r"[-+\d.e]*\d", in_brackets)
+    return ", ".join(f"{float(number):.6g}" for number in numbers)

@@ -1,59 +1,87 @@
-"""A source between two flat iron poles, by the method of images."""
+"""A source between two flat iron poles, by the method of images.
+
+Image k lies k gaps above or below the source, is mirrored if k is odd, and is weaker by
+reflection**k, where reflection = (mu - 1)/(mu + 1).
+"""
 
 from __future__ import annotations
 
 import math
-from functools import lru_cache
+from typing import cast
 
 import numpy as np
 
 from ..core import checks
 from ..core.checks import Array
 from ..core.errors import InputError
-from ..core.field import Field, LocalField, Sum, addends_of, drawing_of, landmarks_of
+from ..core.field import (
+    Field,
+    LocalField,
+    Sum,
+    addends_of,
+    cut_at_poles,
+    drawing_of,
+    landmarks_of,
+    rows_of,
+    width_of,
+)
 from ..core.landmarks import Landmark
 from ..core.matter import Addend, Matter, warn_uncoupled
 from ..core.quantities import Length, Number
-from ..numerics.gauss import unit_gauss
+from ..numerics import outlines
+from .image_sums import image_rule
+from .mirrors import FLIP_Z, signs_across_z
 
-_MIRROR = np.array([1.0, 1.0, -1.0])
-_FURTHEST = 4096  # gaps; the nearest images must outnumber the distance
-_BLOCK = 200_000
+_MOST_IMAGES = 4096  # that are taken one by one, on each side
+_BLOCK = 200_000  # pairs of a point and an image, at a time
+_STEP_ASIDE = 1e-10  # from a pole's face, in gaps
+# A line of current falls off as 1/distance, so by 0.1 at ten times the distance. Anything that ends
+# or cancels falls faster, and anything that runs on into the poles does not fall.
+_FALL_OF_NO_NET_CURRENT = 0.05
+_FALL_OF_ANY_SOURCE = 0.5
 
 
 class BetweenPoles(LocalField):
-    """The source with all its images in iron that fills |z| > gap/2, of relative permeability `mu`.
+    """A source with all its images in two flat poles, which fill |z| > gap/2.
 
-    A shim ends at the poles, unless its `height` stops it short.
+    Parameters
+    ----------
+    source : Field
+        Conductors, magnets or shims within the gap. A shim ends at the poles, unless its `height`
+        stops it short.
+    gap : float
+        The distance between the poles, in m.
+    mu : float
+        The relative permeability of the poles. By default they are ideal.
+    tolerance : float
+        The relative error allowed in the sum over the images.
+
+    Examples
+    --------
+    Well inside a loop between ideal poles, H = current/gap.
+
+    >>> magnet = mf.BetweenPoles(mf.Loop(radius=1.0, current=100), gap=0.1)
+    >>> print(magnet.H([0, 0, 0])[2].round(3))
+    1000.0
     """
 
     def __init__(
         self, source: Field, gap: Length, mu: Number = math.inf, tolerance: Number = 1e-11
     ) -> None:
-        self.gap, self.mu = checks.positive("gap", gap), checks.positive("mu", mu, infinite=True)
+        self.gap = checks.positive("gap", gap)
+        self.mu = checks.positive("mu", mu, infinite=True)
         self.tolerance = checks.positive("tolerance", tolerance)
         if self.mu < 1:
             raise InputError(f"mu must be at least 1, not {self.mu:g}")
-        self.source = Sum([source])._cut_at(self.gap / 2)
-        if not all(drawing_of(part) for part in self.source.parts):
-            raise InputError(
-                "only sources of a limited height have images; add other fields afterwards"
-            )
-        corners = np.vstack([np.zeros((1, 3))[: not self.source.parts], *drawing_of(self.source)])
-        if np.abs(corners[:, 2]).max() > self.gap / 2 * (1 + 1e-9):
-            raise InputError(
-                f"the source reaches z = {corners[np.abs(corners[:, 2]).argmax(), 2]:g} "
-                "m, inside a pole; widen the gap"
-            )
-        self._low, self._high = corners[:, :2].min(axis=0), corners[:, :2].max(axis=0)
+        self.source = cast(Sum, cut_at_poles(Sum([source]), self.gap))
+        self._low, self._high = _footprint(self.source, self.gap)
         self._reflection = 1 - 2 / (self.mu + 1)
-        # A line of current falls off as 1/distance, and anything that ends or cancels falls faster.
         fall = self._fall_with_height()
-        if not fall < 0.5:
+        if not fall < _FALL_OF_ANY_SOURCE:
             raise InputError(
                 "the source runs on into the poles; give it ends, or lay it along the gap"
             )
-        self._has_net_current = fall > 0.05
+        self._has_net_current = fall > _FALL_OF_NO_NET_CURRENT
         if self._reflection:
             images = Addend("images in the poles", None, background=False)
             warn_uncoupled([addends_of(self.source), [images]])
@@ -68,56 +96,74 @@ class BetweenPoles(LocalField):
         return 0.0 if near <= 1e-8 * beside else float(far / near)
 
     def _local(self, quantity: str, points: Array) -> Array:
-        depth = np.abs(points[:, 2]) - self.gap / 2
-        skin = self._pose.rounding_margin(self.gap)
+        sides = np.sign(points[:, 2])
+        depths = np.abs(points[:, 2]) - self.gap / 2
+        on_face = np.abs(depths) <= self._pose.rounding_margin(self.gap)
         # A shim's end and its first image meet on the face, so that is approached from each side.
-        points = points + np.outer(
-            np.sign(points[:, 2]) * (np.abs(depth) <= skin), [0, 0, 1e-10 * self.gap]
-        )
-        values = np.zeros((len(points), 9 if quantity == "gradient" else 3))
+        into_pole = np.outer(np.where(on_face, sides, 0), [0, 0, _STEP_ASIDE * self.gap])
+        values = np.zeros((len(points), width_of(quantity)))
         for side in (1, -1):
-            if (iron := (depth >= -skin) & (side * points[:, 2] > 0)).any():
-                if self._has_net_current and self.mu == math.inf and quantity == "B":
-                    values[iron] = np.nan  # an ideal pole would return an infinite flux
-                    continue
-                through = (1 + self._reflection) / (self.mu if quantity == "mu0H" else 1)
-                values[iron] = through * self._series(
-                    "mu0H" if quantity == "B" else quantity, points[iron], [-side]
-                )
-        if (air := depth <= skin).any():
-            inside = points[air] * np.where(depth[air, None] >= -skin, [1, 1, 1 - 4e-10], 1)
-            values[air] += self._series(quantity, inside, [1, -1])
-        values[np.abs(depth) <= skin] /= 2
+            in_pole = ((depths > 0) | on_face) & (sides == side)
+            if in_pole.any():
+                values[in_pole] = self._in_pole(quantity, (points + into_pole)[in_pole], side)
+        in_gap = (depths < 0) | on_face
+        if in_gap.any():
+            values[in_gap] += self._with_images(quantity, (points - into_pole)[in_gap], [1, -1])
+        values[on_face] /= 2
         return values
 
-    def _series(self, quantity: str, points: Array, directions: list[int]) -> Array:
-        total = self._direct(quantity, points)
-        across = np.maximum(points[:, :2] - self._low, self._high - points[:, :2])
-        reach = np.hypot(np.hypot(*across.T), np.abs(points[:, 2]) + self.gap / 2) / self.gap
-        counts = 2 ** np.ceil(np.log2(np.clip(2 * reach, 4, _FURTHEST))).astype(int)
+    def _in_pole(self, quantity: str, points: Array, side: int) -> Array:
+        """A pole sees only the source and the images on the other side, through its face."""
+        if quantity == "B" and self._has_net_current and self.mu == math.inf:
+            return np.full(points.shape, np.nan)  # an ideal pole would return an infinite flux
+        transmission = 1 + self._reflection
+        if quantity == "mu0H":
+            transmission /= self.mu
+        return transmission * self._with_images(_outside(quantity), points, [-side])
+
+    def _with_images(self, quantity: str, points: Array, sides: list[int]) -> Array:
+        """The source, and its images on these sides: +1 above, and -1 below."""
+        total = rows_of(self.source, quantity, points)
+        counts = self._image_counts(points)
         nodes = int(np.clip(1 - math.log10(self.tolerance) / 1.6, 2, 10))
-        # Outside a source B is mu0 H, which also keeps a thin shim's infinite B out of its images.
-        quantity = "mu0H" if quantity == "B" else quantity
-        signs = -np.outer(_MIRROR, _MIRROR).ravel() if quantity == "gradient" else -_MIRROR
         # In the gap, the images of a net current cancel in pairs. In a pole they do not.
-        decay = 1 if self._has_net_current and len(directions) == 1 and self._reflection < 1 else 2
+        falls_slowly = self._has_net_current and len(sides) == 1 and self._reflection < 1
+        decay = 1 if falls_slowly else 2
         for count in np.unique(counts).tolist():
-            for odd in (0, 1):
-                numbers, weights = _image_rule(2 - odd, count, nodes, self._reflection, decay)
-                shifts = np.outer(np.outer(directions, numbers), [0, 0, self.gap])
-                rows = np.flatnonzero(counts == count)
-                for block in np.array_split(rows, 1 + len(rows) * len(shifts) // _BLOCK):
-                    seen = (points[block, None] - shifts) * (_MIRROR if odd else 1)
-                    values = self._direct(quantity, seen.reshape(-1, 3)).reshape(
-                        len(block), len(shifts), len(signs)
-                    )
-                    total[block] += (
-                        np.tile(weights, len(directions)) @ values * (signs if odd else 1)
-                    )
+            rows = np.flatnonzero(counts == count)
+            for first in (2, 1):  # the even images, and then the odd ones
+                numbers, weights = image_rule(first, count, nodes, self._reflection, decay)
+                heights = self.gap * np.outer(sides, numbers).ravel()
+                strengths = np.tile(weights, len(sides))
+                for block in np.array_split(rows, 1 + len(rows) * len(heights) // _BLOCK):
+                    images = self._images(quantity, points[block], heights, mirrored=first == 1)
+                    total[block] += strengths @ images
         return total
 
-    def _direct(self, quantity: str, points: Array) -> Array:
-        return self.source._evaluate(quantity, points, (9 if quantity == "gradient" else 3,))
+    def _image_counts(self, points: Array) -> Array:
+        """The images that are taken one by one must reach beyond the distance to the source.
+
+        The counts are powers of two, so that many points share one rule.
+        """
+        across = np.maximum(points[:, :2] - self._low, self._high - points[:, :2])
+        furthest = np.hypot(np.hypot(*across.T), np.abs(points[:, 2]) + self.gap / 2)
+        needed = np.clip(2 * furthest / self.gap, 4, _MOST_IMAGES)
+        return 2 ** np.ceil(np.log2(needed)).astype(int)
+
+    def _images(self, quantity: str, points: Array, heights: Array, mirrored: bool) -> Array:
+        """Of images of full strength at these z, in the shape (points, images, components)."""
+        offsets = points[:, None] - np.outer(heights, [0, 0, 1])
+        if not mirrored:
+            return rows_of(self.source, _outside(quantity), offsets)
+        return signs_across_z(quantity) * rows_of(self.source, _outside(quantity), offsets * FLIP_Z)
+
+    def _outline(self) -> list[Array]:
+        """The source, and a piece of each pole's face."""
+        middle = (self._low + self._high) / 2
+        width, depth = self._high - self._low + self.gap
+        face = middle + outlines.rectangle(width, depth)
+        faces = [outlines.at_height(face, z) for z in (self.gap / 2, -self.gap / 2)]
+        return [*drawing_of(self.source), *faces]
 
     def _local_landmarks(self) -> list[Landmark]:
         return landmarks_of(self.source)
@@ -128,51 +174,20 @@ class BetweenPoles(LocalField):
         remedy = "put every source inside one BetweenPoles"
         return Matter("the poles", remedy, (self.gap, self.mu), "slab", self._pose, boundless=True)
 
-    def _outline(self) -> list[Array]:
-        (left, front), (right, back) = self._low - self.gap / 2, self._high + self.gap / 2
-        plate = np.array(
-            [
-                [left, front, 1],
-                [right, front, 1],
-                [right, back, 1],
-                [left, back, 1],
-                [left, front, 1],
-            ]
+
+def _outside(quantity: str) -> str:
+    """Outside a source B is mu0 H, which also keeps a thin shim's infinite B out of its images."""
+    return "mu0H" if quantity == "B" else quantity
+
+
+def _footprint(source: Sum, gap: float) -> tuple[Array, Array]:
+    """The least and the greatest (x, y) of a source, which must lie within the gap."""
+    if not all(drawing_of(part) for part in source.parts):
+        raise InputError(
+            "only sources of a limited height have images; add other fields afterwards"
         )
-        return [
-            *drawing_of(self.source),
-            *(plate * [1, 1, side * self.gap / 2] for side in (1, -1)),
-        ]
-
-
-@lru_cache(maxsize=256)
-def _image_rule(
-    first: int, count: int, nodes: int, reflection: float, decay: int
-) -> tuple[Array, Array]:
-    """Places k and weights for the sum of reflection**k f(k) over k = first, first + 2, ...
-
-    Past `count`, k**decay f(k) is smooth in 1/k. So a Gauss rule for the measure
-    reflection**k/k**decay replaces the whole tail with a few images at fractional places.
-    """
-    near, far = (
-        np.arange(first, first + count, 2.0),
-        np.arange(first + count, first + count + 40_000, 2.0),
-    )
-    if reflection**count < 1e-18:
-        return near, reflection**near
-    # What lies beyond those is an integral, taken in panels that double in length.
-    shares, weights = unit_gauss(8)
-    starts = (far[-1] + 1) * 2.0 ** np.arange(60)[:, None]
-    places = np.append(far, starts * (1 + shares))
-    masses = np.append(np.ones(len(far)), starts * weights / 2) * reflection**places / places**decay
-    vectors, variable = [np.sqrt(masses / masses.sum())], count / places
-    for _ in range(nodes - 1):  # Lanczos
-        following = variable * vectors[-1]
-        for vector in vectors * 2:
-            following = following - (vector @ following) * vector
-        vectors.append(following / np.linalg.norm(following))
-    basis = np.array(vectors)
-    roots, modes = np.linalg.eigh((basis * variable) @ basis.T)
-    return np.append(near, count / roots), np.append(
-        reflection**near, masses.sum() * modes[0] ** 2 * (count / roots) ** decay
-    )
+    corners = np.vstack(drawing_of(source) or [np.zeros((1, 3))])
+    highest = max(corners[:, 2], key=abs)
+    if abs(highest) > gap / 2 * (1 + 1e-9):
+        raise InputError(f"the source reaches z = {highest:g} m, inside a pole; widen the gap")
+    return corners[:, :2].min(axis=0), corners[:, :2].max(axis=0)

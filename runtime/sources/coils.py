@@ -1,147 +1,50 @@
-"""Thick windings round the z axis, with a uniform current density. `current` is in ampere-turns."""
+"""Thick windings round the z axis, with a uniform current density."""
 
 from __future__ import annotations
 
 import math
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from ..core import backend, checks
+from ..core import checks
 from ..core.checks import Array
 from ..core.errors import InputError
-from ..core.field import Sum, drawing_of
+from ..core.field import Sum, drawing_of, placed
 from ..core.pose import Pose
 from ..core.quantities import Angles, Current, Length, Lengths, Number
-from ..core.seams import Edges
-from ..core.terms import kernel_name
-from ..numerics import azimuth, outlines
 from ..numerics.gauss import unit_gauss
 from .conductors import Bar
+from .swept import Section, SweptSection
 from .zoned import Zoned, circuit_moments
 
-_STEP_ASIDE = 1e-10  # of the section's short side
+_Z_TO_Y = np.array([[1.0, 0, 0], [0, 0, 1], [0, -1, 0]])
+_HALF_TURN = Pose(matrix=np.diag([-1.0, -1.0, 1.0]))
+_STEP_ASIDE = 1e-9  # from a racetrack's joint, in short sides of its section
 
 
-class _Winding(Zoned):
-    """A parallelogram in (r, z), from its middle radius and two sides, swept over some angles."""
+class Arc(SweptSection):
+    """An arc of rectangular section round the z axis, centred on z = 0.
 
-    _chunk = azimuth.BLOCK
+    Parameters
+    ----------
+    radii : array of shape (2,)
+        The inner and the outer one, in m.
+    height : float
+        The full length along z, in m.
+    current : float
+        The total, in ampere-turns. A positive current runs towards the larger angle.
+    angles : array of shape (2,)
+        Where the arc starts and stops, in radians from +x. The full ring is a thick solenoid.
+    tolerance : float
+        The relative error allowed in the integral over the azimuth.
 
-    def __init__(
-        self, middle: float, sides: ArrayLike, current: Current, angles: Angles, tolerance: Number
-    ) -> None:
-        self.current = checks.number("current", current)
-        self.tolerance = checks.positive("tolerance", tolerance)
-        self._start, stop = checks.array("angles", angles, (2,))
-        self._extent = stop - self._start
-        if not 1e-12 < self._extent < math.tau * (1 + 1e-12):
-            raise InputError(
-                f"angles must rise by more than zero and at most a turn, not {self._extent:g} rad; "
-                "give them in radians, the smaller first"
-            )
-        self._middle = middle
-        self._long, self._short = sorted(
-            np.array(sides, dtype=float), key=lambda side: -math.hypot(*side)
-        )
-        signs = outlines.rectangle(1, 1)
-        self._corners = [middle, 0] + signs @ np.array([self._long, self._short])
-        self._size = float(np.hypot(*self._corners.T).max())
-        closed = azimuth.Span(np.zeros(1), self._extent).full
-        self._centre, self._radius = np.zeros(3), self._size if closed else math.inf
+    Examples
+    --------
+    At its centre, a slender quarter of a ring has a quarter of a loop's field.
 
-    def _near(self, quantity: str, points: Array) -> Array:
-        angle = np.arctan2(points[:, 1], points[:, 0])
-        place = np.column_stack([np.hypot(points[:, 0], points[:, 1]), points[:, 2]])
-        if quantity == "gradient":
-            values = self._gradient(place, angle)
-        else:
-            values = self._integral(quantity, place, angle)
-        return azimuth.from_polar(values, angle)
-
-    def _clearances(self, place: Array) -> Array:
-        """The distance from each side of the section."""
-        offsets, sides = place[:, None] - self._corners[:-1], np.diff(self._corners, axis=0)
-        along = np.clip(np.einsum("nsk,sk->ns", offsets, sides) / np.sum(sides**2, axis=1), 0, 1)
-        return np.hypot(*(offsets - along[..., None] * sides).T).T
-
-    def _integral(self, quantity: str, place: Array, angle: Array) -> Array:
-        clearance = self._clearances(place).min(axis=1)
-        with np.errstate(divide="ignore", invalid="ignore"):
-            width = clearance / np.sqrt(place[:, 0] * self._corners[:, 0].max())
-        return azimuth.integrate(
-            backend.kernel("arc", kernel_name(quantity)),
-            np.column_stack([place, clearance]),
-            azimuth.Span(self._start - angle, self._extent),
-            width,
-            [self._middle, self._long, self._short, self.current],
-            self.tolerance,
-        )
-
-    def _gradient(self, place: Array, angle: Array) -> Array:
-        """It jumps across a face, where the mean of both sides is wanted, and is infinite on an edge."""
-        skin, span = (
-            self._pose.rounding_margin(self._size),
-            azimuth.Span(self._start - angle, self._extent),
-        )
-        on_axis = place[:, 0] <= skin
-        faces = (self._clearances(place) <= skin).sum(axis=1)
-        at_end = span.ends_at_point(skin / self._size)
-        on_edge = (faces + at_end > 1) & (faces > 0) & (span.covers(0) | at_end | on_axis)
-        shift = sum(side / math.hypot(*side) for side in (self._long, self._short))
-        shift = np.outer(
-            (faces > 0) & ~on_axis, shift * max(_STEP_ASIDE * math.hypot(*self._short), 4 * skin)
-        )
-        values = np.full((len(place), 9), np.nan)
-        values[~on_edge] = self._integral("gradient", (place + shift)[~on_edge], angle[~on_edge])
-        if (face := shift.any(axis=1) & ~on_edge).any():
-            values[face] = (
-                values[face] + self._integral("gradient", (place - shift)[face], angle[face])
-            ) / 2
-        return values
-
-    def _elements(self) -> tuple[Array, Array]:
-        """Places and current elements that integrate the multipole moments exactly."""
-        nodes, weights = unit_gauss(7)
-        a, b = (grid.ravel() - 0.5 for grid in np.meshgrid(nodes, nodes))
-        r, z = (np.array([self._middle, 0]) + np.outer(a, self._long) + np.outer(b, self._short)).T[
-            ..., None
-        ]
-        turns, arcs = unit_gauss(48)
-        angle = self._start + self._extent * turns
-        strength = (
-            self.current * np.outer(weights, weights).reshape(-1, 1) * r * self._extent * arcs
-        )
-        places = np.stack(np.broadcast_arrays(r * np.cos(angle), r * np.sin(angle), z), axis=-1)
-        return places, strength[..., None] * np.column_stack(
-            [-np.sin(angle), np.cos(angle), 0 * angle]
-        )
-
-    def _moments(self) -> Array:
-        moments = circuit_moments(*self._elements())
-        # Only m = 0 survives a full turn. Rounding in the others would show beside a long coil.
-        return np.where(np.sqrt(np.arange(1, len(moments) + 1)) % 1 == 0, moments, 0)
-
-    def _local_edges(self) -> list[Edges]:
-        return [Edges.of_circles(self._corners[:-1])]
-
-    def _outline(self) -> list[Array]:
-        return outlines.revolved(self._corners, self._start, self._start + self._extent)
-
-
-def _walls(radii: ArrayLike) -> Array:
-    walls = checks.array("radii", radii, (2,))
-    if not 0 <= walls[0] < walls[1]:
-        raise InputError(
-            f"radii must be (inner, outer) with 0 <= inner < outer, not {walls.tolist()}"
-        )
-    return walls
-
-
-class Arc(_Winding):
-    """An arc of rectangular section, between two `radii` and two `angles`.
-
-    A positive current runs towards the larger angle. The full ring is a thick solenoid.
+    >>> quarter = mf.Arc((0.499, 0.501), height=0.002, current=100, angles=(0, np.pi / 2))
+    >>> print(quarter.H([0, 0, 0])[2].round(3))
+    25.0
     """
 
     def __init__(
@@ -152,14 +55,36 @@ class Arc(_Winding):
         angles: Angles = (0, math.tau),
         tolerance: Number = 1e-12,
     ) -> None:
-        self.radii, self.height = _walls(radii), checks.positive("height", height)
+        self.radii = checks.array("radii", radii, (2,))
+        inner, outer = self.radii
+        if not 0 <= inner < outer:
+            raise InputError(
+                f"radii must be (inner, outer) with 0 <= inner < outer, not {self.radii.tolist()}"
+            )
+        self.height = checks.positive("height", height)
         self.angles = checks.array("angles", angles, (2,))
-        sides = [[self.radii[1] - self.radii[0], 0], [0, self.height]]
-        super().__init__(self.radii.mean(), sides, current, angles, tolerance)
+        super().__init__(Section.rectangular(self.radii, self.height), current, angles, tolerance)
 
 
 class ThickSolenoid(Arc):
-    """A full ring of rectangular section."""
+    """A full ring of rectangular section, centred on the origin, with its axis along z.
+
+    Parameters
+    ----------
+    radii : array of shape (2,)
+        The inner and the outer one, in m.
+    length : float
+        The full length, in m.
+    current : float
+        The total, in ampere-turns. A positive current gives +Bz inside.
+    tolerance : float
+        The relative error allowed in the integral over the azimuth.
+
+    Examples
+    --------
+    >>> print(mf.ThickSolenoid((0.01, 0.02), length=1.0, current=1000).H([0, 0, 0])[2].round(1))
+    999.5
+    """
 
     def __init__(
         self, radii: Lengths, length: Length, current: Current, tolerance: Number = 1e-12
@@ -168,8 +93,31 @@ class ThickSolenoid(Arc):
         super().__init__(radii, length, current, tolerance=tolerance)
 
 
-class ConicalCoil(_Winding):
-    """A winding of radial `thickness`, with `inner_radii` at z = -length/2 and at z = +length/2."""
+class ConicalCoil(SweptSection):
+    """A winding on a cone, centred on the origin, with its axis along z.
+
+    Parameters
+    ----------
+    inner_radii : array of shape (2,)
+        At z = -length/2 and at z = +length/2, in m.
+    thickness : float
+        Along the radius, in m.
+    length : float
+        The full length along z, in m.
+    current : float
+        The total, in ampere-turns. A positive current gives +Bz inside.
+    tolerance : float
+        The relative error allowed in the integral over the azimuth.
+
+    Examples
+    --------
+    The field is stronger at the narrow end.
+
+    >>> cone = mf.ConicalCoil((0.02, 0.06), thickness=0.01, length=0.1, current=1000)
+    >>> narrow, wide = cone.B([[0, 0, -0.05], [0, 0, 0.05]])[:, 2]
+    >>> print(narrow > wide > 0)
+    True
+    """
 
     def __init__(
         self,
@@ -183,14 +131,37 @@ class ConicalCoil(_Winding):
         bottom, top = (checks.non_negative("inner_radii", radius) for radius in self.inner_radii)
         self.thickness = checks.positive("thickness", thickness)
         self.length = checks.positive("length", length)
-        sides = [[self.thickness, 0], [top - bottom, self.length]]
-        super().__init__(
-            (bottom + top + self.thickness) / 2, sides, current, (0, math.tau), tolerance
+        section = Section(
+            radius=(bottom + top + self.thickness) / 2,
+            sides=[[self.thickness, 0], [top - bottom, self.length]],
         )
+        super().__init__(section, current, (0, math.tau), tolerance)
 
 
 class Racetrack(Zoned):
-    """Two half rings between `radii`, joined by bars of length `straight` along y."""
+    """Two half rings, joined by straight bars along y. It is centred on the origin.
+
+    Parameters
+    ----------
+    radii : array of shape (2,)
+        The inner and the outer one of the half rings, in m.
+    straight : float
+        The length of the bars, in m.
+    height : float
+        The full length along z, in m.
+    current : float
+        The total, in ampere-turns. A positive current gives +Bz at the centre.
+    tolerance : float
+        The relative error allowed in the integral over the azimuth.
+
+    Examples
+    --------
+    Midway along a long one, H is that of two wires, current/(pi radius).
+
+    >>> coil = mf.Racetrack((0.09, 0.11), straight=50, height=0.02, current=np.pi)
+    >>> print(coil.H([0, 0, 0])[2].round(2))
+    10.0
+    """
 
     def __init__(
         self,
@@ -200,48 +171,48 @@ class Racetrack(Zoned):
         current: Current,
         tolerance: Number = 1e-12,
     ) -> None:
-        self._bend = Arc(radii, height, current, (0, math.pi), tolerance)
-        self.radii, self.height, self.current = (
-            self._bend.radii,
-            self._bend.height,
-            self._bend.current,
-        )
+        bend = Arc(radii, height, current, (0, math.pi), tolerance)
+        self.radii = bend.radii
+        self.height = bend.height
+        self.current = bend.current
         self.straight = checks.positive("straight", straight)
-        z_to_y = Pose(
-            np.array([self.radii.mean(), 0, 0]), np.array([[1.0, 0, 0], [0, 0, 1], [0, -1, 0]])
-        )
-        bar = Bar([np.ptp(self.radii), self.height, self.straight], current)._placed(z_to_y)
-        half = bar + self._bend.moved([0, self.straight / 2, 0])
-        self._parts = Sum([half, half._placed(Pose(matrix=np.diag([-1.0, -1, 1])))])
-        self._centre, self._radius = np.zeros(3), self._bend._size + self.straight / 2
+        self._section = Section.rectangular(self.radii, self.height)
+        self._width = float(np.ptp(self.radii))
+        self._bar_centre = np.array([self._section.radius, 0, 0])
+        self._bend_centre = np.array([0, self.straight / 2, 0])
+
+        bar = Bar([self._width, self.height, self.straight], current)
+        half = placed(bar, Pose(self._bar_centre, _Z_TO_Y)) + bend.moved(self._bend_centre)
+        self._parts = Sum([half, placed(half, _HALF_TURN)])
+        self._centre = np.zeros(3)
+        self._radius = self._section.reach + self.straight / 2
 
     def _near(self, quantity: str, points: Array) -> Array:
         if quantity != "gradient":
             return self._parts.B(points)
         # The parts have edges where they join, but the whole has none. Pass either side of a joint.
-        skin = self._pose.rounding_margin(self._radius)
-        joint = np.abs(np.abs(points[:, 1]) - self.straight / 2) <= skin
-        shift = np.outer(joint, [0, max(1e-9 * min(np.ptp(self.radii), self.height), 8 * skin), 0])
-        values = self._parts.gradient(points + shift)
-        values[joint] = (values[joint] + self._parts.gradient((points - shift)[joint])) / 2
+        margin = self._pose.rounding_margin(self._radius)
+        at_joint = np.abs(np.abs(points[:, 1]) - self.straight / 2) <= margin
+        step = np.array([0, max(_STEP_ASIDE * min(self._width, self.height), 8 * margin), 0])
+        values = self._parts.gradient(points + np.outer(at_joint, step))
+        other_side = self._parts.gradient(points[at_joint] - step)
+        values[at_joint] = (values[at_joint] + other_side) / 2
         return values
 
     def _moments(self) -> Array:
-        nodes, weights = unit_gauss(7)
-        size = [np.ptp(self.radii), self.straight, self.height]
-        block = (np.stack(np.meshgrid(nodes, nodes, nodes), axis=-1).reshape(-1, 3) - 0.5) * size
-        along = np.outer(
-            np.einsum("i,j,k", weights, weights, weights), [0, self.current * self.straight, 0]
+        shares, weights = unit_gauss(7)
+        in_cube = np.stack(np.meshgrid(shares, shares, shares), axis=-1).reshape(-1, 3) - 0.5
+        in_bar = in_cube * [self._width, self.straight, self.height]
+        shares_of_bar = np.einsum("i,j,k", weights, weights, weights)
+        along_bar = np.outer(shares_of_bar, [0, self.current * self.straight, 0])
+        in_bend, along_bend = self._section.elements(self.current, start=0, extent=math.pi)
+
+        places = np.vstack([in_bar + self._bar_centre, in_bend + self._bend_centre])
+        elements = np.vstack([along_bar, along_bend])
+        return circuit_moments(
+            np.vstack([places, _HALF_TURN.place(places)]),
+            np.vstack([elements, _HALF_TURN.outward(elements)]),
         )
-        bend, around = (part.reshape(-1, 3) for part in self._bend._elements())
-        places = np.vstack(
-            [
-                block + np.array([self.radii.mean(), 0, 0]),
-                bend + np.array([0, self.straight / 2, 0]),
-            ]
-        )
-        half = places, np.vstack([along, around])
-        return circuit_moments(*(np.vstack([part, part * [-1, -1, 1]]) for part in half))
 
     def _outline(self) -> list[Array]:
         return drawing_of(self._parts)

@@ -6,52 +6,72 @@ import math
 
 import numpy as np
 
+from ...generated import segment
 from ..core import checks, landmarks
 from ..core.checks import Array
 from ..core.errors import InputError
-from ..core.pose import HOME
+from ..core.pose import HOME, Pose
 from ..core.quantities import Current, Lengths
-from ..core.terms import Batch, Term, kernel_name, old_term
+from ..core.terms import Batch, Term
 from ..numerics.gauss import unit_gauss
-from .zoned import Edged, bounding_sphere, circuit_moments
+from .zoned import Zoned, bounding_sphere, circuit_moments
 
 
-class Polyline(Edged):
-    """A filament through `vertices`, in order. Repeat the first one to close it."""
+class Polyline(Zoned):
+    """A filament of straight segments.
+
+    Parameters
+    ----------
+    vertices : array of shape (n, 3)
+        The corners, in m. Repeat the first one to close the circuit.
+    current : float
+        In A, from the first vertex towards the last.
+
+    Examples
+    --------
+    At the centre of a square of side 2 a, H = sqrt(2) current/(pi a).
+
+    >>> square = [[1, 1, 0], [-1, 1, 0], [-1, -1, 0], [1, -1, 0], [1, 1, 0]]
+    >>> print(mf.Polyline(square, current=np.pi).H([0, 0, 0])[2].round(6))
+    1.414214
+    """
 
     def __init__(self, vertices: Lengths, current: Current) -> None:
         self.vertices = checks.array("vertices", vertices, (-1, 3))
         self.current = checks.number("current", current)
-        ends = np.hstack([self.vertices[:-1], self.vertices[1:]])
-        self._ends = ends[(ends[:, :3] != ends[:, 3:]).any(axis=1)]
-        if not len(self._ends):
+        has_length = (self.vertices[:-1] != self.vertices[1:]).any(axis=1)
+        if not has_length.any():
             raise InputError("a polyline needs at least two different vertices")
+        self._starts = self.vertices[:-1][has_length]
+        self._ends = self.vertices[1:][has_length]
         self._centre, radius = bounding_sphere(self.vertices)
-        # A circle made with sines and cosines closes only to within rounding.
-        gap = np.abs(self.vertices[0] - self.vertices[-1]).max()
-        closed = gap <= HOME.rounding_margin(2 * np.abs(self.vertices).max())
-        self._radius = 1.5 * radius if closed else math.inf
+        # Only a closed current has a multipole series.
+        self._radius = 1.5 * radius if self._is_closed() else math.inf
+
+    def _is_closed(self) -> bool:
+        """A circle made with sines and cosines closes only to within rounding."""
+        opening = np.abs(self.vertices[0] - self.vertices[-1]).max()
+        return bool(opening <= HOME.rounding_margin(2 * np.abs(self.vertices).max()))
 
     def _near(self, quantity: str, points: Array) -> Array:
-        own = self._cached(
-            kernel_name(quantity), lambda: Batch([self._unplaced()._near_term(quantity)])
-        )
-        return own.total(points)
+        batch = self._cached(f"near {quantity}", lambda: Batch([self._near_term(quantity, HOME)]))
+        return batch.total(points)
 
-    def _pooled_from(self) -> float:
+    def _shared_from(self) -> float:
         return 0.0
 
-    def _near_term(self, quantity: str) -> Term:
-        rows = np.column_stack([self._ends, np.full(len(self._ends), self.current)])
-        return old_term("segment", kernel_name(quantity), rows, self._pose)
+    def _near_term(self, quantity: str, pose: Pose) -> Term:
+        kernel = segment.gradient if quantity == "gradient" else segment.field
+        return Term(kernel, pose, start=self._starts, end=self._ends, current=self.current)
 
     def _moments(self) -> Array:
-        nodes, weights = (column[:, None, None] for column in unit_gauss(6))
-        starts, steps = self._ends[:, :3] - self._centre, self._ends[:, 3:] - self._ends[:, :3]
-        return circuit_moments(starts + nodes * steps, self.current * weights * steps)
-
-    def _local_landmarks(self) -> list[landmarks.Landmark]:
-        return [landmarks.corners(self.vertices)]
+        shares, weights = unit_gauss(6)  # exact for the degrees that the series has
+        steps = self._ends - self._starts
+        places = self._starts - self._centre + np.multiply.outer(shares, steps)
+        return circuit_moments(places, np.multiply.outer(self.current * weights, steps))
 
     def _outline(self) -> list[Array]:
         return [self.vertices]
+
+    def _local_landmarks(self) -> list[landmarks.Landmark]:
+        return [landmarks.corners(self.vertices)]

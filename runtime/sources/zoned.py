@@ -8,106 +8,111 @@ from functools import partial
 
 import numpy as np
 
-from ..core import backend
+from ...generated import multipole
 from ..core.checks import Array
-from ..core.field import LocalField
+from ..core.field import LocalField, width_of
 from ..core.pooling import Zones
 from ..core.pose import HOME, Pose
-from ..core.terms import Batch, Term, kernel_name, old_term
+from ..core.terms import Batch, Term
 
-REACH = 16  # radii; the series is then good to 1e-13
-_BLOCK = 4096
+REACH = 16  # radii, from which the series is good to 1e-13
+_BLOCK = 4096  # dipoles at a time, each of which has 143 moments
 
 
 class Zoned(LocalField):
-    """`_centre` and `_radius` describe a sphere round the source; an infinite one has no far zone."""
+    """A source with a near zone and a far one.
+
+    A subclass sets `_centre` and `_radius`, which describe a sphere round the source. With an
+    infinite radius there is no far zone.
+    """
 
     _centre: Array
     _radius: float
 
     @abstractmethod
-    def _near(self, quantity: str, points: Array) -> Array: ...
+    def _near(self, quantity: str, points: Array) -> Array:
+        """The quantity in the near zone, in the source's own frame."""
 
     @abstractmethod
     def _moments(self) -> Array:
-        """About `_centre`."""
+        """The multipole moments about `_centre`."""
 
-    def _pooled_from(self) -> float:
-        """The distance from which the near field can share a call. By default it never can."""
+    def _shared_from(self) -> float:
+        """The distance from `_centre` beyond which `_near_term` is the whole near field.
+
+        There the source can share a kernel call with others. By default it never can.
+        """
         return math.inf
+
+    def _near_term(self, quantity: str, pose: Pose) -> Term:
+        """Needed only with a finite `_shared_from`."""
+        raise NotImplementedError
+
+    def _far_term(self, quantity: str, pose: Pose) -> Term:
+        kernel = multipole.gradient if quantity == "gradient" else multipole.field
+        return Term(kernel, pose, moments=self._cached("moments", self._moments))
 
     def _zones(self, quantity: str) -> Zones:
         return Zones(
             centre=self._pose.place(self._centre),
-            inner=self._pooled_from(),
+            inner=self._shared_from(),
             outer=REACH * self._radius,
-            near=partial(self._pooled, quantity, far=False),
-            far=partial(self._pooled, quantity, far=True),
+            near=partial(self._placed_near_term, quantity),
+            far=partial(self._far_term, quantity, Pose(self._centre).then(self._pose)),
             add_alone=partial(self._add, quantity),
         )
 
-    def _pooled(self, quantity: str, far: bool) -> Term:
-        moments = self._cached("moments", self._moments)
-        return old_term(
-            "multipole", kernel_name(quantity), moments, Pose(self._centre).then(self._pose)
-        )
-
-    def _safe_coordinate(self) -> float:
-        """A point with no larger coordinate is in the near zone, which is cheap to test."""
-        return (REACH * self._radius - math.hypot(*self._centre.tolist())) / math.sqrt(3)
+    def _placed_near_term(self, quantity: str) -> Term:
+        return self._cached(f"term {quantity}", lambda: self._near_term(quantity, self._pose))
 
     def _local(self, quantity: str, points: Array) -> Array:
-        if self._radius == math.inf or np.abs(points).max() < self._safe_coordinate():
+        if self._are_surely_near(points):
             return self._near(quantity, points)
         offsets = points - self._centre
         far = np.einsum("ij,ij->i", offsets, offsets) > (REACH * self._radius) ** 2
         if not far.any():
             return self._near(quantity, points)
-        name = kernel_name(quantity)
-        moments = self._cached("moments", self._moments)
-        series = self._cached(
-            f"far_{name}", lambda: Batch([old_term("multipole", name, moments, HOME)])
-        )
-        distant = series.total(offsets[far])
-        values = np.empty((len(points), distant.shape[1]))
-        values[far] = distant
+        series = self._cached(f"far {quantity}", lambda: Batch([self._far_term(quantity, HOME)]))
+        values = np.empty((len(points), width_of(quantity)))
+        values[far] = series.total(offsets[far])
         if not far.all():
-            values[~far] = self._near(quantity, points[~far]).reshape(-1, distant.shape[1])
+            values[~far] = self._near(quantity, points[~far]).reshape(-1, width_of(quantity))
         return values
 
-
-class Edged(Zoned):
-    """Its near field is a sum over edges, so that too can share a call."""
-
-    @abstractmethod
-    def _near_term(self, quantity: str) -> Term:
-        """Placed in the user's frame."""
-
-    def _pooled(self, quantity: str, far: bool) -> Term:
-        if far:
-            return super()._pooled(quantity, far)
-        return self._cached(f"term {quantity}", lambda: self._near_term(quantity))
+    def _are_surely_near(self, points: Array) -> bool:
+        """A cheap test: whether they lie in a cube that fits into the near zone."""
+        if self._radius == math.inf:
+            return True
+        clear_radius = REACH * self._radius - math.hypot(*self._centre.tolist())
+        return bool(np.abs(points).max() < clear_radius / math.sqrt(3))
 
 
 def bounding_sphere(points: Array) -> tuple[Array, float]:
+    """The middle of the points' box, and the distance of the furthest from it."""
     centre = (points.min(axis=0) + points.max(axis=0)) / 2
     return centre, float(np.linalg.norm(points - centre, axis=1).max())
 
 
-def dipole_moments(places: Array, dipoles: Array, shift: int) -> Array:
-    """The moments of dipoles, with those of degree l divided by l + shift.
+def degrees_of(moments: Array) -> Array:
+    """The degree l of each moment. There are 2 l + 1 of each degree, and the first has m = 0."""
+    return np.floor(np.sqrt(np.arange(1, len(moments) + 1)))
 
-    A harmonic of degree l is homogeneous, so this spreads each dipole over the cone that joins it
-    to the origin: a surface for shift = 1, and a volume for shift = 2.
+
+def cone_moments(places: Array, dipoles: Array, dimension: int) -> Array:
+    """The moments of dipoles that are spread over the cones which join them to the origin.
+
+    A cone is a surface for a `dimension` of 2, and a volume for 3. Along it the density at a share
+    s of the way is the dipole times s**(dimension - 1), and a harmonic's gradient goes as
+    s**(l - 1). So the integral only divides the moments of degree l by l + dimension - 1.
     """
-    kernel = backend.kernel("multipole", "moments").arrays
-    places, dipoles = places.reshape(-1, 3), dipoles.reshape(-1, 3)
+    places = places.reshape(-1, 3)
+    dipoles = dipoles.reshape(-1, 3)
     blocks = [slice(start, start + _BLOCK) for start in range(0, len(places), _BLOCK)]
-    total = sum(kernel(places[block], dipoles[block]).sum(axis=0) for block in blocks)
-    degrees = np.floor(np.sqrt(np.arange(1, kernel.width + 1)))
-    return total / (degrees + shift)
+    sums = [multipole.moments(places[rows], moment=dipoles[rows]).sum(axis=0) for rows in blocks]
+    moments = np.sum(sums, axis=0)
+    return moments / (degrees_of(moments) + dimension - 1)
 
 
 def circuit_moments(places: Array, elements: Array) -> Array:
     """The moments of a closed current, from its elements I dl."""
-    return dipole_moments(places, np.cross(places, elements), shift=1)
+    return cone_moments(places, np.cross(places, elements), dimension=2)
