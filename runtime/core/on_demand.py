@@ -1,4 +1,8 @@
-"""Kernels for users' own laws and orders: the runtime's only way to SymPy, imported on first use."""
+"""Kernels for users' laws, expressions and orders: the runtime's only way to SymPy.
+
+Importing this module imports SymPy, so its users import it late. What it hands out are plain
+generated functions, on which `backend.fastest` works as it does on those of generated/.
+"""
 
 from __future__ import annotations
 
@@ -9,35 +13,30 @@ import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 from importlib import resources
 from types import ModuleType
-from typing import Any
+from typing import Any, TypeAlias
 
 import platformdirs
 
 from ...codegen.render import Module, numba_module, numpy_module, standalone
-from ...generated import Program
 from ...symbolic.expression import expression_kernel
+from ...symbolic.kernel import Kernel
 from ...symbolic.parser import FormulaError
-from ...symbolic.series import doubts
+from ...symbolic.series import kinks, pitfalls, reading
 from ...symbolic.series.features import feature_kernel
 from ...symbolic.series.generic import chart_kernels
-from ...symbolic.series.law import (
-    LawSeries,
-    cartesian_kernels,
-    in_own_chart,
-    parameters_of,
-    read_law,
-    safe_degree,
-    value_kernel,
-    with_structure,
-)
-from .backend import GENERATED, Kernel, register_twin
+from ...symbolic.series.law import cartesian_kernels, value_kernel
+from ...symbolic.series.powers import highest_power
+from ...symbolic.series.recurrence import Chart
+from ...symbolic.series.regimes import LawSeries
+from .backend import GENERATED, AnyKernel, register_twin
+from .checks import Array
 from .errors import InputError
 from .writing import write_text
 
-Part = tuple[Program, list[float]]
+Expression: TypeAlias = Any  # of SymPy
 
 
 @contextmanager
@@ -49,20 +48,74 @@ def refusing_formulas() -> Iterator[None]:
         raise InputError(str(error)) from None
 
 
-def law_parameters(formula: str) -> list[str]:
+# Users' expressions.
+
+
+def expression_source(
+    expression: Expression,
+    variables: Sequence[Expression],
+    parameters: Sequence[Expression],
+    name: str,
+    target: str,
+) -> str:
     with refusing_formulas():
-        return [symbol.name for symbol in parameters_of(read_law(formula))]
+        kernel = expression_kernel(name, expression, variables, parameters)
+        return standalone(Module(name, "A user's expression.", [kernel]), target)
+
+
+def expression_function(
+    expression: Expression, variables: Sequence[Expression], parameters: Sequence[Expression]
+) -> AnyKernel:
+    with refusing_formulas():
+        (function,) = _load([expression_kernel("formula", expression, variables, parameters)])
+    return function
+
+
+# The series of a map, to an order beyond that of generated/.
+
+
+@lru_cache(maxsize=16)
+def series_kernels(chart: Chart, order: int) -> tuple[AnyKernel, AnyKernel]:
+    """The expansion and the gradient, with the arguments of those in `generated.series`."""
+    expansion, gradient = _load(chart_kernels(chart, order))
+    return expansion, gradient
+
+
+# Users' laws.
 
 
 @dataclass(frozen=True)
 class LawKernels:
-    """The series of one law."""
+    """The series of one law. Both kernels take the points, and then the `parameters`."""
 
-    expansion: Kernel
-    gradient: Kernel
-    parameters: list[str]  # those that the kernels still take
+    # It gives the field, potential, terms, amplitude, hidden and misfit of `cartesian_kernels`.
+    expansion: Callable[..., tuple[Array, Array, Array, Array, Array, Array]]
+    gradient: Callable[..., Array]
+    parameters: list[str]  # without those whose values were written into the law
     smooth: bool  # on the axis
     ends: bool  # within the terms that `expansion` gives
+
+
+@dataclass(frozen=True)
+class LawPart:
+    """A law or a part of one, as a kernel of x, y, r, phi and the `parameters`."""
+
+    kernel: AnyKernel
+    parameters: list[float]
+
+
+@dataclass(frozen=True)
+class Kink:
+    """The part `text` of a law is not smooth where `argument` vanishes."""
+
+    text: str
+    argument: LawPart
+    crossing: bool  # whether the argument changes its sign there
+
+
+def law_parameters(formula: str) -> list[str]:
+    with refusing_formulas():
+        return _parameter_names(reading.read_law(formula))
 
 
 def law_kernels(
@@ -71,132 +124,139 @@ def law_kernels(
     """`first_angle` is the multiple of pi at which the range of phi begins; by default, -pi."""
     half_turns = -1 if first_angle is None else round(first_angle / math.pi)
     with refusing_formulas():
-        law = with_structure(read_law(formula), values)
-        return _law_kernels(law, order, half_turns, safe_degree(values.values()))
+        law = reading.with_structure(reading.read_law(formula), values)
+        return _law_kernels(law, order, half_turns, reading.safe_degree(values.values()))
 
 
-@lru_cache(maxsize=64)
-def _law_kernels(law: Any, order: int, half_turns: int, degree: int) -> LawKernels:
-    series = LawSeries(law, order, cylindrical=False, half_turns=half_turns, degree=degree)
-    kernels = _load(cartesian_kernels(series))
-    names = [symbol.name for symbol in parameters_of(law)]
-    return LawKernels(kernels["expansion"], kernels["gradient"], names, series.smooth, series.ends)
-
-
-def law_feature_rates(formula: str, values: Mapping[str, float]) -> Callable[..., Any]:
+def law_feature_rates(formula: str, values: Mapping[str, float]) -> Callable[..., Array]:
     """From x, y, phi and a heading to the inverse distances, in 1/m, to the law's next detail."""
-    law = with_structure(read_law(formula), values)
-    program = _feature_program(law)
-    known = [values[symbol.name] for symbol in parameters_of(law)]
-    return lambda *path: program(*path, *known)
-
-
-@lru_cache(maxsize=64)
-def _feature_program(law: Any) -> Program:
-    return _load([feature_kernel(law)])["features"].arrays
+    law = reading.with_structure(reading.read_law(formula), values)
+    kernel = _feature_function(law)
+    parameters = [values[name] for name in _parameter_names(law)]
+    return lambda *path: kernel(*path, *parameters)
 
 
 class LawForm:
-    """What the form of a law shows, and its parts as programs, each with its parameters' values.
+    """What the form of a law shows, and its parts as kernels.
 
     Without `values`, harmonic numbers are taken as whole, and other parameters as ordinary.
+
+    Attributes
+    ----------
+    misnomers
+        For each parameter that was probably meant as something else, what to write instead.
+    open_exponents
+        The exponents on r that have no value yet.
+    coordinates
+        The names of those that the law uses.
     """
 
     def __init__(self, formula: str, values: Mapping[str, float] | None) -> None:
         with refusing_formulas():
-            law = read_law(formula)
-        self.slips = doubts.probable_slips(law)
-        self.open_exponents = doubts.open_exponents(law) if values is None else []
-        self._values = doubts.trial_values(law) if values is None else values
-        self._law = in_own_chart(with_structure(law, self._values))
-        self.coordinates = {s.name for s in self._law.free_symbols} - set(self._values)
+            law = reading.read_law(formula)
+        self.misnomers = pitfalls.probable_misnomers(law)
+        self.open_exponents = pitfalls.open_exponents(law) if values is None else []
+        self._values = reading.trial_values(law) if values is None else values
+        self._law = reading.in_natural_chart(reading.with_structure(law, self._values))
+        self.coordinates = {symbol.name for symbol in self._law.free_symbols} - set(self._values)
 
     @property
     def highest_power(self) -> int:
-        return doubts.highest_power(doubts.with_values(self._law, self._values))
+        return highest_power(reading.with_values(self._law, self._values))
 
-    def whole(self) -> Part:
+    def whole(self) -> LawPart:
         return self._part(self._law)
 
-    def corners(self) -> Iterator[tuple[str, Part, bool]]:
-        """Each possible kink: its text, what vanishes there, and whether that changes sign."""
-        for corner in doubts.corners(self._law):
-            if doubts.may_matter(corner, self._law, self._values):
-                yield doubts.spelt(corner.part), self._part(corner.argument), corner.crossing
+    def possible_kinks(self) -> Iterator[Kink]:
+        for kink in kinks.possible_kinks(self._law):
+            if kinks.may_matter(kink, self._law, self._values):
+                yield Kink(pitfalls.as_typed(kink.part), self._part(kink.argument), kink.crossing)
 
-    def angular_part(self) -> Part | None:
+    def angular_part(self) -> LawPart | None:
         """What depends on phi, unless it is plainly periodic."""
-        if doubts.is_plainly_periodic(doubts.with_values(self._law, self._values)):
+        if pitfalls.is_plainly_periodic(reading.with_values(self._law, self._values)):
             return None
-        return self._part(doubts.angular_part(self._law))
+        return self._part(pitfalls.angular_part(self._law))
 
-    def _part(self, function: Any) -> Part:
+    def _part(self, function: Expression) -> LawPart:
         with refusing_formulas():
-            program = _value_program(function)
-        return program, [self._values[symbol.name] for symbol in parameters_of(function)]
+            kernel = _value_function(function)
+        return LawPart(kernel, [self._values[name] for name in _parameter_names(function)])
+
+
+def _parameter_names(law: Expression) -> list[str]:
+    return [symbol.name for symbol in reading.parameters_of(law)]
+
+
+@lru_cache(maxsize=64)
+def _law_kernels(law: Expression, order: int, half_turns: int, degree: int) -> LawKernels:
+    series = LawSeries(law, order, cylindrical=False, half_turns=half_turns, degree=degree)
+    expansion, gradient = _load(cartesian_kernels(series))
+    return LawKernels(expansion, gradient, _parameter_names(law), series.smooth, series.ends)
+
+
+@lru_cache(maxsize=64)
+def _feature_function(law: Expression) -> AnyKernel:
+    (function,) = _load([feature_kernel(law)])
+    return function
 
 
 @lru_cache(maxsize=256)
-def _value_program(function: Any) -> Program:
-    return _load([value_kernel(function)])["value"].arrays
+def _value_function(part: Expression) -> AnyKernel:
+    (function,) = _load([value_kernel(part)])
+    return function
 
 
-@lru_cache(maxsize=16)
-def series_kernels(chart: Any, order: int) -> dict[str, Kernel]:
-    return _load(chart_kernels(chart, order))
+# From a derivation to functions.
 
 
-def expression_source(name: str, target: str, *recipe: Any) -> str:
-    with refusing_formulas():
-        return standalone(
-            Module(name, "A user's expression.", [expression_kernel(name, *recipe)]), target
-        )
+def _load(kernels: Sequence[Kernel]) -> list[AnyKernel]:
+    """The NumPy function of each kernel. The compiled twins are made when they are first wanted."""
+    derivation = Module("on_demand", "Kernels that were derived on demand.", kernels)
+    source = numpy_module(derivation, f"{GENERATED}.")
+    name = _module_name(source.encode())
+    # A twin is found by its module's name, so the same source must give the same functions again.
+    if name not in sys.modules:
+        module = _run(name, source, f"<{name}>")
+        register_twin(module, cache(partial(_compiled_twin, derivation, name)))
+        sys.modules.setdefault(name, module)  # last, since another thread may be waiting to use it
+    return [getattr(sys.modules[name], kernel.name) for kernel in kernels]
 
 
-def expression_function(*recipe: Any) -> Kernel:
-    with refusing_formulas():
-        return _load([expression_kernel("formula", *recipe)])["formula"]
+def _compiled_twin(derivation: Module, numpy_name: str) -> ModuleType:
+    source = numba_module(
+        derivation, f"import {numpy_name} as _arrays", f"{GENERATED}.", f"{GENERATED}.compiled."
+    )
+    # Numba looks only at a function's file, and not at the helpers that it inlines.
+    name = _module_name(source.encode() + _compiled_helpers())
+    twin = _run(f"{name}_compiled", source, _stored(name, source))
+    return sys.modules.setdefault(twin.__name__, twin)
 
 
-def _load(kernels: Sequence[Any]) -> dict[str, Kernel]:
-    module = Module("on_demand", "Kernels that were derived on demand.", kernels)
-    text = numpy_module(module, f"{GENERATED}.")
-    name = f"magforge_{hashlib.sha256(text.encode()).hexdigest()[:24]}"
-    arrays = _run(name, text, f"<{name}>")
-
-    @cache
-    def twin() -> ModuleType:
-        roots = f"{GENERATED}.", f"{GENERATED}.compiled."
-        source = numba_module(module, f"import {name} as _arrays", *roots)
-        # Numba looks only at a function's own file, and not at the helpers that it inlines.
-        key = f"magforge_{hashlib.sha256(source.encode() + _helpers()).hexdigest()[:24]}"
-        return _run(f"{key}_compiled", source, _stored(key, source))
-
-    register_twin(arrays, twin)
-    return {kernel.name: Kernel(getattr(arrays, kernel.name)) for kernel in kernels}
+def _module_name(content: bytes) -> str:
+    return f"magforge_{hashlib.sha256(content).hexdigest()[:24]}"
 
 
-def _helpers() -> bytes:
+def _compiled_helpers() -> bytes:
     """The text of the support files that compiled kernels are built from, as installed."""
     folder = resources.files(GENERATED) / "compiled"
     files = sorted(folder.iterdir(), key=lambda file: file.name)
     return b"".join(file.read_bytes() for file in files if re.fullmatch(r"_.*\.pyc?", file.name))
 
 
-def _run(name: str, text: str, path: str) -> ModuleType:
+def _run(name: str, source: str, path: str) -> ModuleType:
     module = ModuleType(name)
-    exec(compile(text, path, "exec"), module.__dict__)
-    sys.modules[name] = module
+    exec(compile(source, path, "exec"), module.__dict__)
     return module
 
 
-def _stored(name: str, text: str) -> str:
+def _stored(name: str, source: str) -> str:
     """Numba caches machine code only for source in a file. That file is never itself run."""
     try:
         folder = platformdirs.user_cache_path("magforge", ensure_exists=True)
         path = folder / f"{name}.py"
-        if not path.exists() or path.read_bytes() != text.encode():
-            write_text(path, text)
+        if not path.exists() or path.read_bytes() != source.encode():
+            write_text(path, source)
     except (OSError, InputError):
         return f"<{name}>"
     return str(path)

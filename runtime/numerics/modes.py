@@ -13,7 +13,10 @@ PENALISED = 6  # the derivative that measures a wave's roughness
 
 @dataclass(frozen=True, eq=False)
 class Modes:
-    """Orthonormal columns that diagonalise the roughness, from the shortest wave to the longest."""
+    """Orthonormal columns that diagonalise the roughness, from the shortest wave to the longest.
+
+    The polynomials that have no roughness come last, with a wavenumber of zero.
+    """
 
     shapes: Array
     wavenumbers: Array
@@ -23,12 +26,20 @@ class Modes:
         count = len(nodes)
         if count <= PENALISED and not period:
             return cls(np.eye(count), np.zeros(count))
-        rows = np.arange(count + PENALISED if period else count)
-        places = nodes[rows % count] + (period or 0) * (rows // count)
-        derivative = np.eye(count)[rows % count]
-        for order in range(1, PENALISED + 1):  # divided differences, so that steps may be uneven
-            spans = places[order:] - places[:-order]
-            derivative = order * np.diff(derivative, axis=0) / spans[:, None]
-        _, strengths, shapes = np.linalg.svd(derivative)
-        strengths[strengths < 1e-14 * strengths[0]] = 0
-        return cls(shapes.T, np.pad(strengths, (0, count - len(strengths))) ** (1 / PENALISED))
+        # The derivative multiplies a wave by that power of its wavenumber.
+        _, gains, shapes = np.linalg.svd(_derivative_matrix(nodes, period))
+        gains[gains < 1e-14 * gains[0]] = 0
+        gains = np.pad(gains, (0, count - len(gains)))
+        return cls(shapes.T, gains ** (1 / PENALISED))
+
+
+def _derivative_matrix(nodes: Array, period: float | None) -> Array:
+    """By divided differences, so that steps may be uneven."""
+    count = len(nodes)
+    turns, rows = np.divmod(np.arange(count + PENALISED if period else count), count)
+    places = nodes[rows] + (period or 0) * turns
+    matrix = np.eye(count)[rows]
+    for order in range(1, PENALISED + 1):
+        spans = places[order:] - places[:-order]
+        matrix = order * np.diff(matrix, axis=0) / spans[:, None]
+    return matrix

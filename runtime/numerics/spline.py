@@ -11,51 +11,11 @@ from ..core.checks import Array, Indices
 _ROUNDING = 1e-9  # of the extent: a point this far outside still counts as on the border
 
 
-class _Axis:
-    """The B-splines of one coordinate, and the coefficients that interpolate along it."""
-
-    def __init__(self, nodes: Array, values: Array, degree: int, period: float | None) -> None:
-        self._period, self._low, self._high = period, nodes[0], nodes[-1]
-        if period:
-            # SciPy's periodic spline needs more nodes than its degree.
-            rows = np.arange(len(nodes) * (degree // len(nodes) + 1) + 1)
-            places = nodes[rows % len(nodes)] + period * (rows // len(nodes))
-            spline = make_interp_spline(
-                places, values[rows % len(nodes)], degree, bc_type="periodic"
-            )
-            self._high = self._low + period
-        elif len(nodes) == 1:
-            spline = BSpline([nodes[0], nodes[0] + 1], values, 0)
-        else:
-            spline = make_interp_spline(nodes, values, min(degree, len(nodes) // 2 * 2 - 1))
-        self.coefficients, self.size = spline.c, spline.k + 1
-        self._breaks = spline.t[spline.k : len(spline.c)]
-        # Taylor series about the middle of an interval lose the fewest digits.
-        self._middles = (self._breaks + spline.t[spline.k + 1 : len(spline.c) + 1]) / 2
-        # The splines that overlap on an interval differ in their index modulo `size`.
-        colours = np.eye(self.size)[np.arange(len(spline.c)) % self.size]
-        painted = BSpline(spline.t, colours, spline.k)
-        table = np.stack([painted(self._middles, nu=n) for n in range(self.size)], axis=1)
-        active = (np.arange(len(self._breaks))[:, None, None] + np.arange(self.size)) % self.size
-        self._taylor = np.take_along_axis(table, active, axis=2)
-
-    def basis(self, places: Array, highest: int) -> tuple[Indices, Array]:
-        """The indices of the splines at each place, and their derivatives; NaN outside."""
-        if self._period:
-            places = self._low + np.mod(places - self._low, self._period)
-        interval = np.maximum(np.searchsorted(self._breaks, places, side="right") - 1, 0)
-        powers = np.arange(self.size)
-        monomials = np.vander(places - self._middles[interval], self.size + 1, increasing=True)
-        monomials /= np.append(factorial(powers), np.inf)  # the last column is a zero to index
-        margin = _ROUNDING * (self._high - self._low)
-        monomials[(places < self._low - margin) | (places > self._high + margin)] = np.nan
-        lowered = powers - np.arange(highest + 1)[:, None]
-        shift = monomials[:, np.where(lowered >= 0, lowered, self.size)]
-        return interval[:, None] + powers, shift @ self._taylor[interval]
-
-
 class Spline:
-    """Interpolates values[i, j] at (first[i], second[j]). The second axis may be periodic."""
+    """Interpolates values[i, j] at (first[i], second[j]). The second axis may be periodic.
+
+    `degree` must be odd. It is lowered along an open axis that has too few nodes for it.
+    """
 
     def __init__(
         self, first: Array, second: Array, values: Array, degree: int, period: float | None = None
@@ -65,8 +25,71 @@ class Spline:
         self._coefficients = np.ascontiguousarray(self._second.coefficients.T)
 
     def derivatives(self, first: Array, second: Array, highest: int) -> Array:
-        """result[n, i, j] is the (i, j)-th partial derivative at the n-th place."""
-        rows, across = self._first.basis(first, highest)
-        columns, along = self._second.basis(second, highest)
-        patches = self._coefficients[rows[:, :, None], columns[:, None, :]]
-        return across @ patches @ along.transpose(0, 2, 1)
+        """result[n, i, j] is the (i, j)-th partial derivative at the n-th place; NaN outside."""
+        rows, first_basis = self._first.basis(first, highest)
+        columns, second_basis = self._second.basis(second, highest)
+        coefficients = self._coefficients[rows[:, :, None], columns[:, None, :]]
+        return first_basis @ coefficients @ second_basis.transpose(0, 2, 1)
+
+    def values(self, first: Array, second: Array) -> Array:
+        """At places of any shape; NaN outside."""
+        return self.derivatives(first.ravel(), second.ravel(), 0).reshape(first.shape)
+
+
+class _Axis:
+    """The B-splines of one coordinate, and the coefficients that interpolate along it."""
+
+    def __init__(self, nodes: Array, values: Array, degree: int, period: float | None) -> None:
+        self._period = period
+        self._low = nodes[0]
+        self._high = nodes[0] + period if period else nodes[-1]
+        spline = _interpolant(nodes, values, degree, period)
+        self.coefficients = spline.c
+        self._overlap = spline.k + 1  # the number of B-splines on each interval
+        breaks = spline.t[spline.k : len(spline.c) + 1]
+        self._starts = breaks[:-1]
+        # Taylor series about the middle of an interval lose the fewest digits.
+        self._middles = (breaks[:-1] + breaks[1:]) / 2
+        self._at_middles = _basis_derivatives(spline, self._middles)
+
+    def basis(self, places: Array, highest: int) -> tuple[Indices, Array]:
+        """The indices of the B-splines at each place, and their derivatives; NaN outside."""
+        if self._period:
+            places = self._low + np.mod(places - self._low, self._period)
+        interval = np.maximum(np.searchsorted(self._starts, places, side="right") - 1, 0)
+        powers = np.arange(self._overlap)
+
+        # offset**n/n! for each power n, and then a zero for the powers that a derivative removes.
+        monomials = np.vander(places - self._middles[interval], self._overlap + 1, increasing=True)
+        monomials /= np.append(factorial(powers), np.inf)
+        margin = _ROUNDING * (self._high - self._low)
+        monomials[(places < self._low - margin) | (places > self._high + margin)] = np.nan
+
+        lowered = powers - np.arange(highest + 1)[:, None]
+        differentiated = monomials[:, np.where(lowered >= 0, lowered, self._overlap)]
+        return interval[:, None] + powers, differentiated @ self._at_middles[interval]
+
+
+def _interpolant(nodes: Array, values: Array, degree: int, period: float | None) -> BSpline:
+    count = len(nodes)
+    if period:
+        # SciPy's periodic spline needs more nodes than its degree, so a few nodes are repeated.
+        repeats = degree // count + 1
+        turns, rows = np.divmod(np.arange(count * repeats + 1), count)
+        places = nodes[rows] + period * turns
+        return make_interp_spline(places, values[rows], degree, bc_type="periodic")
+    if count == 1:
+        return BSpline([nodes[0], nodes[0] + 1], values, 0)
+    highest_odd = count // 2 * 2 - 1
+    return make_interp_spline(nodes, values, min(degree, highest_odd))
+
+
+def _basis_derivatives(spline: BSpline, middles: Array) -> Array:
+    """result[i, n, j] is the n-th derivative of the j-th B-spline on the i-th interval."""
+    overlap = spline.k + 1
+    # B-splines whose indices are equal modulo `overlap` never meet, so one sum carries them all.
+    classes = np.eye(overlap)[np.arange(len(spline.c)) % overlap]
+    sums = BSpline(spline.t, classes, spline.k)
+    by_class = np.stack([sums(middles, nu=n) for n in range(overlap)], axis=1)
+    active = np.arange(len(middles))[:, None, None] + np.arange(overlap)
+    return np.take_along_axis(by_class, active % overlap, axis=2)

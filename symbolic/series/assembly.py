@@ -1,6 +1,6 @@
 """From the powers L**m F at a point of the plane to the field above it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Literal
 
 import sympy as sp
@@ -8,22 +8,40 @@ import sympy as sp
 from ..kernel import FIELD, GRADIENT, Quantity
 from ..primitives import Where
 from ..steps import Steps
-from .recurrence import series, weight, z
+from .recurrence import Jet, series, weight, z
 
-# L**m F, its gradient (1, 2) and its Hessian (11, 12, 22), along the unit vectors of a chart.
-Jet = Sequence[sp.Expr]
 Output = Literal["expansion", "gradient"]
 
-FORMULA = "P = sum over m of (-1)**m z**(2m + 1)/(2m + 1)! L**m F,  B = grad P"
-FORMULA += "\nF is Bz on the plane z = 0, and L is the Laplacian within that plane."
+FORMULA = (
+    "P = sum over m of (-1)**m z**(2m + 1)/(2m + 1)! L**m F,  B = grad P\n"
+    "F is Bz on the plane z = 0, and L is the Laplacian within that plane."
+)
 
 
 def term_count(order: int) -> int:
+    """The number of odd powers of z up to z**order."""
     return (order + 1) // 2
 
 
+def name_of_power(m: int) -> str:
+    """What generated code calls L**m F: F, LF, L2F and so on."""
+    return {0: "F", 1: "LF"}.get(m, f"L{m}F")
+
+
+def named_jet(steps: Steps, m: int, parts: Iterable[sp.Expr], note: str = "") -> Jet:
+    """The jet of L**m F as steps, named as in L2F, L2F_d1 and L2F_d12."""
+    name = name_of_power(m)
+    value, *derivatives = parts
+    meaning = f"L**{m} F" if m else "The law, Bz on the plane"
+    suffixes = Jet._fields[1:]
+    return Jet(
+        steps.let(name, value, f"{meaning}{note}."),
+        *(steps.let(f"{name}_{s}", part) for s, part in zip(suffixes, derivatives, strict=True)),
+    )
+
+
 class Expansion:
-    """The truncated series.
+    """The truncated series, with components along the unit vectors of the jets' chart.
 
     `kept` has a weight for each term of the sum, and `jets` may go further, for the error. `unit`
     is the length in which the jets' derivatives are measured.
@@ -33,59 +51,77 @@ class Expansion:
         self,
         steps: Steps,
         height: sp.Expr,
-        jets: Sequence[Jet],
+        jets: Sequence[Sequence[sp.Expr]],
         kept: Sequence[sp.Expr],
         unit: sp.Expr = sp.S.One,
     ) -> None:
         series()  # proves the weights
         self._steps = steps
-        self._height = steps.intermediate(height / unit)
-        self._jets = jets
+        self._height = steps.let("height", height / unit, "z, in the unit of the derivatives.")
+        self._jets = [Jet(*jet) for jet in jets]
         self._kept = kept
         self._unit = unit
 
-    def _term(self, m: int, entry: int, z_derivatives: int) -> sp.Expr:
-        factor = weight(m).diff(z, z_derivatives).xreplace({z: self._height})
-        return self._steps.intermediate(self._steps.intermediate(factor) * self._jets[m][entry])
-
-    def _sum(self, entry: int, z_derivatives: int) -> sp.Expr:
-        terms = (self._term(m, entry, z_derivatives) * kept for m, kept in enumerate(self._kept))
-        return self._steps.intermediate(sp.Add(*terms))
-
     def potential(self) -> sp.Expr:
         """With the usual sign: B is minus its gradient."""
-        return -self._sum(0, 0) * self._unit
+        values = [jet.value for jet in self._jets]
+        return -self._sum("P", values, 0, "The integral of Bz over z.") * self._unit
 
     def field(self) -> sp.Matrix:
-        return sp.Matrix([self._sum(1, 0), self._sum(2, 0), self._sum(0, 1)])
-
-    def gradient(self) -> sp.Matrix:
-        def total(entry: int, z_derivatives: int) -> sp.Expr:
-            return self._sum(entry, z_derivatives) / self._unit
-
+        jets = self._jets
+        first = "B along r or x, whichever the law is differentiated in."
         return sp.Matrix(
             [
-                [total(3, 0), total(4, 0), total(1, 1)],
-                [total(4, 0), total(5, 0), total(2, 1)],
-                [total(1, 1), total(2, 1), total(0, 2)],
+                self._sum("B_1", [jet.d1 for jet in jets], 0, first),
+                self._sum("B_2", [jet.d2 for jet in jets], 0, "B along phi or y."),
+                self._sum("B_3", [jet.value for jet in jets], 1, "B along z."),
             ]
         )
 
+    def gradient(self) -> sp.Matrix:
+        jets = self._jets
+        p11 = self._sum("P_11", [jet.d11 for jet in jets], 0, "The second derivatives of P.")
+        p12 = self._sum("P_12", [jet.d12 for jet in jets], 0)
+        p13 = self._sum("P_13", [jet.d1 for jet in jets], 1)
+        p22 = self._sum("P_22", [jet.d22 for jet in jets], 0)
+        p23 = self._sum("P_23", [jet.d2 for jet in jets], 1)
+        p33 = self._sum("P_33", [jet.value for jet in jets], 2)
+        return sp.Matrix([[p11, p12, p13], [p12, p22, p23], [p13, p23, p33]]) / self._unit
+
     def sizes(self) -> list[sp.Expr]:
         """The length of each term's share of B."""
-        return [
-            sp.sqrt(self._term(m, 1, 0) ** 2 + self._term(m, 2, 0) ** 2 + self._term(m, 0, 1) ** 2)
-            for m in range(len(self._jets))
-        ]
+        sizes = []
+        for m, jet in enumerate(self._jets):
+            first = self._term(m, jet.d1, 0)
+            second = self._term(m, jet.d2, 0)
+            vertical = self._term(m, jet.value, 1)
+            sizes.append(sp.sqrt(first**2 + second**2 + vertical**2))
+        return sizes
 
     def cartesian(self, output: Output, frame: sp.Matrix) -> list[sp.Expr]:
         """The values of a kernel. The columns of `frame` are the chart's unit vectors."""
         if output == "gradient":
-            return list((frame * self.gradient()).applyfunc(self._steps.intermediate) * frame.T)
+            rows_turned = (frame * self.gradient()).applyfunc(self._steps.intermediate)
+            return list(rows_turned * frame.T)
         return [*(frame * self.field()), self.potential(), *self.sizes()]
+
+    def _term(self, m: int, coefficient: sp.Expr, z_derivatives: int) -> sp.Expr:
+        """The coefficient times a derivative of the m-th term's weight."""
+        factor = weight(m).diff(z, z_derivatives).xreplace({z: self._height})
+        return self._steps.intermediate(self._steps.intermediate(factor) * coefficient)
+
+    def _sum(
+        self, name: str, coefficients: Sequence[sp.Expr], z_derivatives: int, note: str = ""
+    ) -> sp.Expr:
+        terms = [
+            self._term(m, coefficients[m], z_derivatives) * kept
+            for m, kept in enumerate(self._kept)
+        ]
+        return self._steps.let(name, sp.Add(*terms), note)
 
 
 def results(output: Output, order: int) -> list[Quantity]:
+    """What `Expansion.cartesian` gives."""
     if output == "gradient":
         return [GRADIENT]
     return [
@@ -101,8 +137,8 @@ def turn(cosine: sp.Expr, sine: sp.Expr) -> sp.Matrix:
 
 
 def polar_frame(steps: Steps, x: sp.Expr, y: sp.Expr) -> tuple[sp.Expr, sp.Matrix]:
-    """The radius and the polar unit vectors. On the axis, they are those of phi = 0."""
+    """The radius and the polar unit vectors."""
     radius = steps.let("r", sp.sqrt(x**2 + y**2))
-    cosine = steps.let("cos_phi", Where(radius > 0, x / radius, 1))
+    cosine = steps.let("cos_phi", Where(radius > 0, x / radius, 1), "On the axis, phi is zero.")
     sine = steps.let("sin_phi", Where(radius > 0, y / radius, 0))
     return radius, turn(cosine, sine)

@@ -8,7 +8,7 @@ import sympy as sp
 
 from ..expression import expression_kernel
 from ..kernel import Kernel
-from .law import parameters_of
+from .reading import parameters_of
 from .recurrence import phi, r, x, y
 
 # The direction of the path, within the plane. No parameter's name can start like these.
@@ -38,16 +38,17 @@ def _all_rates(law: sp.Expr) -> list[sp.Expr]:
 
 
 def _rates(node: sp.Expr, argument: sp.Expr) -> list[sp.Expr]:
+    """Those that one argument of a function or a power sets."""
     value = argument.xreplace({r: sp.sqrt(x**2 + y**2)})
     slope = _along(value)
     bend = _along(slope).replace(sp.DiracDelta, lambda *_: sp.S.Zero)
     if isinstance(node, _WAVES):
         return [abs(slope) / 2]
     # Roots, poles, logarithms and kinks have no scale. Other functions turn where |u| is about 1.
-    singular = isinstance(node, sp.log | sp.Abs | sp.atan2) or (
-        node.is_Pow and argument == node.base
-    )
+    is_base = node.is_Pow and argument == node.base
+    singular = is_base or isinstance(node, sp.log | sp.Abs | sp.atan2)
     room = abs(value) if singular else sp.Max(abs(value), 1)
+    # The slope and the bend count only while they carry the argument towards zero.
     return [
         sp.Piecewise((abs(slope) / room, value * slope < 0), (0, True)),
         sp.Piecewise((sp.sqrt(abs(bend) / room), value * bend < 0), (0, True)),
@@ -55,7 +56,7 @@ def _rates(node: sp.Expr, argument: sp.Expr) -> list[sp.Expr]:
 
 
 def _along(function: sp.Expr) -> sp.Expr:
+    """The derivative along the path."""
     turning = (x * heading_y - y * heading_x) / (x**2 + y**2)
-    return (
-        heading_x * function.diff(x) + heading_y * function.diff(y) + turning * function.diff(phi)
-    )
+    velocities = {x: heading_x, y: heading_y, phi: turning}
+    return sum(velocity * function.diff(coordinate) for coordinate, velocity in velocities.items())

@@ -26,6 +26,12 @@ def regrouped(law: sp.Expr) -> sp.Expr:
     return law.replace(lambda node: node.is_Mul and varies(node), _regrouped_product)
 
 
+def highest_power(law: sp.Expr) -> int:
+    """The largest exponent that is a number, on a base that depends on the place."""
+    powers = [power for power in law.atoms(sp.Pow) if power.exp.is_number and varies(power)]
+    return int(max(map(_size, powers), default=1))
+
+
 def _regrouped_product(product: sp.Expr) -> sp.Expr:
     coefficient, factors = product.as_coeff_mul()
     extreme = not 1 / _EXTREME < abs(coefficient) < _EXTREME
@@ -33,33 +39,41 @@ def _regrouped_product(product: sp.Expr) -> sp.Expr:
     moving = [power for power in powers if varies(power) and _size(power) > 2]
     if not moving or not (extreme or any(map(is_high, powers))):
         return product
+    bases, ungrouped = _by_exponent(moving, [power for power in powers if power not in moving])
+    rest = [factor for factor in factors if factor not in powers] + ungrouped
 
-    # Factors with the same exponent, but for its sign, go under one power.
+    # The highest power takes in the other large constants, as their roots.
+    highest = max(moving, key=_size).exp
+    if highest not in bases:
+        highest = -highest
+    if highest.is_number:
+        for index, factor in enumerate(rest):
+            if is_high(factor) and not varies(factor) and factor.exp.is_Integer:
+                bases[highest] *= abs(factor.base) ** (factor.exp / highest)
+                rest[index] = sp.sign(factor.base) ** (factor.exp % 2)
+        if extreme:
+            bases[highest] *= abs(coefficient).evalf(40) ** (1 / highest)
+            coefficient = sp.sign(coefficient)
+    grouped = [Group(base) ** exponent for exponent, base in bases.items()]
+    return sp.Mul(coefficient, *rest, *grouped)
+
+
+def _by_exponent(
+    leaders: list[sp.Expr], others: list[sp.Expr]
+) -> tuple[dict[sp.Expr, sp.Expr], list[sp.Expr]]:
+    """One base for each exponent of the leaders, whatever its sign, and the powers left over."""
     bases: dict[sp.Expr, sp.Expr] = {}
-    rest = [factor for factor in factors if factor not in powers]
-    for power in [*moving, *(power for power in powers if power not in moving)]:
+    left_over = []
+    for power in [*leaders, *others]:
         if power.exp in bases:
             bases[power.exp] *= power.base
         elif -power.exp in bases:
             bases[-power.exp] /= power.base
-        elif power in moving:
+        elif power in leaders:
             bases[power.exp] = power.base
         else:
-            rest.append(power)
-
-    # The highest power takes in the other large constants, as their roots.
-    exponent = max(moving, key=_size).exp
-    exponent = exponent if exponent in bases else -exponent
-    if exponent.is_number:
-        for power in [factor for factor in rest if is_high(factor) and not varies(factor)]:
-            if power.exp.is_Integer:
-                bases[exponent] *= abs(power.base) ** (power.exp / exponent)
-                rest[rest.index(power)] = sp.sign(power.base) ** (power.exp % 2)
-        if extreme:
-            bases[exponent] *= abs(coefficient).evalf(40) ** (1 / exponent)
-            coefficient = sp.sign(coefficient)
-    grouped = (Group(base) ** exponent for exponent, base in bases.items())
-    return sp.Mul(coefficient, *rest, *grouped)
+            left_over.append(power)
+    return bases, left_over
 
 
 def _size(power: sp.Expr) -> sp.Expr:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import sympy as sp
 
@@ -28,6 +28,17 @@ def weight(m: Any) -> sp.Expr:
     return (-1) ** m * z ** (2 * m + 1) / sp.factorial(2 * m + 1)
 
 
+class Jet(NamedTuple):
+    """A function with its gradient and Hessian, along the unit vectors 1 and 2 of a chart."""
+
+    value: Any
+    d1: Any
+    d2: Any
+    d11: Any
+    d12: Any
+    d22: Any
+
+
 @dataclass(frozen=True)
 class Calculus:
     """Derivatives of a ring's elements along the two unit vectors of a chart."""
@@ -40,11 +51,11 @@ class Calculus:
         slope = self.along(f)
         return self.along(slope) + self.curvature * slope + self.across(self.across(f))
 
-    def jet(self, f: Any) -> list[Any]:
-        """The value, the gradient (1, 2) and the Hessian (11, 12, 22)."""
-        first, second = self.along(f), self.across(f)
-        bend = self.across(second) + self.curvature * first
-        return [f, first, second, self.along(first), self.along(second), bend]
+    def jet(self, f: Any) -> Jet:
+        d1 = self.along(f)
+        d2 = self.across(f)
+        d22 = self.across(d2) + self.curvature * d1
+        return Jet(value=f, d1=d1, d2=d2, d11=self.along(d1), d12=self.along(d2), d22=d22)
 
 
 def operators(chart: Chart) -> tuple[Any, Calculus]:
@@ -56,8 +67,14 @@ def operators(chart: Chart) -> tuple[Any, Calculus]:
     ring, s, d1, d2 = sp.ring("s D1 D2", sp.ZZ)
     if chart == "cartesian":
         return ring.one, Calculus(lambda f: d1 * f, lambda f: d2 * f, ring.zero)
-    turn = s * d2 if chart == "polar" else ring.zero
-    return ring.one, Calculus(lambda f: d1 * f - s**2 * f.diff(s), lambda f: turn * f, s)
+
+    def along_radius(f: Any) -> Any:
+        return d1 * f - s**2 * f.diff(s)  # the product rule, since ds/dr = -s**2
+
+    def along_arc(f: Any) -> Any:
+        return s * d2 * f if chart == "polar" else ring.zero
+
+    return ring.one, Calculus(along_radius, along_arc, curvature=s)
 
 
 def laplacian_powers(first: Any, calculus: Calculus, count: int) -> list[Any]:
@@ -75,8 +92,8 @@ def generic_coefficients(order: int, chart: Chart = "polar") -> list[Any]:
 
 def applied(operator: Any, derivative: Callable[[int, int], sp.Expr], inverse: sp.Expr) -> sp.Expr:
     """An operator polynomial as an expression, given the partial derivatives and 1/r."""
-    terms = operator.terms()
-    return sp.Add(*(int(c) * inverse**k * derivative(i, j) for (k, i, j), c in terms))
+    terms = [int(count) * inverse**k * derivative(i, j) for (k, i, j), count in operator.terms()]
+    return sp.Add(*terms)
 
 
 def generic_series(order: int, chart: Chart = "polar") -> sp.Expr:
@@ -85,37 +102,41 @@ def generic_series(order: int, chart: Chart = "polar") -> sp.Expr:
     law = sp.Function("F")(*coordinates)
 
     def derivative(i: int, j: int) -> sp.Expr:
-        counts = [(c, n) for c, n in zip(coordinates, (i, j), strict=False) if n]
+        pairs = zip(coordinates, (i, j), strict=False)  # a radial chart has one coordinate
+        counts = [(coordinate, count) for coordinate, count in pairs if count]
         return sp.Derivative(law, *counts) if counts else law
 
-    powers = generic_coefficients(order, chart)
-    return sp.Add(*(weight(m) * applied(p, derivative, 1 / r) for m, p in enumerate(powers)))
+    powers = [applied(power, derivative, 1 / r) for power in generic_coefficients(order, chart)]
+    return sp.Add(*(weight(m) * power for m, power in enumerate(powers)))
 
 
 @cache
 def series() -> Derivation:
-    page = Derivation("The potential off a median plane", SARKISYAN)
+    """The general term, and its first few in each chart."""
+    derivation = Derivation("The potential off a median plane", SARKISYAN)
     m = sp.Symbol("m", positive=True, integer=True)
     before, after, power = sp.symbols("Lf_(m-1) f_m L^mF")
-    page.state(
+    derivation.state(
         "B is the gradient of P. By symmetry in the plane, P is odd in z, and f_0 = F.",
         "P",
         sp.Sum(sp.IndexedBase("f")[m] * z ** (2 * m + 1), (m, 0, sp.oo)),
     )
     balance = before * z ** (2 * m - 1) + (after * z ** (2 * m + 1)).diff(z, 2)
     (solved,) = sp.solve(sp.powsimp(sp.expand(balance / z ** (2 * m - 1))), after)
-    recurrence = page.state("In Laplace's equation each power of z must vanish.", "f_m", solved)
+    recurrence = derivation.state(
+        "In Laplace's equation each power of z must vanish.", "f_m", solved
+    )
     previous = weight(m - 1).subs(z, 1) * power
     ratio = recurrence.subs(before, previous) / (weight(m).subs(z, 1) * power)
-    page.prove("By induction, then, f_m is L^m F times a weight.", sp.gammasimp(ratio), 1)
-    page.state("The general term follows.", "term", weight(m) * power)
+    derivation.prove("By induction, then, f_m is L^m F times a weight.", sp.gammasimp(ratio), 1)
+    derivation.state("The general term follows.", "term", weight(m) * power)
     charts: list[Chart] = ["radial", "polar", "cartesian"]
     for chart in charts:
-        page.state(f"In {chart} form:", chart, generic_series(5, chart))
+        derivation.state(f"In {chart} form:", chart, generic_series(5, chart))
         potential = generic_series(7, chart)
-        last = sp.expand(potential - page[chart])
-        page.prove(
+        last = sp.expand(potential - derivation[chart])
+        derivation.prove(
             "Truncated at z^7, its Laplacian is that of the last term within the plane.",
             sp.expand(plane_laplacian(potential - last) + potential.diff(z, 2)),
         )
-    return page
+    return derivation

@@ -1,29 +1,37 @@
-"""Pass smoothly from one expansion to another, with the distance from the axis.
+"""Pass smoothly from one series to another, with the distance from the axis.
 
-It is the potentials that are weighted, so that the field stays free of curl.
+It is the potentials that are weighted, so that the field stays free of curl. With the weight w and
+the potential V, a part's share of the field is w B - V grad w.
 """
 
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Protocol
+from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import Polynomial
 
-from ...core.checks import Array
+from ...core.checks import Array, Mask
+from .series import Expansion, Series
 
 # It rises from 0 to 1, and its first four derivatives vanish at both ends.
 _RISE = Polynomial([0, 0, 0, 0, 0, 126, -420, 540, -315, 70])
+_RISE_SLOPE = _RISE.deriv()
+_RISE_BEND = _RISE.deriv(2)
 _WITHIN_PLANE = np.diag([1.0, 1.0, 0.0])
 
 
-class Series(Protocol):
-    def expansion(self, points: Array) -> tuple[Array, Array, Array]:
-        """B, the potential, and the sizes of the terms."""
+class _Part(NamedTuple):
+    series: Series
+    rows: Mask  # the points at which it has any weight
+    is_outer: bool
 
-    def gradient(self, points: Array) -> Array:
-        """Of shape (n, 3, 3)."""
+
+class _Weight(NamedTuple):
+    value: Array  # a column
+    gradient: Array
+    hessian: Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,20 +43,23 @@ class Blend:
     start: float
     stop: float
 
-    def expansion(self, points: Array) -> tuple[Array, Array, Array]:
+    def expansion(self, points: Array) -> Expansion:
         progress = self._progress(points)
         if (progress >= 1).all():
             return self.outer.expansion(points)
-        results: list[Array] = []
-        for series, rows, sign in self._parts(progress):
-            field, potential, terms = series.expansion(points[rows])
-            weight, slope, _ = self._weight(points[rows], sign)
-            parts = [weight * field - slope * potential[:, None], weight[:, 0] * potential]
-            parts.append(weight * terms)
-            results = results or [np.zeros((len(points), *part.shape[1:])) for part in parts]
-            for result, part in zip(results, parts, strict=True):
-                result[rows] += part
-        return results[0], results[1], results[2]
+        parts = self._parts(progress)
+        shares = [part.series.expansion(points[part.rows]) for part in parts]
+        field = np.zeros((len(points), 3))
+        potential = np.zeros(len(points))
+        terms = np.zeros((len(points), shares[0].terms.shape[1]))
+        for part, share in zip(parts, shares, strict=True):
+            weight = self._weight(points[part.rows], part.is_outer)
+            field[part.rows] += (
+                weight.value * share.field - weight.gradient * share.potential[:, None]
+            )
+            potential[part.rows] += weight.value[:, 0] * share.potential
+            terms[part.rows] += weight.value * share.terms
+        return Expansion(field, potential, terms)
 
     def gradient(self, points: Array) -> Array:
         progress = self._progress(points)
@@ -56,35 +67,39 @@ class Blend:
             return self.outer.gradient(points)
         gradient = np.zeros((len(points), 3, 3))
         between = (progress > 0) & (progress < 1)
-        for series, rows, sign in self._parts(progress):
-            weight = self._weight(points[rows], sign)[0]
-            gradient[rows] += weight[:, :, None] * series.gradient(points[rows])
-            if between.any():
-                field, potential, _ = series.expansion(points[between])
-                _, slope, curvature = self._weight(points[between], sign)
-                cross = field[:, :, None] * slope[:, None, :]
-                gradient[between] += cross + cross.transpose(0, 2, 1)
-                gradient[between] -= potential[:, None, None] * curvature
+        for series, rows, is_outer in self._parts(progress):
+            weight = self._weight(points[rows], is_outer)
+            gradient[rows] += weight.value[:, :, None] * series.gradient(points[rows])
+            if between.any():  # only there does the weight have derivatives
+                share = series.expansion(points[between])
+                weight = self._weight(points[between], is_outer)
+                mixed = share.field[:, :, None] * weight.gradient[:, None, :]
+                gradient[between] += mixed + mixed.transpose(0, 2, 1)
+                gradient[between] -= share.potential[:, None, None] * weight.hessian
         return gradient
 
     def _progress(self, points: Array) -> Array:
+        """From 0 at `start` to 1 at `stop`."""
         radius = np.hypot(points[:, 0], points[:, 1])
         return np.clip((radius - self.start) / (self.stop - self.start), 0, 1)
 
-    def _parts(self, progress: Array) -> list[tuple[Series, Array, int]]:
-        parts = [(self.inner, progress < 1, -1), (self.outer, progress > 0, 1)]
-        return [part for part in parts if part[1].any()]
+    def _parts(self, progress: Array) -> list[_Part]:
+        inner = _Part(self.inner, progress < 1, is_outer=False)
+        outer = _Part(self.outer, progress > 0, is_outer=True)
+        return [part for part in (inner, outer) if part.rows.any()]
 
-    def _weight(self, points: Array, sign: int) -> tuple[Array, Array, Array]:
-        """The weight of the outer (+1) or inner (-1) series, its gradient and its Hessian."""
+    def _weight(self, points: Array, is_outer: bool) -> _Weight:
         progress = self._progress(points)[:, None]
-        progress = progress if sign > 0 else 1 - progress
+        width = self.stop - self.start
+        if not is_outer:  # the inner weight rises towards the axis
+            progress = 1 - progress
+            width = -width
+        slope = _RISE_SLOPE(progress) / width
+        bend = _RISE_BEND(progress) / width**2
+
         radius = np.maximum(np.hypot(points[:, :1], points[:, 1:2]), self.start)
         outward = points @ _WITHIN_PLANE / radius
-        width = self.stop - self.start
-        first = sign * _RISE.deriv()(progress) / width
-        second = _RISE.deriv(2)(progress) / width**2
-        along = outward[:, :, None] * outward[:, None, :]
-        across = _WITHIN_PLANE - along
-        hessian = second[:, :, None] * along + (first / radius)[:, :, None] * across
-        return _RISE(progress), first * outward, hessian
+        radial = outward[:, :, None] * outward[:, None, :]
+        azimuthal = _WITHIN_PLANE - radial
+        hessian = bend[:, :, None] * radial + (slope / radius)[:, :, None] * azimuthal
+        return _Weight(_RISE(progress), slope * outward, hessian)

@@ -9,107 +9,75 @@ terms show no trend.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
-from types import FunctionType
-from typing import Any
 
 import numpy as np
 
-from ....generated import Program
-from ...core.checks import Array
+from ...core.checks import Array, Mask
+from .plane_function import PlaneFunction
 
-_RAYS = 8
-_FEWEST_SAMPLES = 32
+_FEWEST_RAYS = 8
+_FEWEST_SAMPLES = 32  # round a circle
 _REFINEMENTS = 3  # each has four times the samples of the last
 _BLOCK = 200_000  # values at a time
-
-
-def _log(value: Any) -> Any:
-    """The branch that is continuous round each circle, which starts on the real plane."""
-    if not np.iscomplexobj(value):
-        return np.log(value)
-    return np.log(np.abs(value)) + 1j * np.unwrap(np.angle(value))
-
-
-def _power(base: Any, exponent: Any) -> Any:
-    if not np.iscomplexobj(base):
-        return np.power(base, exponent)
-    return np.where(base == 0, np.power(0.0, np.real(exponent)), np.exp(exponent * _log(base)))
-
-
-def _atan2(y: Any, x: Any) -> Any:
-    if not np.iscomplexobj(x + y):
-        return np.arctan2(y, x)
-    return (_log(x + 1j * y) - _log(x - 1j * y)) / 2j
-
-
-_CONTINUED = {"log": _log, "power": _power, "atan2": _atan2, "sqrt": lambda u: _power(u, 0.5)}
-
-
-class PlaneFunction:
-    """A generated function of (x, y, r, phi), for real or complex arrays."""
-
-    def __init__(self, program: Program, parameters: Sequence[float]) -> None:
-        (formula,) = program.cases
-        self._formula = FunctionType(formula.__code__, formula.__globals__ | _CONTINUED)
-        self._constants = program.constants(np.array([parameters], dtype=float))[0]
-
-    def __call__(self, x: Any = 0.0, y: Any = 0.0, r: Any = 0.0, phi: Any = 0.0) -> Any:
-        place = np.broadcast_arrays(x, y, r, phi)
-        with np.errstate(all="ignore"):
-            return np.broadcast_to(self._formula(place, self._constants)[0], place[0].shape)
+_ROUNDING = 1e-13  # of the largest coefficient
 
 
 class Continuation:
-    """`coordinates` names those that the law uses. `degree` is the highest power to expect."""
+    """For a series of `kept` terms.
 
-    def __init__(
-        self, law: Callable[..., Any], coordinates: set[str], kept: int, degree: int
-    ) -> None:
+    `coordinates` names those that the law uses. `degree` is the highest power to expect in it.
+    """
+
+    def __init__(self, law: PlaneFunction, coordinates: set[str], kept: int, degree: int) -> None:
         self._law = law
         self._coordinates = coordinates
+        self._polar = not coordinates <= {"x", "y"}
         self._kept = kept
-        self._samples = max(_FEWEST_SAMPLES, 2 ** math.ceil(math.log2(4 * max(2 * kept, degree))))
-        if coordinates in ({"x"}, {"y"}):
-            self._rays = np.array([0.0 if "x" in coordinates else math.pi / 2])
+        needed = 4 * max(2 * kept, degree)
+        self._samples = max(_FEWEST_SAMPLES, 2 ** math.ceil(math.log2(needed)))
+        if coordinates == {"x"}:
+            self._rays = np.array([0.0])
+        elif coordinates == {"y"}:
+            self._rays = np.array([math.pi / 2])
         else:
-            self._rays = np.linspace(0, math.pi, max(_RAYS, kept + 1), endpoint=False)
+            self._rays = np.linspace(0, math.pi, max(_FEWEST_RAYS, kept + 1), endpoint=False)
 
-    def error(self, points: Array, angles: Array, field: Array, negligible: Array) -> Array:
+    def error(self, points: Array, azimuths: Array, field: Array, negligible: Array) -> Array:
         """The error of the truncated `field`, its rounding included; inf where the series diverges.
 
-        `angles` are the points' azimuths. A singularity weaker than `negligible` is only counted.
+        A singularity that is weaker than `negligible`, in T, is only added to the error.
         """
-        error = np.empty(len(points))
         x, y, z = points.T
-        across = (field[:, 0] + 1j * field[:, 1]) * np.sign(z)
-        if self._coordinates & {"r", "phi"}:
-            across *= np.exp(-1j * angles)
-        found = np.column_stack([field[:, 2], across])
-        centres = self._law(x=x, y=y, r=np.hypot(x, y), phi=angles)
-        pending = np.arange(len(points))
+        centres = self._law(x=x, y=y, r=np.hypot(x, y), phi=azimuths)
+        # The field at the height |z|, in the frame of the rays, as Bz and Bx + i By.
+        horizontal = (field[:, 0] + 1j * field[:, 1]) * np.sign(z)
+        if self._polar:
+            horizontal *= np.exp(-1j * azimuths)
+        truncated = np.column_stack([field[:, 2], horizontal])
+
+        error = np.empty(len(points))
+        settled = np.zeros(len(points), dtype=bool)
         for refinement in range(_REFINEMENTS):
             samples = self._samples * 4**refinement
+            pending = np.flatnonzero(~settled)
             blocks = 1 + len(pending) * len(self._rays) * samples // _BLOCK
-            unsettled = []
             for rows in np.array_split(pending, blocks):
                 with np.errstate(all="ignore"):
-                    values = self._circles(points[rows], angles[rows], samples)
+                    values = self._on_circles(points[rows], azimuths[rows], samples)
                     spectrum = np.fft.hfft(values, samples) / samples
-                    error[rows], settled = self._judged(
-                        spectrum, centres[rows], found[rows], negligible[rows]
+                    error[rows], settled[rows] = self._judged(
+                        spectrum, centres[rows], truncated[rows], negligible[rows]
                     )
-                unsettled.append(rows[~settled])
-            if not len(pending := np.concatenate(unsettled)):
+            if settled.all():
                 break
         return error
 
-    def _circles(self, points: Array, angles: Array, samples: int) -> Any:
-        """The law on the upper half of each circle, by point, ray and sample."""
+    def _on_circles(self, points: Array, azimuths: Array, samples: int) -> Array:
+        """The law by point, ray and sample. The upper half of a circle mirrors the lower."""
         x, y, z = points.T[:, :, None, None]
         step = np.abs(z) * np.exp(2j * np.pi * np.arange(samples // 2 + 1) / samples)
         rays = self._rays[:, None]
-        if self._coordinates <= {"x", "y"}:
+        if not self._polar:
             return self._law(x=x + step * np.cos(rays), y=y + step * np.sin(rays))
         # In the frame of the point, r exp(i phi) and r exp(-i phi) each run round a circle.
         forward = np.hypot(x, y) + step * np.exp(1j * rays)
@@ -117,38 +85,49 @@ class Continuation:
         radius = np.sqrt(forward) * np.sqrt(backward)
         if "phi" not in self._coordinates:
             return self._law(r=radius)
-        turn = np.log(forward / radius)
-        return self._law(r=radius, phi=angles[:, None, None] - 1j * turn)
+        turn = -1j * np.log(forward / radius)
+        return self._law(r=radius, phi=azimuths[:, None, None] + turn)
 
     def _judged(
-        self, spectrum: Array, centres: Array, found: Any, negligible: Array
-    ) -> tuple[Array, Any]:
+        self, spectrum: Array, centres: Array, truncated: Array, negligible: Array
+    ) -> tuple[Array, Mask]:
         """The error, and whether more samples would leave it as it is."""
         samples = spectrum.shape[-1]
+        first_negative = 3 * samples // 4  # the last quarter is read as negative frequencies
+        terms = self._terms(spectrum[..., :first_negative])
+        omitted = _length(terms[..., self._kept :].sum(axis=2))
+        error = np.maximum(omitted, _length(terms.sum(axis=2) - truncated))
+
         sizes = np.abs(spectrum).max(axis=1)
         middle = sizes[:, 3 * samples // 8 : 5 * samples // 8].max(axis=1)
-        negative = sizes[:, 3 * samples // 4 :].max(axis=1)
+        negative = sizes[:, first_negative:].max(axis=1)
         # Poles well inside a circle leave little trace on it, but its mean is then off too.
         negative = np.fmax(negative, np.abs(spectrum[:, 0, 0] - centres))
-        floor = np.maximum(negligible, 1e-13 * sizes.max(axis=1))
-        terms = np.stack(self._terms(spectrum[..., : 3 * samples // 4]), axis=1)
-        omitted = np.hypot(*np.abs(terms[..., self._kept :].sum(axis=2)).T)
-        error = np.maximum(omitted, np.hypot(*np.abs(terms.sum(axis=2) - found).T))
-        diverges = ~np.isfinite(error) | ((negative > 3 * middle) & (negative > floor))
-        resolved = negative <= np.maximum(floor, 0.01 * error)
-        # An entire function with a sparse spectrum can mimic a singularity, but not twice.
-        certain = diverges & ((samples > self._samples) | (negative > 100 * middle))
-        return np.where(diverges, np.inf, error + negative), certain | (resolved & ~diverges)
+        floor = np.maximum(negligible, _ROUNDING * sizes.max(axis=1))
 
-    def _terms(self, coefficients: Array) -> tuple[Array, Any]:
-        """Each term's Bz and Bx + i By, from the lowest harmonics of the Taylor coefficients."""
+        diverges = ~np.isfinite(error) | ((negative > 3 * middle) & (negative > floor))
+        # An entire function with a sparse spectrum can mimic a singularity, but not twice.
+        confirmed = (samples > self._samples) | (negative > 100 * middle)
+        resolved = negative <= np.maximum(floor, 0.01 * error)
+        return np.where(diverges, np.inf, error + negative), np.where(diverges, confirmed, resolved)
+
+    def _terms(self, coefficients: Array) -> Array:
+        """Bz and Bx + i By of each term, from the lowest harmonics of the Taylor coefficients."""
         m = np.arange(coefficients.shape[-1] // 2)
-        even = odd = (-1.0) ** m
+        vertical_weights = (-1.0) ** m
+        horizontal_weights = (-1.0) ** m
         if len(self._rays) > 1:
             # The means of cos(ray)**(2 m + 2), by which a law of one coordinate falls short.
             means = np.cumprod((2 * m + 1) / (2 * m + 2))
-            even = even / np.append(1, means[:-1])
-            odd = odd / means
+            vertical_weights /= np.append(1, means[:-1])
+            horizontal_weights /= means
         directions = np.exp(1j * self._rays)[:, None]
-        vertical = coefficients[..., ::2].mean(axis=1) * even
-        return vertical, (coefficients[..., 1::2] * directions).mean(axis=1) * odd
+        vertical = coefficients[..., ::2].mean(axis=1) * vertical_weights
+        horizontal = (coefficients[..., 1::2] * directions).mean(axis=1) * horizontal_weights
+        return np.stack([vertical, horizontal], axis=1)
+
+
+def _length(vectors: Array) -> Array:
+    """Of rows of Bz and Bx + i By."""
+    vertical, horizontal = np.abs(vectors).T
+    return np.hypot(vertical, horizontal)

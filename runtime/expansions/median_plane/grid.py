@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import reprlib
 from dataclasses import dataclass
-from typing import Any
+from typing import Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,20 +16,21 @@ from ...core.constants import MAX_GRID_SIDE
 from ...core.errors import InputError
 from ...numerics.period import find_period
 
-_CHARTS = {("r", "phi"): "polar", ("r",): "radial", ("x", "y"): "cartesian"}
-_FEWEST = 4
+Chart: TypeAlias = Literal["polar", "radial", "cartesian"]
+
+_FEWEST_NODES = 4  # along an axis
 _ABSURD = 1e20  # tesla; some programs write such a number for "no value"
 
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """values[i, j] at (first[i], second[j]).
+    """values[i, j] at (first[i], second[j]), which are (r, phi), (r, 0) or (x, y).
 
     A periodic grid leaves out its closing angle. If that was given, the first column is the mean
     of the two, and `closing` is half their difference.
     """
 
-    chart: str
+    chart: Chart
     first: Array
     second: Array
     values: Array
@@ -37,47 +38,72 @@ class Grid:
     closing: Array | None = None
 
     @classmethod
-    def of(
-        cls, Bz: ArrayLike, periodic: bool | None = None, **coordinates: ArrayLike | None
-    ) -> Grid:
-        if periodic is not None and not isinstance(periodic, bool | np.bool_):
-            raise InputError(f"periodic must be True, False or None, not {reprlib.repr(periodic)}")
-        axes = {
-            name: checks.increasing(name, v) for name, v in coordinates.items() if v is not None
-        }
-        if tuple(axes) not in _CHARTS:
-            raise InputError("a grid needs r and phi, or r alone, or x and y")
-        values = checks.array("Bz", Bz, tuple(len(axis) for axis in axes.values()))
-        if (largest := np.abs(values).max(initial=0)) > _ABSURD:
-            raise InputError(f"Bz reaches {largest:g} T; correct or remove that value")
-        if len(axes.get("phi", ())) == 1:
-            del axes["phi"]
-        for name, axis in axes.items():
-            checks.whole(f"the number of values of {name}", len(axis), _FEWEST, MAX_GRID_SIDE)
-        chart = _CHARTS[tuple(axes)]
-        first, second, *_ = *axes.values(), np.zeros(1)
-        if chart != "cartesian" and first[0] < 0:
-            raise InputError(f"r must not be negative, but it starts at {first[0]:g}")
-        if chart == "cartesian" and periodic:
-            raise InputError("only a map in r and phi can be periodic; leave out periodic")
-        values = values.reshape(len(first), len(second))
-        if chart == "polar":
-            return _polar(first, second, values, None if periodic is None else bool(periodic))
-        return cls(chart, first, second, values)
+    def checked(cls, Bz: ArrayLike, periodic: bool | None, **coordinates: ArrayLike | None) -> Grid:
+        """From the arguments of `MedianPlane.from_grid`."""
+        if periodic is not None:
+            if not isinstance(periodic, bool | np.bool_):
+                shown = reprlib.repr(periodic)
+                raise InputError(f"periodic must be True, False or None, not {shown}")
+            periodic = bool(periodic)
+        axes, values = _checked_arrays(Bz, coordinates)
+        if "x" in axes:
+            if periodic:
+                raise InputError("only a map in r and phi can be periodic; leave out periodic")
+            return cls("cartesian", axes["x"], axes["y"], values)
+        radii = axes["r"]
+        if radii[0] < 0:
+            raise InputError(f"r must not be negative, but it starts at {radii[0]:g}")
+        if "phi" in axes:
+            return _polar_grid(radii, axes["phi"], values, periodic)
+        return cls("radial", radii, np.zeros(1), values.reshape(-1, 1))
 
     @property
     def surrounds_axis(self) -> bool:
         return self.chart == "radial" or self.period is not None
 
-    def nodes(self, rows: Any = slice(None)) -> Array:
+    @property
+    def covers_axis(self) -> bool:
+        """A hole of up to one step round the axis is bridged."""
+        step = self.first[1] - self.first[0]
+        return self.surrounds_axis and bool(self.first[0] <= step * (1 + 1e-9))
+
+    @property
+    def has_row_on_axis(self) -> bool:
+        """Whether the values of the first row all belong to one point."""
+        return self.chart == "polar" and bool(self.first[0] == 0)
+
+    def nodes(self, rows: Array | list[int]) -> Array:
         """The points in space of some rows of the grid, of shape (rows, columns, 3)."""
         first, second = np.meshgrid(self.first[rows], self.second, indexing="ij")
-        if self.chart != "cartesian":
-            first, second = first * np.cos(second), first * np.sin(second)
-        return np.stack([first, second, np.zeros_like(first)], axis=-1)
+        height = np.zeros_like(first)
+        if self.chart == "cartesian":
+            return np.stack([first, second, height], axis=-1)
+        return np.stack([first * np.cos(second), first * np.sin(second), height], axis=-1)
 
 
-def _polar(r: Array, phi: Array, values: Array, periodic: bool | None) -> Grid:
+def _checked_arrays(
+    Bz: ArrayLike, coordinates: dict[str, ArrayLike | None]
+) -> tuple[dict[str, Array], Array]:
+    """The axes that were given, and the values. A single angle is no axis."""
+    axes = {
+        name: checks.increasing(name, nodes)
+        for name, nodes in coordinates.items()
+        if nodes is not None
+    }
+    if list(axes) not in (["r", "phi"], ["r"], ["x", "y"]):
+        raise InputError("a grid needs r and phi, or r alone, or x and y")
+    values = checks.array("Bz", Bz, tuple(len(nodes) for nodes in axes.values()))
+    largest = np.abs(values).max(initial=0)
+    if largest > _ABSURD:
+        raise InputError(f"Bz reaches {largest:g} T; correct or remove that value")
+    if "phi" in axes and len(axes["phi"]) == 1:
+        del axes["phi"]
+    for name, nodes in axes.items():
+        checks.whole(f"the number of values of {name}", len(nodes), _FEWEST_NODES, MAX_GRID_SIDE)
+    return axes, values
+
+
+def _polar_grid(r: Array, phi: Array, values: Array, periodic: bool | None) -> Grid:
     span = phi[-1] - phi[0]
     if span > math.tau + np.median(np.diff(phi)) / 10:
         raise InputError(

@@ -4,66 +4,113 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from functools import cache
+from typing import NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
+from ....generated import series
 from ...core import backend
-from ...core.checks import Array
+from ...core.checks import Array, Indices
 from ...numerics.spline import Spline
+from .grid import Chart
+from .series import Expansion, term_count
 
-_BLOCK = 4096
+_BLOCK = 4096  # points
 _ROUNDING = 1e-12  # rad
+_Result = TypeVar("_Result", covariant=True)
+
+
+class _Kernel(Protocol[_Result]):
+    def __call__(self, points: Array, derivatives: Array, order: int) -> _Result: ...
+
+
+class _Kernels(NamedTuple):
+    expansion: _Kernel[tuple[Array, Array, Array]]
+    gradient: _Kernel[Array]
+
+
+_GENERATED = {
+    "polar": _Kernels(series.polar_expansion, series.polar_gradient),
+    "radial": _Kernels(series.radial_expansion, series.radial_gradient),
+    "cartesian": _Kernels(series.cartesian_expansion, series.cartesian_gradient),
+}
+
+
+def _highest_generated_order() -> int:
+    """The kernels give the size of each term that they keep, and of one more."""
+    _, _, (sizes,) = backend.program_of(series.polar_expansion).results
+    return 2 * (sizes - 1) - 1
+
+
+# Kernels for any higher order must first be derived, which takes seconds.
+GENERATED_ORDER = _highest_generated_order()
 
 
 @dataclass(frozen=True, eq=False)
 class Patch:
     """`start_angle` is the first angle of a polar spline."""
 
-    chart: str
+    chart: Chart
     spline: Spline
     order: int
     start_angle: float = 0.0
 
-    def expansion(self, points: Array) -> tuple[Array, Array, Array]:
-        """B, the potential, and the sizes of the kept terms and of the next one."""
-        field, potential, terms = self._call("expansion", points)
-        return field, potential, terms[:, : self._terms + 1]
+    def expansion(self, points: Array) -> Expansion:
+        """With the sizes of the kept terms, and of the next one."""
+        kernel = backend.fastest(self._kernels().expansion, len(points))
+        derivatives = self._derivatives(points)
+        field, potential, terms = kernel(points, derivatives=derivatives, order=self.order)
+        return Expansion(field, potential, terms[:, : term_count(self.order) + 1])
 
     def gradient(self, points: Array) -> Array:
-        return self._call("gradient", points).reshape(-1, 3, 3)
+        kernel = backend.fastest(self._kernels().gradient, len(points))
+        return kernel(points, derivatives=self._derivatives(points), order=self.order)
 
-    def angles(self, points: Array) -> Array:
-        """The azimuth, within the turn that starts just before the map does."""
+    def azimuths(self, points: Array) -> Array:
+        """Within the turn that starts just before the map does."""
         past_start = np.arctan2(points[:, 1], points[:, 0]) - self.start_angle
         return self.start_angle + np.mod(past_start + _ROUNDING, math.tau) - _ROUNDING
 
     @property
-    def _terms(self) -> int:
-        return (self.order + 1) // 2
+    def _odd_order(self) -> int:
+        return 2 * term_count(self.order) - 1
 
-    def _kernel(self, output: str) -> backend.Kernel:
-        name = f"{self.chart}_{output}"
-        (committed_terms,) = backend.kernel("series", f"{self.chart}_expansion").arrays.results[-1]
-        if self._terms < committed_terms:
-            return backend.kernel("series", name)
-        from ...core import on_demand
+    def _kernels(self) -> _Kernels:
+        if self._odd_order <= GENERATED_ORDER:
+            return _GENERATED[self.chart]
+        from ...core import on_demand  # late, since it imports SymPy
 
-        return on_demand.series_kernels(self.chart, 2 * self._terms - 1)[name]
+        return _Kernels(*on_demand.series_kernels(self.chart, self._odd_order))
 
-    def _call(self, output: str, points: Array) -> Any:
-        kernel = self._kernel(output)
-        highest = 2 * self._terms + 1
-        first = points[:, 0]
-        second = points[:, 1]
-        if self.chart != "cartesian":
-            first = np.hypot(first, second)
-            second = self.angles(points) * (self.chart == "polar")
-        pairs = [(n - j, j) for n in range(highest + 1) for j in range(n + 1)]
-        i, j = np.transpose([pair for pair in pairs if self.chart != "radial" or not pair[1]])
-        table = np.zeros((len(points), *kernel.arrays.variables[1]))
+    def _derivatives(self, points: Array) -> Array:
+        """A row for each point, as the kernels take it. Those beyond the order are zero."""
+        first, second = self._coordinates(points)
+        highest = self._odd_order + 2  # for the first omitted term
+        by_first, by_second = _packing(self.chart, highest)
+        all_that_kernels_take, _ = _packing(self.chart, max(highest, GENERATED_ORDER + 2))
+        table = np.zeros((len(points), len(all_that_kernels_take)))
         for start in range(0, len(points), _BLOCK):
             rows = slice(start, start + _BLOCK)
             derivatives = self.spline.derivatives(first[rows], second[rows], highest)
-            table[rows, : len(i)] = derivatives[:, i, j]
-        return kernel(len(points), points, table, self.order)
+            table[rows, : len(by_first)] = derivatives[:, by_first, by_second]
+        return table
+
+    def _coordinates(self, points: Array) -> tuple[Array, Array]:
+        x, y, _ = points.T
+        if self.chart == "cartesian":
+            return x, y
+        angles = self.azimuths(points) if self.chart == "polar" else np.zeros(len(points))
+        return np.hypot(x, y), angles
+
+
+@cache
+def _packing(chart: Chart, highest: int) -> tuple[Indices, Indices]:
+    """How often each derivative is taken by either coordinate: (0, 0), (1, 0), (0, 1), (2, 0)..."""
+    totals = range(highest + 1)
+    if chart == "radial":
+        pairs = [(total, 0) for total in totals]
+    else:
+        pairs = [(total - second, second) for total in totals for second in range(total + 1)]
+    by_first, by_second = np.transpose(pairs)
+    return by_first, by_second

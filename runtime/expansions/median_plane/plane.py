@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Protocol, Self
-
-import numpy as np
+from typing import Self
 
 from ...core import checks
 from ...core.checks import Array
@@ -13,32 +11,39 @@ from ...core.errors import blaming
 from ...core.field import LocalField
 from ...core.landmarks import Landmark
 from ...core.quantities import Angles, FilePath, FluxDensities, Length, Lengths
+from ...core.threads import one_blas_thread
+from ...formats.median_plane import read_map
 from . import truncation
+from .grid import Grid
 from .law import Law
-
-if TYPE_CHECKING:
-    from .measured import MeasuredPlane
-
-
-class Expander(Protocol):
-    """A law or a map."""
-
-    def expansion(self, points: Array) -> tuple[Array, Array, Array]:
-        """B, the potential, and the sizes of the kept terms followed by some omitted ones."""
-
-    def gradient(self, points: Array) -> Array: ...
-
-    def reach(self, points: Array) -> Array:
-        """The height past which the series is known to diverge; inf where none is known."""
-
-    def landmark(self) -> Landmark:
-        """Where it has its detail."""
+from .series import Expander, term_count
 
 
 class MedianPlane(LocalField):
-    """A field expanded in powers of z. Make one with `from_formula`, `from_grid` or `read`.
+    """The field of a magnet that is symmetric about z = 0, from its Bz on that plane.
 
-    `order` is the highest power of z in the potential. Only odd powers occur.
+    It is a series in powers of z. Make one from a law with `MedianPlane.from_formula`, or from a
+    map with `MedianPlane.from_grid` or `MedianPlane.read`. Its methods give an `AccuracyWarning`
+    where the series diverges, where its error passes 1%, and outside a map.
+
+    Attributes
+    ----------
+    order : int
+        The highest power of z in the potential. Only odd powers occur.
+    period : float or None
+        The angle in rad after which a map in r and phi repeats.
+    smoothing : float or None
+        The wavelength in m up to which a map was smoothed.
+    rms_change, largest_change : float
+        How far Bz at a map's nodes is from its data, in T.
+    largest_change_at : array of shape (3,) or None
+        The node where it is furthest, in m.
+
+    Examples
+    --------
+    >>> gradient_magnet = mf.MedianPlane.from_formula("1.2 + 5*x")
+    >>> gradient_magnet.B([0.1, 0, 0.02])
+    array([0.1, 0. , 1.7])
     """
 
     _background = True
@@ -49,7 +54,29 @@ class MedianPlane(LocalField):
 
     @classmethod
     def from_formula(cls, formula: str, /, order: int = 11, **parameters: float) -> Self:
-        """From a law for Bz in r and phi, or in x and y, and a value for each other name in it."""
+        """From a law for Bz on the plane z = 0.
+
+        Parameters
+        ----------
+        formula : str
+            Bz in T, as a function of r and phi, or of x and y, in m and rad. Every other name is
+            a parameter, except pi. `^` is a power.
+        order : int
+            The highest power of z in the potential, from 1 to 61.
+        **parameters : float
+            The value of each parameter, in SI units.
+
+        Returns
+        -------
+        MedianPlane
+            The field that has this Bz on the plane.
+
+        Examples
+        --------
+        >>> plane = mf.MedianPlane.from_formula("B0*(1 + a*r^2)", order=3, B0=1.0, a=3.0)
+        >>> plane.B([0.5, 0, 0.1]).round(6)
+        array([0.3 , 0.  , 1.69])
+        """
         order = checks.whole("order", order, 1, MAX_LAW_ORDER)
         return cls(Law(formula, order, parameters), order)
 
@@ -73,9 +100,10 @@ class MedianPlane(LocalField):
         Bz : array
             In T: Bz[i, j] at (r[i], phi[j]) or at (x[i], y[j]), or Bz[i] at r[i].
         r, phi, x, y : array
-            The grid, in m and rad. Steps may be uneven.
+            The grid, in m and rad: r and phi, r alone, or x and y. Each must increase, and have at
+            least four values. Steps may be uneven.
         order : int
-            The highest power of z in the potential.
+            The highest power of z in the potential, from 1 to 21.
         smoothing : float, optional
             The wavelength in m below which detail is noise. Zero keeps every value. The default
             removes drift between scan lines, finds the wavelength by cross-validation, and keeps
@@ -84,20 +112,25 @@ class MedianPlane(LocalField):
             Whether a map in r and phi repeats round the circle. By default it does if it spans a
             whole fraction of a turn, and its values and slopes join at the ends.
 
+        Returns
+        -------
+        MedianPlane
+            The field above and below the map. Outside the map it is NaN.
+
         Examples
         --------
         >>> r = np.linspace(0, 0.5, 26)
         >>> phi = np.radians(np.arange(0, 90, 3))
-        >>> plane = MedianPlane.from_grid(1 + np.outer(r**4, np.cos(4 * phi)), r=r, phi=phi)
+        >>> plane = mf.MedianPlane.from_grid(1 + np.outer(r**4, np.cos(4 * phi)), r=r, phi=phi)
         >>> round(float(plane.B([0, -0.5, 0])[2]), 6), round(plane.period, 4)
         (1.0625, 1.5708)
         """
-        from .grid import Grid
-        from .measured import MeasuredPlane
+        from .measured import MeasuredPlane  # late, since it imports SciPy
 
         order = checks.whole("order", order, 1, MAX_MAP_ORDER)
-        grid = Grid.of(Bz, periodic, r=r, phi=phi, x=x, y=y)
-        return cls(MeasuredPlane(grid, order, smoothing), order)
+        grid = Grid.checked(Bz, periodic, r=r, phi=phi, x=x, y=y)
+        with one_blas_thread():  # not as a decorator, whose frame would take the blame for warnings
+            return cls(MeasuredPlane(grid, order, smoothing), order)
 
     @classmethod
     def read(
@@ -113,63 +146,105 @@ class MedianPlane(LocalField):
         Parameters
         ----------
         path : str or path
-            The file. Its layout is recognised by its content.
-        order, smoothing, periodic
-            As for `from_grid`. By default, a map in one of OPAL's layouts is periodic whenever it
-            spans a whole fraction of a turn.
+            The file. Its layout is recognised by its content. A table has a row for each node of
+            a grid, with Bz and either r and phi, r alone, or x and y.
+        order : int
+            The highest power of z in the potential, from 1 to 21.
+        smoothing : float, optional
+            The wavelength in m below which detail is noise, as for `from_grid`.
         columns : str, optional
             Describes a table that has no header, such as "r [mm], phi [deg], Bz [kG]".
+        periodic : bool, optional
+            As for `from_grid`. By default, a map in one of OPAL's layouts is periodic whenever it
+            spans a whole fraction of a turn.
+
+        Returns
+        -------
+        MedianPlane
+            The field above and below the map. Outside the map it is NaN.
 
         Examples
         --------
-        >>> plane = MedianPlane.read("sector.csv", smoothing=0, periodic=True)  # doctest: +SKIP
+        >>> r = np.arange(0, 51, 2)
+        >>> np.savetxt("profile.txt", np.column_stack([r, 15 - r**2 / 1000]))
+        >>> plane = mf.MedianPlane.read("profile.txt", columns="r [cm], Bz [kG]")
+        >>> print(plane.B([0, 0.3, 0])[2].round(6))
+        1.41
         """
-        from ...formats.median_plane import read_map
-
         checks.whole("order", order, 1, MAX_MAP_ORDER)
         with blaming(path):
-            arguments = read_map(path, columns)
+            keywords = read_map(path, columns)
             if periodic is not None:
-                arguments["periodic"] = periodic
-            return cls.from_grid(**arguments, order=order, smoothing=smoothing)
+                keywords["periodic"] = periodic
+            return cls.from_grid(**keywords, order=order, smoothing=smoothing)
 
     @property
     def period(self) -> float | None:
         """The angle in rad after which a map in r and phi repeats; None for any other plane."""
-        return self._map.grid.period if self._map else None
+        return self._expander.summary.period
 
     @property
     def smoothing(self) -> float | None:
         """The wavelength in m, along r or x, up to which a map was smoothed; None for a law."""
-        return self._map.smoothing if self._map else None
+        return self._expander.summary.smoothing
 
     @property
     def rms_change(self) -> float:
         """The rms difference in T between Bz at a map's nodes and its data; zero for a law."""
-        return self._map.changes.rms if self._map else 0.0
+        return self._expander.summary.rms_change
 
     @property
     def largest_change(self) -> float:
         """The largest difference in T between Bz at a map's nodes and its data; zero for a law."""
-        return self._map.changes.largest if self._map else 0.0
+        return self._expander.summary.largest_change
 
     @property
     def largest_change_at(self) -> Array | None:
         """The node (x, y, z), in m, that has the `largest_change`; None for a law."""
-        return self._pose.place(self._map.changes.place[None])[0] if self._map else None
-
-    @property
-    def _map(self) -> MeasuredPlane | None:
-        from .measured import MeasuredPlane
-
-        return self._expander if isinstance(self._expander, MeasuredPlane) else None
+        node = self._expander.summary.largest_change_at
+        return None if node is None else self._pose.place(node[None])[0]
 
     def potential(self, points: Lengths) -> Array:
-        """The scalar potential in T m, zero on the plane. B is minus its gradient."""
+        """The scalar potential. It is zero on the plane, and B is minus its gradient.
+
+        Parameters
+        ----------
+        points : array of shape (..., 3)
+            x, y and z, in m.
+
+        Returns
+        -------
+        array of shape (...)
+            In T m.
+
+        Examples
+        --------
+        >>> print(mf.MedianPlane.from_formula("1.2 + 5*x").potential([0.1, 0, 0.02]).round(6))
+        -0.034
+        """
         return self._evaluate("potential", points, (1,))[..., 0]
 
     def truncation_error(self, points: Lengths) -> Array:
-        """An estimate of the error in B, in T, from the omitted terms; inf where they diverge."""
+        """An estimate of the error in B that the omitted terms of the series cause.
+
+        It leaves out the errors of a map's data, and of their interpolation.
+
+        Parameters
+        ----------
+        points : array of shape (..., 3)
+            x, y and z, in m.
+
+        Returns
+        -------
+        array of shape (...)
+            In T. It is infinite where the series diverges.
+
+        Examples
+        --------
+        >>> plane = mf.MedianPlane.from_formula("1/(1 + x^2)", order=5)
+        >>> plane.truncation_error([[0, 0, 0.1], [0, 0, 2]]).round(7)
+        array([1.e-06,    inf])
+        """
         return self._evaluate("error", points, (1,))[..., 0]
 
     def _local_landmarks(self) -> list[Landmark]:
@@ -177,9 +252,8 @@ class MedianPlane(LocalField):
 
     def _local(self, quantity: str, points: Array) -> Array:
         field, potential, terms = self._expander.expansion(points)
-        kept = (self.order + 1) // 2
-        beyond_reach = np.abs(points[:, 2]) > self._expander.reach(points)
-        error = truncation.tail(terms, kept, beyond_reach)
+        kept = term_count(self.order)
+        error = truncation.tail(terms, kept)
         if quantity == "error":
             return error
         truncation.warn(self._pose.place(points), field, terms[:, :kept], error)

@@ -16,7 +16,7 @@ from .guarded import Branch, Group, Logistic, magnitude
 from .powers import is_high, regrouped, varies
 
 EXPONENTIALS = (sp.exp, sp.cosh, sp.sinh)
-STEPS = (sp.tanh, sp.erf, sp.erfc)
+EDGES = (*EXPONENTIALS, sp.tanh, sp.erf, sp.erfc)  # the functions that fringes are made of
 _CEILING = sp.Float(1e100)  # for an argument; every function that saturates has done so by then
 _MODEST = 50  # a fixed exponent below this does no harm
 _STEEP = 8  # below this exponent, a power has no flat part
@@ -73,12 +73,18 @@ def amplitude(law: sp.Expr) -> sp.Expr:
 
 
 def _prepared(law: sp.Expr) -> sp.Expr:
-    law = law.replace(
-        lambda node: node.is_Pow and varies(node.exp) and not varies(node.base),
-        lambda node: sp.exp(node.exp * sp.log(node.base)),
-    )
+    """With the rewrites that need no scale."""
+    law = law.replace(lambda node: node.is_Pow, _as_exponential)
     law = law.replace(lambda node: node.is_Add and len(node.args) == 2, _one_sided_step)
-    return regrouped(law.replace(lambda node: node.is_Pow and node.base.is_Add, _without_poles))
+    law = law.replace(lambda node: node.is_Pow and node.base.is_Add, _without_poles)
+    return regrouped(law)
+
+
+def _as_exponential(power: sp.Expr) -> sp.Expr:
+    """10**u is exp(u log(10))."""
+    if varies(power.exp) and not varies(power.base):
+        return sp.exp(power.exp * sp.log(power.base))
+    return power
 
 
 def _one_sided_step(total: sp.Expr) -> sp.Expr:
@@ -114,8 +120,8 @@ def _grows(node: sp.Expr) -> bool:
 
 
 def _has_fringe(node: sp.Expr) -> bool:
-    parts = sp.preorder_traversal(node)
-    return any(varies(p) and (isinstance(p, EXPONENTIALS + STEPS) or _is_steep(p)) for p in parts)
+    moving = filter(varies, sp.preorder_traversal(node))
+    return any(isinstance(part, EDGES) or _is_steep(part) for part in moving)
 
 
 def _is_steep(node: sp.Expr) -> bool:
@@ -128,12 +134,16 @@ def _combined(first: _Scale, second: _Scale, factor: sp.Expr | int = 1) -> _Scal
     return {ramp: sp.S(weight) for ramp, weight in total.items() if weight != 0}
 
 
+def _multiple(scale: _Scale, factor: sp.Expr | int) -> _Scale:
+    return _combined({}, scale, factor)
+
+
 def _never_positive(scale: _Scale) -> bool:
     return all(weight.is_negative for weight in scale.values())
 
 
 def _exponent(scale: _Scale) -> sp.Expr:
-    """The scale as an expression."""
+    """The scale as an expression. Opposite ramps join, since max(u, 0) - max(-u, 0) is u."""
     terms = []
     remaining = dict(scale)
     while remaining:
@@ -147,7 +157,12 @@ def _exponent(scale: _Scale) -> sp.Expr:
     return sp.Add(*terms)
 
 
+def _at_least_one(size: sp.Expr) -> sp.Expr:
+    return Branch(size - 1, size, 1)
+
+
 def _written_out(expression: sp.Expr) -> sp.Expr:
+    """With this file's private functions replaced by what they stand for."""
     expression = expression.replace(_Shoulder, lambda u: 1 + sp.exp(-magnitude(u)))
     expression = expression.replace(_Size, lambda u: u)
     expression = expression.replace(_Ramp, lambda u: Branch(u, u, 0))
@@ -156,9 +171,11 @@ def _written_out(expression: sp.Expr) -> sp.Expr:
 
 
 class _Rewriter:
+    """For one law, so that the same exponent gets the same ramps wherever it occurs."""
+
     def __init__(self) -> None:
-        self._spellings: dict[sp.Expr, sp.Expr] = {}
-        self._differences: dict[sp.Expr, _Scale] = {}
+        self._spellings: dict[sp.Expr, sp.Expr] = {}  # of each exponent, as it was first met
+        self._differences: dict[sp.Expr, _Scale] = {}  # exponents that are made of other ramps
 
     def plain(self, node: sp.Expr) -> sp.Expr:
         """The node as one expression, rewritten only where it has to be."""
@@ -170,12 +187,14 @@ class _Rewriter:
             return self._joined(self._scaled(node))
         if node.is_Pow and _grows(node.base) and not (node.exp.is_Integer and node.exp > 0):
             return self._joined(self._scaled(node))
-        if isinstance(node, (*EXPONENTIALS, *STEPS, sp.atan)):
+        if isinstance(node, (*EDGES, sp.atan)):
             return node.func(self._argument(node))
         return node.func(*map(self.plain, node.args))
 
     def amplitude(self, node: sp.Expr) -> sp.Expr:
-        if isinstance(node.as_base_exp()[0], sp.cos | sp.sin) and node.as_base_exp()[1].is_positive:
+        """A bound on the node's size, in which whatever decays is taken at its full height."""
+        base, exponent = node.as_base_exp()
+        if isinstance(base, sp.cos | sp.sin) and exponent.is_positive:
             return sp.S.One
         if not _has_fringe(node):
             return magnitude(self.plain(node))
@@ -191,11 +210,11 @@ class _Rewriter:
             return sp.Mul(*bounded) * self._undecayed(sp.Mul(*growing))
         if node.is_Pow and _is_steep(node) and not _has_fringe(node.base):
             size = magnitude(self.plain(node))
-            return Branch(node.exp - _STEEP + 1, Branch(size - 1, size, 1), size)
+            return Branch(node.exp - _STEEP + 1, _at_least_one(size), size)
         if _grows(node):
             return self._undecayed(node)
         size = magnitude(self.plain(node))
-        return size if node.is_Pow else Branch(size - 1, size, 1)
+        return size if node.is_Pow else _at_least_one(size)
 
     def _undecayed(self, node: sp.Expr) -> sp.Expr:
         scaled = self._scaled(node)
@@ -212,6 +231,7 @@ class _Rewriter:
         return Branch(_CEILING - abs(Group(argument)), argument, limit)
 
     def _scaled(self, node: sp.Expr) -> _Scaled:
+        """The node as exp(S) M."""
         if not _grows(node):
             return _Scaled(self.plain(node))
         if isinstance(node, EXPONENTIALS):
@@ -226,21 +246,26 @@ class _Rewriter:
             factors = [self._scaled(factor) for factor in node.args]
             scale = reduce(_combined, (factor.scale for factor in factors))
             return _Scaled(sp.Mul(*(factor.mantissa for factor in factors)), self._shortest(scale))
+        return self._power(node)
+
+    def _power(self, node: sp.Expr) -> _Scaled:
         if varies(node.exp):
             return self._scaled(sp.exp(node.exp * sp.log(node.base), evaluate=False))
         base = self._scaled(node.base)
         if is_high(node) and not base.scale:
+            # Beyond |u| = 1, the size of u goes into the scale and only its sign stays.
             value = base.mantissa
             capped = Branch(abs(Group(value)) - 1, Branch(value, 1, -1), value)
             base = _Scaled(capped, {_Excess(Group(value)): sp.S.One})
-        return _Scaled(base.mantissa**node.exp, _combined({}, base.scale, node.exp))
+        return _Scaled(base.mantissa**node.exp, _multiple(base.scale, node.exp))
 
     def _exponential(self, node: sp.Expr) -> _Scaled:
         size, unit = self._normalised(self._argument(node))
         rising, falling = self._ramps(unit)
         if isinstance(node, sp.exp):
-            return _Scaled(sp.S.One, _combined(_combined({}, rising, size), falling, -size))
-        scale = _combined({}, rising | falling, abs(size))
+            return _Scaled(sp.S.One, _combined(_multiple(rising, size), falling, -size))
+        # cosh(u) and sinh(u) are exp(|u|) (1 +- exp(-2 |u|))/2, but for the sign.
+        scale = _multiple(rising | falling, abs(size))
         if isinstance(node, sp.cosh):
             return _Scaled(_Shoulder(2 * abs(size) * unit) / 2, scale)
         decay = Expm1(-2 * abs(size) * magnitude(unit))
@@ -259,25 +284,29 @@ class _Rewriter:
         """The ramps of the exponent and of its negative, less any that is always zero."""
         constants = [symbol for symbol in unit.free_symbols if not varies(symbol)]
         generic = unit.xreplace({symbol: sp.Dummy(real=True, zero=False) for symbol in constants})
-        rising = {} if generic.is_nonpositive else {_Ramp(unit): sp.S.One}
-        falling = {} if generic.is_nonnegative else {_Ramp(-unit): sp.S.One}
-        if len(rising | falling) == 1:
-            return ({_Size(unit): sp.S.One}, {}) if rising else ({}, {_Size(-unit): sp.S.One})
-        return rising, falling
+        if generic.is_zero:
+            return {}, {}
+        if generic.is_nonnegative:
+            return {_Size(unit): sp.S.One}, {}
+        if generic.is_nonpositive:
+            return {}, {_Size(-unit): sp.S.One}
+        return {_Ramp(unit): sp.S.One}, {_Ramp(-unit): sp.S.One}
 
     def _sum(self, first: _Scaled, second: _Scaled) -> _Scaled:
+        """With the scale of the larger term."""
         difference = _combined(first.scale, second.scale, -1)
         if _never_positive(difference):
             smaller = self._joined(_Scaled(first.mantissa, difference))
             return _Scaled(smaller + second.mantissa, second.scale)
-        if _never_positive(_combined({}, difference, -1)):
+        if _never_positive(_multiple(difference, -1)):
             return self._sum(second, first)
+        # Either may be the larger, depending on the place: max(a, b) = b + max(a - b, 0).
         size, unit = self._normalised(_exponent(difference))
         if size < 0:
             return self._sum(second, first)
         lead = _Ramp(unit)
         if lead not in difference:
-            self._differences[unit] = _combined({}, difference, 1 / size)
+            self._differences[unit] = _multiple(difference, 1 / size)
         scale = _combined(second.scale, {lead: size})
         if first.mantissa == second.mantissa:
             return _Scaled(first.mantissa * _Shoulder(size * unit), scale)
