@@ -16,8 +16,9 @@ from .runtime.core.expressions import generate_function, generate_source
 from .runtime.core.field import Field, Sum
 from .runtime.core.parallel import evaluate
 from .runtime.core.species import Particle
+from .runtime.design.coils.coil import Coil
 from .runtime.design.coils.design import WoundCoils, cancel_harmonics, optimise_coils, whole_turns
-from .runtime.design.coils.system import Coil, CoilSystem
+from .runtime.design.coils.system import CoilSystem
 from .runtime.design.coils.tolerances import Tolerances, coil_tolerances
 from .runtime.design.copies import mirrored, repeated
 from .runtime.design.poles.correction import corrected_profile, estimated_field
@@ -25,7 +26,8 @@ from .runtime.design.poles.export import write_pole
 from .runtime.design.poles.magnet import PoleMagnet
 from .runtime.design.poles.optimise import PoleDesign, optimise_pole
 from .runtime.design.poles.profile import isochronous_law, pole_profile
-from .runtime.design.shields.design import ShieldDesign, check_saturation, design_shield, infer_mu
+from .runtime.design.shields.design import ShieldDesign, design_shield
+from .runtime.design.shields.permeability import check_saturation, infer_mu
 from .runtime.design.shims.design import ShimDesign, design_shims
 from .runtime.design.shims.main_shim import MainShim, main_shim
 from .runtime.expansions.median_plane.plane import MedianPlane
@@ -47,6 +49,7 @@ from .runtime.solvers.iron.fem_bem.field import IronField
 from .runtime.solvers.iron.fem_bem.history import MeshPass
 from .runtime.solvers.iron.materials import Material
 from .runtime.solvers.iron.solve import solve_iron, sweep_iron
+from .runtime.solvers.shields.directions import ByDirection
 from .runtime.solvers.shields.finite import FiniteShield, finite_shielding_factor
 from .runtime.solvers.shields.shells import Shield, shielding_factor
 from .runtime.sources.between_poles import BetweenPoles
@@ -69,6 +72,7 @@ __all__ = [
     "Bar",
     "Beam",
     "BetweenPoles",
+    "ByDirection",
     "Coil",
     "CoilSystem",
     "ConicalCoil",

@@ -9,38 +9,47 @@ from typing import Any
 import numpy as np
 
 from ..model import schema, shields
-from ..model.schema import ANGLE, LENGTH, NUMBER, each, integer, table, text
+from ..model.schema import ANGLE, LENGTH, NUMBER
+from ..model.signatures import arguments_of
 from ..plots.coils import system_figure
-from ..runtime.analysis.volumes import inhomogeneity
+from ..runtime.analysis.volumes import Volume, inhomogeneity
 from ..runtime.core.errors import InputError
+from ..runtime.design.coils.coil import DIMENSIONS
 from ..runtime.design.coils.design import cancel_harmonics, optimise_coils, whole_turns
-from ..runtime.design.coils.system import DIMENSIONS, CoilSystem
-from ..runtime.design.coils.tolerances import coil_tolerances
+from ..runtime.design.coils.system import CoilSystem, layout_of
+from ..runtime.design.coils.tolerances import Tolerances, coil_tolerances
 from .job import Outcome, columns_writer, job
 
+_HIGHEST_HARMONIC = 10
+_PERCENTILES = [50, 90, 99]
 
-def _free(value: Any) -> Any:
-    return (
-        schema.named(each(schema.quantity(None)))(value)
-        if isinstance(value, dict)
-        else each(text)(value)
-    )
+
+def _read_free(contents: Any) -> Any:
+    """A list of parameters, or a table of their ranges, whose units depend on the parameter."""
+    if isinstance(contents, dict):
+        return schema.named(schema.each(schema.quantity(None)))(contents)
+    return schema.each(schema.text)(contents)
 
 
 _ERRORS = {
     "current": NUMBER,
     "ellipticity": NUMBER,
     "tilt": ANGLE,
-    **dict.fromkeys(("radius", "length", "z", "offset"), LENGTH),
+    "radius": LENGTH,
+    "length": LENGTH,
+    "z": LENGTH,
+    "offset": LENGTH,
 }
 _KEYS = {
     "shield": shields.FINITE,
     "volume": shields.VOLUME,
-    "cancel": table(dict, {"free": _free, "orders": each(integer)}, {"each": each(integer)}),
-    "optimise": table(dict, {"free": _free}, {"target": NUMBER, "clearance": LENGTH}),
-    "max_turns": integer,
-    "tolerances": table(
-        dict, {"errors": table(dict, {}, _ERRORS)}, {"samples": integer, "seed": integer}
+    "cancel": arguments_of(cancel_harmonics, without=["system"], free=_read_free),
+    "optimise": arguments_of(optimise_coils, without=["system", "volume"], free=_read_free),
+    "max_turns": schema.integer,
+    "tolerances": arguments_of(
+        coil_tolerances,
+        without=["system", "volume", "executor"],
+        errors=schema.table(dict, {}, _ERRORS),
     ),
 }
 
@@ -49,61 +58,95 @@ _KEYS = {
 def coil(contents: dict[str, Any], executor: Executor | None) -> Outcome:
     """Design coils for a uniform field, alone or inside a shield."""
     model = schema.read_keys(contents, {"coils": shields.COILS}, _KEYS)
-    system, volume = CoilSystem(model["coils"]), model.get("volume")
+    volume = model.get("volume")
     if volume is None and model.keys() & {"optimise", "max_turns", "tolerances"}:
         raise InputError("optimise, max_turns and tolerances need a [volume] table; add one")
-    stages = {"given": system}
-    if "cancel" in model:
-        system = stages["cancelled"] = cancel_harmonics(system, **model["cancel"])
-    if "shield" in model:
-        system = stages["shielded"] = CoilSystem(system.coils, model["shield"])
-    if "optimise" in model:
-        system = stages["optimised"] = optimise_coils(system, model["volume"], **model["optimise"])
+
+    stages = _designed(model)
+    *_, system = stages.values()
     results: dict[str, Any] = {}
-    turns: dict[str, int] = {}
+    turns_column = {}
     if "max_turns" in model:
         wound = whole_turns(system, model["volume"], model["max_turns"])
-        system = stages["whole turns"] = wound.system
-        turns, results["series_current [A]"] = wound.turns, wound.current
-    coils: dict[str, Any] = {"name": list(system.coils)}
-    coils |= {
-        f"{key} [{'A' if key == 'current' else 'm'}]": [
-            getattr(own, key) for own in system.coils.values()
-        ]
-        for key in DIMENSIONS
-    }
-    results["coils"] = coils = coils | ({"turns": list(turns.values())} if turns else {})
-    radius = volume.radius if volume else min(own.radius for own in system.coils.values())
-    results["harmonics_radius [m]"] = radius
-    results["free_space_harmonics"] = {
-        "order": np.arange(11),
-        "value [T]": system.harmonics(10, radius),
-    }
+        system = wound.system
+        stages["whole turns"] = system
+        results["series_current [A]"] = wound.current
+        turns_column["turns"] = list(wound.turns.values())
+    results["coils"] = _dimensions(system) | turns_column
+    results |= _harmonics(system, volume)
     if volume:
-        system._require_clear(volume)
-        found = [inhomogeneity(own, volume) for own in stages.values()]
-        results |= {"mean [T]": found[-1].mean, "rms": found[-1].rms, "peak": found[-1].peak}
-        results["stages"] = {
+        layout_of(system).require_clear_of(volume)
+        results |= _uniformity(stages, volume)
+
+    tolerances = None
+    if "tolerances" in model:
+        tolerances = coil_tolerances(
+            system, model["volume"], **model["tolerances"], executor=executor
+        )
+        results |= _effects(tolerances, kinds=list(model["tolerances"]["errors"]))
+    figure = partial(system_figure, system, volume, tolerances)
+    return Outcome(results, figure, columns_writer(results["coils"]))
+
+
+def _designed(model: dict[str, Any]) -> dict[str, CoilSystem]:
+    """The system after each stage that the model asks for."""
+    system = CoilSystem(model["coils"])
+    stages = {"given": system}
+    if "cancel" in model:
+        system = cancel_harmonics(system, **model["cancel"])
+        stages["cancelled"] = system
+    if "shield" in model:
+        system = CoilSystem(system.coils, model["shield"])
+        stages["shielded"] = system
+    if "optimise" in model:
+        stages["optimised"] = optimise_coils(system, model["volume"], **model["optimise"])
+    return stages
+
+
+def _dimensions(system: CoilSystem) -> dict[str, Any]:
+    columns: dict[str, Any] = {"name": list(system.coils)}
+    for dimension in DIMENSIONS:
+        unit = "A" if dimension == "current" else "m"
+        columns[f"{dimension} [{unit}]"] = [
+            getattr(coil, dimension) for coil in system.coils.values()
+        ]
+    return columns
+
+
+def _harmonics(system: CoilSystem, volume: Volume | None) -> dict[str, Any]:
+    radius = volume.radius if volume else min(coil.radius for coil in system.coils.values())
+    values = system.harmonics(_HIGHEST_HARMONIC, radius)
+    return {
+        "harmonics_radius [m]": radius,
+        "free_space_harmonics": {"order": np.arange(len(values)), "value [T]": values},
+    }
+
+
+def _uniformity(stages: dict[str, CoilSystem], volume: Volume) -> dict[str, Any]:
+    by_stage = [inhomogeneity(system, volume) for system in stages.values()]
+    final = by_stage[-1]
+    return {
+        "mean [T]": final.mean,
+        "rms": final.rms,
+        "peak": final.peak,
+        "stages": {
             "stage": list(stages),
-            "rms": [own.rms for own in found],
-            "peak": [own.peak for own in found],
-        }
-    errors = (
-        coil_tolerances(system, model["volume"], **model["tolerances"], executor=executor)
-        if "tolerances" in model
-        else None
-    )
-    if errors:
-        names = model["tolerances"]["errors"]
-        results["sensitivity"] = {
-            "coil": list(system.coils),
-            **{name: [own[name] for own in errors.sensitivity.values()] for name in names},
-        }
-    if errors and len(errors.rms):
-        levels = [50, 90, 99]
+            "rms": [found.rms for found in by_stage],
+            "peak": [found.peak for found in by_stage],
+        },
+    }
+
+
+def _effects(tolerances: Tolerances, kinds: list[str]) -> dict[str, Any]:
+    """Of each kind of error alone, and of all together at random."""
+    sensitivity: dict[str, Any] = {"coil": list(tolerances.sensitivity)}
+    for kind in kinds:
+        sensitivity[kind] = [of_coil[kind] for of_coil in tolerances.sensitivity.values()]
+    results = {"sensitivity": sensitivity}
+    if len(tolerances.rms):
         results["monte_carlo"] = {
-            "percentile": levels,
-            "rms": np.percentile(errors.rms, levels),
-            "peak": np.percentile(errors.peak, levels),
+            "percentile": _PERCENTILES,
+            "rms": np.percentile(tolerances.rms, _PERCENTILES),
+            "peak": np.percentile(tolerances.peak, _PERCENTILES),
         }
-    return Outcome(results, partial(system_figure, system, volume, errors), columns_writer(coils))
+    return results

@@ -8,38 +8,38 @@ from typing import Any
 import numpy as np
 
 from ..model import schema, shields
-from ..model.schema import LENGTH, NUMBER, TESLA, integer, table, text
-from ..model.sources import KINDS
+from ..model.signatures import arguments_of, table_of
 from ..plots import shields as figures
 from ..runtime.analysis.volumes import residual_field
 from ..runtime.core.errors import InputError
 from ..runtime.design.shields.design import DENSITY, design_shield
 from ..runtime.design.shields.permeability import check_saturation, infer_mu
-from ..runtime.solvers.shields.finite import DIRECTIONS
-from ..runtime.solvers.shields.shells import Shield
+from ..runtime.solvers.shields.directions import DIRECTIONS
+from ..runtime.solvers.shields.finite import FiniteShield, in_field
+from ..runtime.solvers.shields.shells import Shield, shielding_factor
 from .job import Outcome, columns_writer, job
 
 _SATURATION = 0.75  # tesla, of permalloy
-_DESIGN = table(
-    dict,
-    {"factor": NUMBER, "bore": LENGTH, "outer_limit": LENGTH, "thickness": LENGTH, "mu": NUMBER},
-    {
-        "spacing": text,
-        "length": LENGTH,
-        "direction": text,
-        "holes": LENGTH,
-        "least_gap": LENGTH,
-        "max_layers": integer,
-    },
-)
+_AMBIENT = 50e-6  # tesla, the Earth's field
+
+
+def _read_shield(contents: Any) -> Shield | FiniteShield:
+    keys = contents.keys() if isinstance(contents, dict) else set()
+    if unused := keys & {"applied", "position", "rotation"}:
+        raise InputError(
+            f"{min(unused)} has no effect here; remove it, and give the field as ambient"
+        )
+    return shields.FINITE(contents) if "layers" in keys else table_of(Shield)(contents)
+
+
 _KEYS = {
-    "shield": lambda value: (
-        shields.FINITE if isinstance(value, dict) and "layers" in value else KINDS["shield"]
-    )(value),
-    "design": _DESIGN,
+    "shield": _read_shield,
+    "design": arguments_of(design_shield, without=["density"]),
     "volume": shields.VOLUME,
-    "measured": table(dict, {"factor": NUMBER}, {"direction": text}),
-    **{"density": NUMBER, "saturation": TESLA, "ambient": TESLA},
+    "measured": arguments_of(infer_mu, without=["shield"]),
+    "density": schema.quantity("kg/m^3"),
+    "saturation": schema.TESLA,
+    "ambient": schema.TESLA,
 }
 
 
@@ -47,52 +47,68 @@ _KEYS = {
 def shield(contents: dict[str, Any]) -> Outcome:
     """Analyse a magnetic shield, or find the lightest that will do."""
     model = schema.read_keys(contents, {}, _KEYS)
-    if unused := {"applied", "position", "rotation"} & contents.get("shield", {}).keys():
-        raise InputError(
-            f"shield: {min(unused)} has no effect here; remove it, and give the field as ambient"
-        )
     if ("shield" in model) == ("design" in model):
         raise InputError("give either a [shield] table or a [design] table")
-    density, ambient, asked = (
-        model.get("density", DENSITY),
-        model.get("ambient", 50e-6),
-        model.get("design"),
-    )
-    design = design_shield(**asked, density=density) if asked else None
-    own = design.shield if design else model["shield"]
-    if isinstance(own, Shield):
-        cases: dict[str, Any] = {
-            "": Shield(own.inner_radii, own.thickness, own.mu, own.shape, own.multipole, ambient)
-        }
-        results = {"factor": own.factor, "high_mu_factor": own.high_mu_factor}
-        results["mass [kg/m]" if own.shape == "cylinder" else "mass [kg]"] = own.mass(density)
-        layers = {"radius [m]": own.inner_radii, "thickness [m]": own.thickness, "mu": own.mu}
-    else:
-        cases = {f"{name}_": own._in_field(ambient * axis) for name, axis in DIRECTIONS.items()}
-        results = {f"{name}_factor": own.factor(name) for name in DIRECTIONS}
-        results |= {
-            "error_estimate": max(map(own.error_estimate, DIRECTIONS)),
-            "mass [kg]": own.mass(density),
-        }
-        results["endless_factor"] = Shield(*own.layers.T[[0, 2, 3]]).factor
-        layers = dict(
-            zip(("radius [m]", "length [m]", "thickness [m]", "mu"), own.layers.T, strict=True)
-        )
-    layers["peak_flux_density [T]"] = np.max(
-        [check_saturation(case, model.get("saturation", _SATURATION)) for case in cases.values()],
-        axis=0,
-    )
-    for prefix, case in cases.items() if "volume" in model else ():
-        left = residual_field(case, model["volume"])
-        results |= {f"{prefix}residual_rms [T]": left.rms, f"{prefix}residual_peak [T]": left.peak}
+    density = model.get("density", DENSITY)
+    design = design_shield(**model["design"], density=density) if "design" in model else None
+    nest = design.shield if design else model["shield"]
+    cases = _in_ambient_field(nest, model.get("ambient", _AMBIENT))
+
+    results = _figures_of_merit(nest, density)
+    layers = _layers(nest)
+    peaks = [
+        check_saturation(case, model.get("saturation", _SATURATION)) for case in cases.values()
+    ]
+    layers["peak_flux_density [T]"] = np.max(peaks, axis=0)
+    if "volume" in model:
+        for prefix, case in cases.items():
+            residual = residual_field(case, model["volume"])
+            results[f"{prefix}residual_rms [T]"] = residual.rms
+            results[f"{prefix}residual_peak [T]"] = residual.peak
     if "measured" in model:
-        results["inferred_mu"] = infer_mu(own, **model["measured"])
-    figure, tables = partial(figures.analysed, cases.get("", own)), {"layers": layers}
-    if design and asked:
-        figure = partial(
-            figures.designed,
-            design,
-            *(asked[key] for key in ("factor", "thickness", "mu", "outer_limit")),
-        )
-        tables["options"] = design.options
-    return Outcome({**results, **tables}, figure, columns_writer(layers))
+        results["inferred_mu"] = infer_mu(nest, **model["measured"])
+    results["layers"] = layers
+
+    if design:
+        results["options"] = design.options
+        asked = {key: model["design"][key] for key in ("factor", "thickness", "mu", "outer_limit")}
+        figure = partial(figures.designed, design, **asked)
+    else:
+        figure = partial(figures.analysed, next(iter(cases.values())))
+    return Outcome(results, figure, columns_writer(layers))
+
+
+def _in_ambient_field(
+    nest: Shield | FiniteShield, ambient: float
+) -> dict[str, Shield | FiniteShield]:
+    """The shield for each direction that matters, by the prefix of its results' names."""
+    if isinstance(nest, FiniteShield):
+        return {f"{name}_": in_field(nest, ambient * axis) for name, axis in DIRECTIONS.items()}
+    shape = (nest.shape, nest.multipole)
+    return {"": Shield(nest.inner_radii, nest.thickness, nest.mu, *shape, applied=ambient)}
+
+
+def _figures_of_merit(nest: Shield | FiniteShield, density: float) -> dict[str, Any]:
+    if isinstance(nest, Shield):
+        mass_unit = "kg/m" if nest.shape == "cylinder" else "kg"
+        return {
+            "factor": nest.factor("transverse"),
+            "high_mu_factor": nest.high_mu_factor,
+            f"mass [{mass_unit}]": nest.mass(density),
+        }
+    radii, _, thickness, mu = nest.layers.T
+    factor = nest.factor
+    return {
+        "axial_factor": factor("axial"),
+        "transverse_factor": factor("transverse"),
+        "error_estimate": float(nest.error_estimate),
+        "mass [kg]": nest.mass(density),
+        "endless_factor": shielding_factor(radii, thickness, mu),
+    }
+
+
+def _layers(nest: Shield | FiniteShield) -> dict[str, Any]:
+    if isinstance(nest, Shield):
+        return {"radius [m]": nest.inner_radii, "thickness [m]": nest.thickness, "mu": nest.mu}
+    radii, lengths, thickness, mu = nest.layers.T
+    return {"radius [m]": radii, "length [m]": lengths, "thickness [m]": thickness, "mu": mu}

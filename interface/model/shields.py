@@ -2,32 +2,22 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from ..runtime.analysis.volumes import Volume
-from ..runtime.design.coils.system import Coil
+from ..runtime.core.quantities import Length, Number
+from ..runtime.design.coils.coil import Coil
 from ..runtime.solvers.shields.finite import FiniteShield
-from .schema import LENGTH, LENGTHS, NUMBER, TESLAS, each, integer, named, quantity, table, text
+from .schema import each, named
+from .signatures import keys_of, table_of
 
 
-def _layer(radius: float, length: float, thickness: float, mu: float) -> Any:
+def _layer(radius: Length, length: Length, thickness: Length, mu: Number) -> tuple[float, ...]:
+    """A file names the columns of a row of `layers`."""
     return radius, length, thickness, mu
 
 
-FINITE_KEYS = (
-    {
-        "layers": each(
-            table(_layer, {"radius": LENGTH, "length": LENGTH, "thickness": LENGTH, "mu": NUMBER})
-        )
-    },
-    {"holes": LENGTHS, "applied": TESLAS, "resolution": integer},
-)
-FINITE = table(FiniteShield, FINITE_KEYS[0], {"holes": LENGTHS, "resolution": integer})
-VOLUME = table(Volume, {"radius": LENGTH}, {"length": LENGTH})
-COILS = named(
-    table(
-        Coil,
-        {"radius": LENGTH, "current": quantity("A")},
-        {"z": LENGTH, "length": LENGTH, "thickness": LENGTH, "mirror": text},
-    )
-)
+LAYERS = each(table_of(_layer))
+FINITE_KEYS = keys_of(FiniteShield, layers=LAYERS)
+# Round coils, and in `magforge shield`, a shield has no applied field of its own.
+FINITE = table_of(FiniteShield, without=["applied"], layers=LAYERS)
+VOLUME = table_of(Volume)
+COILS = named(table_of(Coil))

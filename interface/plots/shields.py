@@ -2,82 +2,101 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..runtime.design.shields.design import ShieldDesign
-from ..runtime.solvers.shields.finite import DIRECTIONS, FiniteShield
+from ..runtime.solvers.shields.directions import DIRECTIONS
+from ..runtime.solvers.shields.finite import FiniteShield, in_field, solver_of
 from ..runtime.solvers.shields.shells import Shield
 from .canvas import panels
 
+if TYPE_CHECKING:  # optional, and slow to import
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
-def section(axes: Any, shield: FiniteShield) -> None:
-    for (radius, length, _, _), hole in zip(shield.layers, shield.holes, strict=True):
-        axes.plot(np.array([-1, -1, 1, 1]) * length / 2, [hole, radius, radius, hole], color="0.3")
+
+def section(axes: Axes, shield: FiniteShield) -> None:
+    """Draw the cans above their axis, with z to the right."""
+    for can in solver_of(shield).cans:
+        r, z = np.transpose(can.inner_section())
+        axes.plot(z, r, color="0.3")
     axes.set(xlabel="z [m]", ylabel="r [m]", aspect="equal", ylim=(0, None))
 
 
-def analysed(shield: Shield | FiniteShield) -> Any:
+def analysed(shield: Shield | FiniteShield) -> Figure:
     figure, (left, right) = panels(1, 2)
     if isinstance(shield, FiniteShield):
         section(left, shield)
-        z = np.linspace(0, 0.45 * shield.layers[0, 1], 60)
-        for name, axis in DIRECTIONS.items():
-            own = shield._in_field(axis)
-            right.semilogy(z, np.linalg.norm(own.B(np.outer(z, [0, 0, 1])), axis=1), label=name)
-        right.set(xlabel="z on the axis [m]", ylabel="|B| over the applied field")
+        _field_on_axis(right, shield)
     else:
-        counts = np.arange(1, len(shield.inner_radii) + 1)
-        left.bar(counts, shield.peak_flux_density)
-        left.set(xlabel="layer, from the inside", ylabel="peak |B| [T]", xticks=counts)
-        inner = [
-            Shield(
-                shield.inner_radii[:n],
-                shield.thickness[:n],
-                shield.mu[:n],
-                shield.shape,
-                shield.multipole,
-            )
-            for n in counts
-        ]
-        right.semilogy(counts, [own.factor for own in inner], "o-", label="exact")
-        right.semilogy(
-            counts, [own.high_mu_factor for own in inner], "o--", label="Taran's equation 4"
-        )
-        right.set(xlabel="layers", ylabel="shielding factor", xticks=counts)
-    right.legend()
+        layers = np.arange(1, len(shield.inner_radii) + 1)
+        left.bar(layers, shield.peak_flux_density)
+        left.set(xlabel="layer, from the inside", ylabel="peak |B| [T]", xticks=layers)
+        _factor_by_layers(right, shield)
     return figure
+
+
+def _field_on_axis(axes: Axes, shield: FiniteShield) -> None:
+    z = np.linspace(0, 0.9 * solver_of(shield).cans[0].half_length, 60)
+    for direction, unit_field in DIRECTIONS.items():
+        field = in_field(shield, unit_field).B(np.outer(z, [0, 0, 1]))
+        axes.semilogy(z, np.linalg.norm(field, axis=1), label=direction)
+    axes.set(xlabel="z on the axis [m]", ylabel="|B| over the applied field")
+    axes.legend()
+
+
+def _factor_by_layers(axes: Axes, shield: Shield) -> None:
+    """That of the first layer, of the first two, and so on."""
+    counts = range(1, len(shield.inner_radii) + 1)
+    shape = (shield.shape, shield.multipole)
+    nests = [
+        Shield(shield.inner_radii[:n], shield.thickness[:n], shield.mu[:n], *shape) for n in counts
+    ]
+    axes.semilogy(counts, [nest.factor for nest in nests], "o-", label="exact")
+    axes.semilogy(counts, [nest.high_mu_factor for nest in nests], "o--", label="limit of large μ")
+    axes.set(xlabel="layers", ylabel="shielding factor", xticks=counts)
+    axes.legend()
 
 
 def designed(
     design: ShieldDesign, factor: float, thickness: float, mu: float, outer_limit: float
-) -> Any:
+) -> Figure:
     """Factor against outer radius, and mass against layers, after figures 2 and 3 of Taran 1973."""
     figure, (left, right) = panels(1, 2)
-    bore, best = design.inner_radii[0], len(design.inner_radii)
-    for count in range(max(2, best - 2), best + 3):
-        outer = np.linspace(
-            bore + 2 * count * thickness, max(outer_limit, bore + 3 * count * thickness), 60
+    bore = design.inner_radii[0]
+    best_count = len(design.inner_radii)
+    for count in range(max(2, best_count - 2), best_count + 3):
+        tightest = bore + 2 * count * thickness
+        widest = max(outer_limit, bore + 3 * count * thickness)
+        outer_radii = np.linspace(tightest, widest, 60)
+        nests = [Shield(np.linspace(bore, outer, count), thickness, mu) for outer in outer_radii]
+        (line,) = left.semilogy(
+            outer_radii, [nest.factor for nest in nests], label=f"{count} layers"
         )
-        shields = [Shield(np.linspace(bore, r, count), thickness, mu) for r in outer]
-        (line,) = left.semilogy(outer, [own.factor for own in shields], label=f"{count} layers")
-        left.semilogy(outer, [own.high_mu_factor for own in shields], "--", color=line.get_color())
+        limits = [nest.high_mu_factor for nest in nests]
+        left.semilogy(outer_radii, limits, "--", color=line.get_color())
     left.axhline(factor, color="0.5", linewidth=1)
     left.set(
         xlabel="outer radius [m]",
         ylabel="shielding factor",
         ylim=(factor / 300, None),
-        title="endless, evenly spaced; dashed: Taran's equation 4",
+        title="endless, evenly spaced; dashed: limit of large μ",
     )
     left.legend()
-    met = design.options["factor"] >= factor
-    right.plot(design.options["layers"][met], design.options["mass"][met], "o-")
+    _mass_by_layers(right, design, factor)
+    return figure
+
+
+def _mass_by_layers(axes: Axes, design: ShieldDesign, factor: float) -> None:
+    enough = design.options["factor"] >= factor
+    layers = design.options["layers"][enough]
+    axes.plot(layers, design.options["mass"][enough], "o-")
     unit = "kg/m" if isinstance(design.shield, Shield) else "kg"
-    right.set(
+    axes.set(
         xlabel="layers",
         ylabel=f"least mass [{unit}]",
-        xticks=design.options["layers"][met],
+        xticks=layers,
         title=f"for a factor of {factor:g}",
     )
-    return figure

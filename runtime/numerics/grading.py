@@ -8,11 +8,12 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..core.checks import Array
+from . import segments
 
 
 @dataclass(frozen=True, eq=False)
 class Grading:
-    """Each row of `spots` is (r, z, the size of an element there), for z >= 0.
+    """Each row of `spots` is (r, z, the size of an element there).
 
     Sizes rise by `growth` times the distance from a spot. `counts` remembers how many elements each
     named line was given: shields that share it have like meshes, and so smoothly varying factors.
@@ -23,23 +24,29 @@ class Grading:
     counts: dict[str, int] = field(default_factory=dict)
 
     def shares(self, name: str, start: Array, end: Array, largest: float) -> Array:
-        """Where to cut a straight line in (r, z), from 0 to 1."""
+        """Where to cut a straight line in (r, z), from 0 to 1. No size exceeds the `largest`."""
         span = end - start
         length = math.hypot(*span)
-        feet = (self.spots[:, :2] - start) @ span / length**2
-        feet = np.clip(feet, 0, 1)
-        gaps = np.linalg.norm(start + feet[:, None] * span - self.spots[:, :2], axis=1)
-        sizes = self.spots[:, 2] + self.growth * gaps
-        felt = sizes < largest
-        spots = self.spots[felt]
+        spot_r, spot_z, spot_sizes = self.spots.T
+        feet, distances = segments.nearest(self.spots[:, :2], np.array([start, end]))
+        sizes_at_feet = spot_sizes + self.growth * distances
+        felt = sizes_at_feet < largest
 
         # The number of elements is the integral of 1/size, which peaks at the foot of each spot.
-        steps = (sizes[felt, None] / (4 * length)) ** np.linspace(1, 0, 24)
-        around = feet[felt, None] + np.hstack([-steps, 0 * steps[:, :1], steps])
-        samples = np.unique(np.clip(np.append(around, np.linspace(0, 1, 9)), 0, 1))
+        samples = _crowded_shares(feet[felt], sizes_at_feet[felt] / (4 * length))
         r, z = (start + samples[:, None] * span).T[..., None]
-        wanted = spots[:, 2] + self.growth * np.hypot(r - spots[:, 0], z - spots[:, 1])
-        density = length / wanted.min(axis=1, initial=largest)
-        total = np.append(0, np.cumsum(np.diff(samples) * (density[1:] + density[:-1]) / 2))
-        count = self.counts.setdefault(name, math.ceil(total[-1] - 1e-6))
-        return np.interp(np.linspace(0, total[-1], max(count, 1) + 1), total, samples)
+        sizes = spot_sizes[felt] + self.growth * np.hypot(r - spot_r[felt], z - spot_z[felt])
+        density = length / sizes.min(axis=1, initial=largest)
+        trapezia = np.diff(samples) * (density[1:] + density[:-1]) / 2
+        elements_so_far = np.append(0, np.cumsum(trapezia))
+
+        needed = elements_so_far[-1]
+        count = self.counts.setdefault(name, math.ceil(needed - 1e-6))
+        return np.interp(np.linspace(0, needed, max(count, 1) + 1), elements_so_far, samples)
+
+
+def _crowded_shares(feet: Array, first_steps: Array) -> Array:
+    """Rising shares from 0 to 1, with steps that grow geometrically to both sides of each foot."""
+    offsets = first_steps[:, None] ** np.linspace(1, 0, 24)
+    crowded = [feet[:, None] - offsets, feet, feet[:, None] + offsets, np.linspace(0, 1, 9)]
+    return np.unique(np.clip(np.concatenate(crowded, axis=None), 0, 1))

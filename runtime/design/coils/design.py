@@ -1,11 +1,11 @@
-"""Coil systems that cancel harmonics, or that are as uniform as they can be."""
+"""Coil systems that cancel harmonics, that are as uniform as they can be, or that have whole turns."""
 
 from __future__ import annotations
 
 import math
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -16,15 +16,20 @@ from ...core.checks import Array
 from ...core.constants import MAX_ZONAL_ORDER
 from ...core.errors import AccuracyWarning, ConvergenceError, InputError
 from ...core.quantities import Length, Number
-from .fitting import Free, fit
+from ...core.threads import one_blas_thread
+from .fitting import fit
+from .harmonics import zonal_harmonics
+from .ranges import Free
 from .sampling import enough_nodes, samples
-from .system import CoilSystem
+from .system import CoilSystem, layout_of, unit_fields
 
 _CANCELLED = 1e-10  # of the central field
 _NEGLIGIBLE = 1e-9  # an inhomogeneity that the search need not improve on
 _NEGLIGIBLE_IN_SHIELD = 1e-6  # the accuracy of the shield's response
+_TINY = 1e-300  # keeps a divisor from being zero
 
 
+@one_blas_thread()
 def cancel_harmonics(
     system: CoilSystem, free: Free, orders: Sequence[int], each: Sequence[int] = ()
 ) -> CoilSystem:
@@ -41,55 +46,68 @@ def cancel_harmonics(
     each : sequence of int
         Those that vanish for every coil by itself.
 
+    Returns
+    -------
+    CoilSystem
+        With those harmonics under 1e-10 of its field. If there is none near the guess, the job is
+        refused.
+
     Examples
     --------
-    >>> from magforge import Coil
-    >>> guess = CoilSystem({"pair": Coil(1.0, 1.0, z=0.7, mirror="same")})
-    >>> round(float(cancel_harmonics(guess, ["pair.z"], orders=[2]).value("pair.z")), 6)
+    >>> guess = mf.CoilSystem({"pair": mf.Coil(1.0, 1.0, z=0.7, mirror="same")})
+    >>> round(mf.cancel_harmonics(guess, ["pair.z"], orders=[2]).value("pair.z"), 6)
     0.5
     """
     checks.instance("system", system, CoilSystem)
     together = [checks.whole("an order", n, 1, MAX_ZONAL_ORDER) for n in orders]
     alone = [checks.whole("an order", n, 1, MAX_ZONAL_ORDER) for n in each]
-    if not together + alone:
+    if not together and not alone:
         raise InputError("give at least one order to cancel")
-    top = max(together + alone)
-
-    def residuals(trial: CoilSystem, unit: float | None = None) -> Array:
-        """Without a `unit`, lengths are measured by the distance to the nearest loop or end."""
-        coils = list(trial.coils.values())
-        reaches = np.array([math.hypot(c.radius, abs(c.z) - c.length / 2) for c in coils])
-        nearest = unit or reaches.min()
-        rows = np.array([coil._harmonics(top, nearest) for coil in coils])
-        # A gradient coil has no field at the centre.
-        sizes = np.hypot(rows[:, 0], rows[:, 1]) + 1e-300
-        singly = rows[:, alone] / sizes[:, None]
-        if unit is None:
-            singly *= (reaches[:, None] / nearest) ** np.array(alone)
-        return np.append(rows.sum(axis=0)[together] / sizes.sum(), singly)
+    unwanted = partial(_unwanted_harmonics, together=together, alone=alone)
 
     # A fixed unit gives the smoothest search, but in it any coil that runs off to infinity looks
     # perfect. So the result is judged by its own size, and sought again in that unit if need be.
     unit = min(coil.radius for coil in system.coils.values())
-    fits = [fit(system, free, partial(residuals, unit=unit), 0.0)]
-    left = [np.abs(residuals(fits[0].system)).max()]
-    for start in (fits[0].system, system):
-        if min(left) > _CANCELLED:
-            fits.append(fit(start, free, residuals, 0.0))
-            left.append(np.abs(residuals(fits[-1].system)).max())
-    best = fits[np.argmin(left)]
-    if min(left) <= _CANCELLED:
+    best = fit(system, free, partial(unwanted, unit=unit), clearance=0.0)
+    least = np.abs(unwanted(best.system)).max()
+    for start in (best.system, system):
+        if least > _CANCELLED:
+            another = fit(start, free, unwanted, clearance=0.0)
+            remainder = np.abs(unwanted(another.system)).max()
+            if remainder < least:
+                best = another
+                least = remainder
+
+    if least <= _CANCELLED:
         return best.system
     if best.unfinished:
         raise ConvergenceError(
-            f"{best.unfinished}, with harmonics of {min(left):.2g} of the field; start elsewhere"
+            f"{best.unfinished}, with harmonics of {least:.2g} of the field; start elsewhere"
         )
     raise InputError(
-        f"the harmonics cannot be cancelled; {min(left):.2g} of the field is the least found. "
+        f"the harmonics cannot be cancelled; {least:.2g} of the field is the least found. "
         "Free more parameters, or start elsewhere"
     )
 
 
+def _unwanted_harmonics(
+    system: CoilSystem, together: list[int], alone: list[int], unit: float | None = None
+) -> Array:
+    """Over the field. Without a `unit`, lengths are measured by the distance to a loop or an end."""
+    coils = list(system.coils.values())
+    distances = np.array([math.hypot(coil.radius, abs(coil.z) - coil.length / 2) for coil in coils])
+    length = unit or distances.min()
+    harmonics = np.array([zonal_harmonics(coil, max(together + alone), length) for coil in coils])
+    # A gradient coil has no field at the centre, so order 1 counts too.
+    strengths = np.hypot(harmonics[:, 0], harmonics[:, 1]) + _TINY
+    of_all = harmonics.sum(axis=0)[together] / strengths.sum()
+    of_each = harmonics[:, alone] / strengths[:, None]
+    if unit is None:
+        of_each *= (distances[:, None] / length) ** np.array(alone)
+    return np.append(of_all, of_each)
+
+
+@one_blas_thread()
 def optimise_coils(
     system: CoilSystem,
     volume: Volume,
@@ -115,33 +133,31 @@ def optimise_coils(
     clearance : float
         That the free dimensions keep from the shield, in m.
 
+    Returns
+    -------
+    CoilSystem
+        The best one near the guess.
+
     Examples
     --------
-    >>> from magforge import Coil
-    >>> guess = CoilSystem({"pair": Coil(1.0, 1.0, z=0.7, mirror="same")})
-    >>> round(float(optimise_coils(guess, Volume(0.05), ["pair.z"]).value("pair.z")), 3)
+    >>> guess = mf.CoilSystem({"pair": mf.Coil(1.0, 1.0, z=0.7, mirror="same")})
+    >>> round(mf.optimise_coils(guess, mf.Volume(0.05), ["pair.z"]).value("pair.z"), 3)
     0.5
     """
     checks.instance("system", system, CoilSystem)
     checks.instance("volume", volume, Volume)
     limit = math.inf if target is None else checks.positive("target", target)
     clearance = checks.non_negative("clearance", clearance)
-
-    def residuals(trial: CoilSystem, points: Array, weights: Array) -> Array:
-        trial._require_clear(volume)
-        values = trial.B(points)[:, 2]
-        return np.sqrt(weights) * (values / spread(values, weights).mean - 1)
+    layout_of(system).require_clear_of(volume)
+    negligible = min(_NEGLIGIBLE_IN_SHIELD if system.shield else _NEGLIGIBLE, limit / 2)
 
     # A search can hide ripples between too few samples, so its result is checked on more.
-    system._require_clear(volume)
-    negligible = min(_NEGLIGIBLE_IN_SHIELD if system.shield else _NEGLIGIBLE, limit / 2)
     nodes = 0
     while nodes < (needed := enough_nodes(system, volume)):
         nodes = needed
-        points, weights = samples(system, volume, nodes)
-        deviations = partial(residuals, points=points, weights=weights)
+        deviations = partial(_deviations, volume, *samples(system, volume, nodes))
         system, unfinished = fit(system, free, deviations, clearance, negligible)
-    reached = np.linalg.norm(residuals(system, *samples(system, volume, 2 * nodes)))
+    reached = np.linalg.norm(_deviations(volume, *samples(system, volume, 2 * nodes), system))
 
     if unfinished:
         message = (
@@ -150,7 +166,7 @@ def optimise_coils(
         )
         if reached > limit:
             raise ConvergenceError(message)
-        warnings.warn(message, AccuracyWarning, stacklevel=2)
+        warnings.warn(message, AccuracyWarning, stacklevel=3)
     elif reached > limit:
         raise InputError(
             f"an inhomogeneity of {limit:g} cannot be reached; "
@@ -159,28 +175,44 @@ def optimise_coils(
     return system
 
 
-def shares_of_field(system: CoilSystem, points: Array) -> Array:
-    """Bz of each coil at the points, for one ampere-turn."""
-    singles = [
-        system._with({name: replace(coil, current=1)}) for name, coil in system.coils.items()
-    ]
-    return np.array([single.B(points)[:, 2] for single in singles])
+def _deviations(volume: Volume, points: Array, weights: Array, system: CoilSystem) -> Array:
+    """Their norm is the rms inhomogeneity."""
+    layout_of(system).require_clear_of(volume)
+    values = system.B(points)[:, 2]
+    return np.sqrt(weights) * (values / spread(values, weights).mean - 1)
 
 
 @dataclass(frozen=True, eq=False)
 class WoundCoils:
-    """The `turns` of each coil, the `current` in all of them, and the `system` that they make."""
+    """Coils in series, as `whole_turns` gives them.
+
+    Attributes
+    ----------
+    system : CoilSystem
+        With the ampere-turns that this winding makes.
+    turns : dict of str to int
+        Of each coil, and of its twin. Negative turns are wound the other way.
+    current : float
+        In the wire, in A.
+
+    Examples
+    --------
+    >>> pair = mf.CoilSystem({"pair": mf.Coil(1.0, 80.0, z=0.5, mirror="same")})
+    >>> wound = mf.whole_turns(pair, mf.Volume(0.05), max_turns=10)
+    >>> wound.turns, round(wound.current, 6)
+    ({'pair': 1}, 80.0)
+    """
 
     system: CoilSystem
     turns: dict[str, int]
     current: float
 
 
+@one_blas_thread()
 def whole_turns(system: CoilSystem, volume: Volume, max_turns: int) -> WoundCoils:
     """Round a system's currents to whole turns of one current in series, with the same mean field.
 
-    The strongest coil is given each number of turns, the others get the nearest to their share, and
-    the most uniform of these windings is returned. Negative turns are wound the other way.
+    The strongest coil is given each number of turns, and the others get the nearest to their share.
 
     Parameters
     ----------
@@ -191,30 +223,40 @@ def whole_turns(system: CoilSystem, volume: Volume, max_turns: int) -> WoundCoil
     max_turns : int
         On any one coil.
 
+    Returns
+    -------
+    WoundCoils
+        The most uniform of those windings, with as few turns as its ratios allow.
+
     Examples
     --------
-    >>> from magforge import Coil
-    >>> ends = Coil((4 / 7) ** 0.5, 49 / 64, z=(3 / 7) ** 0.5, mirror="same")
-    >>> whole_turns(CoilSystem({"middle": Coil(1, 1), "ends": ends}), Volume(0.05), 99).turns
+    >>> ends = mf.Coil((4 / 7) ** 0.5, 49 / 64, z=(3 / 7) ** 0.5, mirror="same")
+    >>> maxwell = mf.CoilSystem({"middle": mf.Coil(1, 1), "ends": ends})
+    >>> mf.whole_turns(maxwell, mf.Volume(0.05), 99).turns
     {'middle': 64, 'ends': 49}
     """
     checks.instance("system", system, CoilSystem)
     checks.instance("volume", volume, Volume)
-    most = checks.whole("max_turns", max_turns, 1, 10**6)
-    system._require_clear(volume)
+    max_turns = checks.whole("max_turns", max_turns, 1, 10**6)
+    layout_of(system).require_clear_of(volume)
     points, weights = samples(system, volume, enough_nodes(system, volume))
     currents = np.array([coil.current for coil in system.coils.values()])
-    fields = shares_of_field(system, points)
-    mean = spread(currents @ fields, weights).mean
-    choices = np.rint(np.arange(1, most + 1)[:, None] * currents / np.abs(currents).max())
+    fields = unit_fields(system, points)
+    wanted_mean = spread(currents @ fields, weights).mean
+
+    windings = np.rint(np.arange(1, max_turns + 1)[:, None] * currents / np.abs(currents).max())
+    best = windings[np.argmin(_inhomogeneities(windings, fields, weights))].astype(int)
+    best //= np.gcd.reduce(best)
+    current = wanted_mean / float(best @ (fields @ weights))
+    turns = dict(zip(system.coils, best.tolist(), strict=True))
+    wound = system.changed({f"{name}.current": count * current for name, count in turns.items()})
+    return WoundCoils(wound, turns, current)
+
+
+def _inhomogeneities(windings: Array, fields: Array, weights: Array) -> Array:
+    """The rms for each row of turns, from the `fields` of one turn as [coil, point]."""
     means = fields @ weights
     deviations = (fields - means[:, None]) * np.sqrt(weights)
     # The triangular factor keeps the digits that a matrix of covariances would square away.
-    scatter = np.linalg.norm(choices @ np.linalg.qr(deviations.T).R.T, axis=1)
-    turns = choices[np.argmin(scatter / (np.abs(choices @ means) + 1e-300))]
-    turns = turns / np.gcd.reduce(turns.astype(int))
-    current = mean / float(turns @ means)
-    wound = system.changed(
-        {f"{name}.current": n * current for name, n in zip(system.coils, turns, strict=True)}
-    )
-    return WoundCoils(wound, dict(zip(system.coils, map(int, turns), strict=True)), current)
+    triangle = np.linalg.qr(deviations.T).R
+    return np.linalg.norm(windings @ triangle.T, axis=1) / (np.abs(windings @ means) + _TINY)

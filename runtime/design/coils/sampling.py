@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
+
 from ...analysis.volumes import Volume, spread
 from ...core.checks import Array
 from ...core.field import pose_of
-from .system import CoilSystem, is_coaxial
+from .layout import is_coaxial
+from .system import CoilSystem
 
 _NODES = (10, 20, 40, 80)
 _AGREEMENT = 0.01
@@ -13,7 +16,8 @@ _AGREEMENT = 0.01
 
 def samples(system: CoilSystem, volume: Volume, nodes: int) -> tuple[Array, Array]:
     """The points within the volume, and their weights. On its axis one azimuth is enough."""
-    points, weights = volume.samples(1 if is_coaxial(pose_of(system)) else 12, nodes)
+    azimuths = 1 if is_coaxial(pose_of(system)) else 12
+    points, weights = volume.samples(azimuths, nodes)
     return points[weights > 0], weights[weights > 0]
 
 
@@ -25,8 +29,8 @@ def enough_nodes(system: CoilSystem, volume: Volume) -> int:
         return spread(system.B(points)[:, 2], weights).rms
 
     coarse = rms(_NODES[0])
-    for nodes in _NODES[:-1]:
-        fine = rms(2 * nodes)
+    for nodes, more_nodes in pairwise(_NODES):
+        fine = rms(more_nodes)
         if abs(coarse - fine) <= _AGREEMENT * fine + 1e-12:
             return nodes
         coarse = fine

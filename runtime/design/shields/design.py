@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import math
 import warnings
-from dataclasses import dataclass, field
-from functools import partial
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -13,76 +12,51 @@ from ...core import checks
 from ...core.checks import Array
 from ...core.errors import AccuracyWarning, ConvergenceError, InputError
 from ...core.quantities import Density, Length, Number
-from ...solvers.shields.finite import DIRECTIONS, FiniteShield, central_factor
-from ...solvers.shields.mesh import meshed
-from ...solvers.shields.nest import Nest
+from ...core.threads import one_blas_thread
+from ...solvers.shields.directions import DIRECTIONS, ByDirection
+from ...solvers.shields.finite import FiniteShield
 from ...solvers.shields.shells import Shield
-from .permeability import check_saturation, infer_mu
-from .search import Search
-
-__all__ = ["DENSITY", "ShieldDesign", "check_saturation", "design_shield", "infer_mu"]
+from .family import EndlessTubes, Family, FiniteCans
+from .search import Option, Search
 
 DENSITY = 8600.0  # kg/m**3, of permalloy
 SPACINGS = ("uniform", "geometric", "free")
-_COARSE = (8, 2)  # the finite model's resolution and degree during a search
-_MAX_CORRECTIONS = 6
 
 
 @dataclass(frozen=True, eq=False)
 class ShieldDesign:
-    """`options` has the "layers", "outer_radius", "factor" and "mass" of each count that was tried."""
+    """The lightest shield, as `design_shield` finds it.
+
+    Attributes
+    ----------
+    shield : Shield or FiniteShield
+        Finite if a `length` was given.
+    inner_radii : array of shape (n,)
+        Of its layers, in m.
+    factor : ByDirection
+        Its shielding factor, as in `design.factor("transverse")`. Without the call it is a float:
+        the lowest in the directions that were asked for.
+    mass : float
+        In kg, or in kg/m for endless cylinders.
+    options : dict of str to array
+        The "layers", "outer_radius", "factor" and "mass" of the best shield with each number of
+        layers that was tried. The radius is the inner one of the last layer.
+
+    Examples
+    --------
+    >>> design = mf.design_shield(1000, bore=0.1, outer_limit=0.3, thickness=1e-3, mu=10_000)
+    >>> design.inner_radii.round(3), round(design.factor("transverse"))
+    (array([0.1  , 0.144]), 1000)
+    """
 
     shield: Shield | FiniteShield
     inner_radii: Array
-    factor: float
+    factor: ByDirection
     mass: float
     options: dict[str, Array]
 
 
-@dataclass(frozen=True, eq=False)
-class _Family:
-    """The shields among which a search chooses. They differ in their inner radii."""
-
-    bore: float
-    thickness: float
-    mu: float
-    length: float | None
-    holes: float
-    directions: list[str]
-    _counts: dict[int, dict[str, int]] = field(default_factory=dict)
-    _known: dict[bytes, float] = field(default_factory=dict)
-
-    def build(self, radii: Array) -> Shield | FiniteShield:
-        if self.length is None:
-            return Shield(radii, self.thickness, self.mu)
-        layers = [(r, self.length + 2 * (r - self.bore), self.thickness, self.mu) for r in radii]
-        return FiniteShield(layers, self.holes)
-
-    def mass(self, density: float, radii: Array) -> float:
-        return self.build(radii).mass(density)
-
-    def factor(self, radii: Array) -> float:
-        shield = self.build(radii)
-        if isinstance(shield, Shield):
-            return shield.factor
-        return min(abs(shield._factor(name)) for name in self.directions)
-
-    def strength(self, radii: Array) -> float:
-        """The logarithm of the factor, from a coarse mesh that changes smoothly with the radii."""
-        shield = self.build(radii)
-        if isinstance(shield, Shield):
-            return math.log(shield.factor)
-        if (key := radii.tobytes()) not in self._known:
-            counts = self._counts.setdefault(len(radii), {})
-            nest = Nest(meshed(shield._cans(), *_COARSE, counts=counts))
-            factors = [abs(central_factor(nest, DIRECTIONS[name])) for name in self.directions]
-            self._known[key] = math.log(min(factors))
-        return self._known[key]
-
-    def slopes(self, radii: Array) -> Array:
-        return Shield(radii, self.thickness, self.mu)._log_slopes()
-
-
+@one_blas_thread()
 def design_shield(
     factor: Number,
     bore: Length,
@@ -125,83 +99,85 @@ def design_shield(
     max_layers : int
         The most layers to try.
     density : float
-        In kg/m**3.
+        In kg/m^3.
+
+    Returns
+    -------
+    ShieldDesign
+        The shield, and the best that was found with each number of layers.
 
     Examples
     --------
-    >>> design = design_shield(5e4, bore=0.45, outer_limit=1.2, thickness=1e-3, mu=30_000)
+    >>> design = mf.design_shield(5e4, bore=0.45, outer_limit=1.2, thickness=1e-3, mu=30_000)
     >>> len(design.inner_radii), round(design.mass)
     (5, 145)
     """
     factor = checks.positive("factor", factor)
     bore = checks.positive("bore", bore)
     thickness = checks.positive("thickness", thickness)
-    top = checks.positive("outer_limit", outer_limit) - thickness
+    widest = checks.positive("outer_limit", outer_limit) - thickness
     spacing = checks.choice("spacing", spacing, SPACINGS)
     gap = thickness if least_gap is None else checks.positive("least_gap", least_gap)
     direction = checks.choice("direction", direction, [*DIRECTIONS, "both"])
     max_layers = checks.whole("max_layers", max_layers, 1, 40)
+    family: Family
     if length is not None:
         length = checks.positive("length", length)
+        directions = list(DIRECTIONS) if direction == "both" else [direction]
+        family = FiniteCans(thickness, mu, density, length, holes, directions)
     elif direction == "axial" or np.any(holes):
         raise InputError("endless cylinders have no axial factor and no holes; give a length")
-    if top < bore:
+    else:
+        family = EndlessTubes(thickness, mu, density)
+    if widest < bore:
         raise InputError("outer_limit leaves no room for one layer round the bore; raise it")
 
-    directions = [name for name in DIRECTIONS if direction in (name, "both")]
-    family = _Family(bore, thickness, mu, length, holes, directions)
-    mass = partial(family.mass, density)
-    slopes = family.slopes if length is None else None
-    tried: list[tuple[Array, float]] = []
-    unfinished = []
+    tried: list[Option] = []
+    failures: list[str] = []
+    best: Option | None = None
     for count in range(1, max_layers + 1):
         tightest = bore + (thickness + gap) * np.arange(count)
-        enough = [mass(radii) for radii, reached in tried if reached >= factor]
-        if tightest[-1] > top or mass(tightest) > min(enough, default=math.inf):
+        if tightest[-1] > widest or (best and family.mass(tightest) > best.mass):
             break
-        search = Search(tightest, top, spacing, family.strength, slopes, mass)
-        tried.append(_corrected(search, family, factor))
-        unfinished += [
-            f"the search with {count} layers stopped early ({text})" for text in search.failures
+        search = Search(family, tightest, widest, spacing)
+        option = search.best(factor)
+        tried.append(option)
+        failures += [
+            f"the search with {count} layers stopped early ({why})" for why in search.failures
         ]
+        if option.factor >= factor and (best is None or option.mass < best.mass):
+            best = option
 
-    if not (met := [option for option in tried if option[1] >= factor]):
-        radii, reached = max(tried, key=lambda option: option[1])
-        if unfinished:
-            raise ConvergenceError(
-                f"{unfinished[0]}, with no factor above {reached:.3g}; try another spacing"
-            )
-        more = "max_layers, " if len(radii) == max_layers else ""
-        raise InputError(
-            f"a factor of {factor:g} cannot be reached; the most is {reached:.3g}, "
-            f"with {len(radii)} layers. Raise {more}the outer limit, the thickness or mu"
+    if best is None:
+        raise _out_of_reach(factor, tried, failures, max_layers)
+    if failures:
+        message = f"{failures[0]}, so a lighter shield may exist; try another spacing"
+        warnings.warn(message, AccuracyWarning, stacklevel=3)
+    reached = family.checked_factor(best.radii)
+    return ShieldDesign(family.build(best.radii), best.radii, reached, best.mass, _table(tried))
+
+
+def _out_of_reach(
+    factor: float, tried: Sequence[Option], failures: Sequence[str], max_layers: int
+) -> Exception:
+    """A search that stopped early has not shown that the job is impossible."""
+    strongest = max(tried, key=lambda option: option.factor)
+    if failures:
+        return ConvergenceError(
+            f"{failures[0]}, with no factor above {strongest.factor:.3g}; try another spacing"
         )
-    if unfinished:
-        message = f"{unfinished[0]}, so a lighter shield may exist; try another spacing"
-        warnings.warn(message, AccuracyWarning, stacklevel=2)
-    radii, reached = min(met, key=lambda option: mass(option[0]))
-    shield = family.build(radii)
-    if isinstance(shield, FiniteShield):
-        reached = min(abs(shield.factor(name)) for name in directions)  # warns if it is rough
-    rows = np.array([(len(each), each[-1], value, mass(each)) for each, value in tried])
-    options = dict(zip(("layers", "outer_radius", "factor", "mass"), rows.T, strict=True))
-    return ShieldDesign(shield, radii, reached, mass(radii), options)
+    layers = len(strongest.radii)
+    also = "max_layers, " if layers == max_layers else ""
+    return InputError(
+        f"a factor of {factor:g} cannot be reached; the most is {strongest.factor:.3g}, "
+        f"with {layers} layers. Raise {also}the outer limit, the thickness or mu"
+    )
 
 
-def _corrected(search: Search, family: _Family, factor: float) -> tuple[Array, float]:
-    """The radii and their factor. The coarse model's error is nearly constant, and is allowed for."""
-    goal = math.log(factor) + (1e-7 if family.length is None else 5e-4)
-    for _ in range(_MAX_CORRECTIONS):
-        radii = search.lightest(goal)
-        rough = family.strength(radii)
-        if family.length is None or rough < goal - 0.1:
-            return radii, math.exp(rough)
-        reached = family.factor(radii)
-        if reached >= factor:
-            if reached < 1.002 * factor or np.array_equal(radii, search.tightest):
-                return radii, reached
-        elif rough < goal - 1e-4:  # the strongest that there is
-            return radii, reached
-        goal = rough + math.log(factor / reached) + 5e-4
-    search.failures.append("the coarse and the fine model disagree")
-    return radii, reached
+def _table(options: Sequence[Option]) -> dict[str, Array]:
+    return {
+        "layers": np.array([len(option.radii) for option in options], dtype=float),
+        "outer_radius": np.array([option.radii[-1] for option in options]),
+        "factor": np.array([option.factor for option in options]),
+        "mass": np.array([option.mass for option in options]),
+    }

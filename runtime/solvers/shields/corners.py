@@ -6,21 +6,23 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ...core.checks import Array
+from ...core.checks import Array, Mask
 from ...core.errors import doubt
-from .air import meridian
+from .azimuth import meridian
+from .cans import Can
 from .mesh import RESOLUTION
-from .sheets import Can
 
 _NEAR_EDGE = 0.1  # of the thickness
 
 
-def on_edges(cans: Sequence[Can], resolution: int, points: Array, skin: float) -> Array:
+def on_edges(cans: Sequence[Can], resolution: int, points: Array, margin: float) -> Mask:
     """Which points lie on a sharp edge of metal, where the field is infinite. Those beside it warn."""
-    edges = np.array([edge for can in cans if can.mu != 1 for edge in can.edges()]).reshape(-1, 3)
-    distances = np.linalg.norm(np.abs(meridian(points))[:, None] - edges[:, :2], axis=2)
-    on_edge = (distances <= skin).any(axis=1)
-    reach = _NEAR_EDGE * edges[:, 2] * RESOLUTION / resolution
+    edges = [edge for can in cans if can.mu != 1 for edge in can.sharp_edges()]
+    edge_r, edge_z, sizes = np.reshape(edges, (-1, 3)).T
+    r, z = meridian(points).T[..., None]
+    distances = np.hypot(r - edge_r, np.abs(z) - edge_z)
+    on_edge = (distances <= margin).any(axis=1)
+    reach = _NEAR_EDGE * sizes * RESOLUTION / resolution
     if (distances[~on_edge] < reach).any():
         doubt(
             "the field is rough this close to a sharp edge of the shield, where it has no bound; "
@@ -38,14 +40,15 @@ def across_blind_spots(
     The lid of air over an open end has such corners. The true field is smooth there.
     """
     r, z = meridian(points).T
-    steps = np.zeros_like(points)
+    steps = np.zeros_like(points)  # inwards, away from the corner
     for can in cans:
         size = can.blind_spot()
-        depths = np.array([can.radius - r, can.half - np.abs(z)])
+        depths = np.array([can.radius - r, can.cap_level - np.abs(z)])
         blind = ((-1e-3 * size < depths) & (depths < size)).all(axis=0)
         steps[blind, :2] = -size * points[blind, :2] / r[blind, None]
         steps[blind, 2] = -size * np.sign(z[blind])
     values = field(points + steps)
-    if (moved := steps.any(axis=1)).any():
-        values[moved] = 2 * values[moved] - field((points + 2 * steps)[moved])
+    moved = steps.any(axis=1)
+    if moved.any():
+        values[moved] = 2 * values[moved] - field(points[moved] + 2 * steps[moved])
     return values
