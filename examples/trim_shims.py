@@ -30,7 +30,6 @@ def main() -> tuple[float, float, float]:
         max_pieces=5,
     )
     for site, piece in zip(trims.sites, trims.pieces, strict=True):
-        assert isinstance(piece, mf.FlatShim)  # like its site
         print(f"Shim at x = {100 * places[site]:.0f} cm: {1e3 * piece.thickness:.2f} mm")
     worst = float(np.abs(trims.after).max())
     print(f"They leave {worst / GAUSS:.1f} G.")

@@ -1,4 +1,7 @@
-"""Pairs of shims of real iron, from the iron solver. Run this file to store their fields afresh."""
+"""Pairs of shims: in closed form, and of real iron from the iron solver.
+
+Run this file to store the solver's fields afresh.
+"""
 
 import json
 from pathlib import Path
@@ -23,6 +26,16 @@ def shim(kind, width, height, gap):
     if kind == "flat on poles":
         return mf.FlatShim(width, gap, 2.1)
     return mf.FlatShim(width, gap, 2.1, thin=kind == "thin flat", height=height)
+
+
+def plate(x, thickness, gap, poles=None):
+    """Bz of a thick pair on the median plane. With poles, its integral of sheets and their images."""
+    if poles is None:
+        edges = np.arctan((2 * x + thickness) / gap) - np.arctan((2 * x - thickness) / gap)
+        return 2.1 / np.pi * edges
+    slope = np.tan(np.pi * gap / (2 * poles))
+    edges = [np.arctan(np.tanh(np.pi * (x + s * thickness / 2) / poles) / slope) for s in (1, -1)]
+    return 2.1 / np.pi * (edges[0] - edges[1])
 
 
 def box(left, right, bottom, top):

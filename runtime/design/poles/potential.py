@@ -34,12 +34,12 @@ class Potential:
         sizes = np.abs(np.nan_to_num(samples))
         is_symmetric = sizes[:, :2].max() <= 1e-12 * sizes.max()
         # A symmetric field need not be known between the points: a map may have a hole.
-        return potential if is_symmetric else potential + _integral(self.sources, starts, feet)
+        return potential if is_symmetric else potential + self._of_sources(starts, feet)
 
     def rise(self, starts: Array, ends: Array) -> Array:
         """From each start to its end. It is NaN where the field is undefined on the way."""
         rise = self._of_series(ends) - self._of_series(starts)
-        return rise if self.sources is None else rise + _integral(self.sources, starts, ends)
+        return rise + self._of_sources(starts, ends)
 
     def _of_series(self, points: Array) -> Array:
         potential = np.zeros(len(points))
@@ -47,23 +47,28 @@ class Potential:
             potential -= factor * plane.potential(points)  # B is minus the gradient of that one
         return potential
 
+    def _of_sources(self, starts: Array, ends: Array) -> Array:
+        if self.sources is None:
+            return np.zeros(len(starts))
+        integrals = along_segments(self.sources.B, starts, ends, _TOLERANCE)
+        paths = integrals.unfinished.lines
+        if len(paths):
+            # Round a zero of the field, rounding alone exceeds a tolerance relative to the field.
+            spans = (ends - starts)[paths]
+            typical = np.linalg.norm(self.sources.B(self._origin)) * np.linalg.norm(spans, axis=1)
+            is_sound = integrals.errors[paths] < _TOLERANCE * typical
+            if not is_sound.all():
+                places = starts[paths] + integrals.unfinished.lower[:, None] * spans
+                place = ", ".join(f"{coordinate:.4g}" for coordinate in places[~is_sound][0])
+                raise ConvergenceError(
+                    f"the integral of the field does not converge near ({place}) m; "
+                    "keep the gap clear of sources"
+                )
+        return integrals.values[:, 0]
+
 
 def points_below(tops: Array, shares: Array) -> Array:
     """At these shares of the height of each of the (n, 3) `tops`, in the shape (n, shares, 3)."""
     scales = np.ones((len(shares), 3))
     scales[:, 2] = shares
     return tops[:, None] * scales
-
-
-def _integral(field: Field, starts: Array, ends: Array) -> Array:
-    integrals = along_segments(field.B, starts, ends, _TOLERANCE)
-    unfinished = integrals.unfinished
-    if len(unfinished.lines):
-        path = unfinished.lines[0]
-        point = starts[path] + unfinished.lower[0] * (ends[path] - starts[path])
-        place = ", ".join(f"{coordinate:.4g}" for coordinate in point)
-        raise ConvergenceError(
-            f"the integral of the field does not converge near ({place}) m; "
-            "keep the gap clear of sources"
-        )
-    return integrals.values[:, 0]

@@ -51,7 +51,7 @@ def isochronous_law(
     kind = species(particle)
     central_field = checks.number("central_field", central_field)
     strength = checks.positive("the size of central_field", abs(central_field))
-    light_radius = abs(kind.rigidity(kind.mass)) / strength
+    light_radius = abs(float(kind.rigidity(kind.mass))) / strength
     return MedianPlane.from_formula("B0/sqrt(1 - (r/R)^2)", order, B0=central_field, R=light_radius)
 
 

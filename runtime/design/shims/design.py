@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Iterable, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass
-from typing import Any, cast
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 
@@ -19,8 +19,7 @@ from ...core.quantities import FluxDensities, FluxDensity, Length, Lengths, Numb
 from ...core.sampling import values_at
 from ...core.threads import one_blas_thread
 from ...numerics.objective import NORMS, Objective
-from ...sources.curved_shim import CurvedShim
-from ...sources.shims import Column, FlatShim, RodShim, resized
+from ...sources.shims import Column, resized
 from .geometry import bore_of
 from .job import Job, Shims, stock_that_fits
 from .limits import ChannelLimit, IndexBand, Limit
@@ -28,12 +27,14 @@ from .main_field import MainField
 from .saturation import warn_unlike_iron
 from .travel import after_travel
 
+AnyShim = TypeVar("AnyShim", bound=Column)  # each piece is of the class of its site
+
 _WEAK = 0.1  # tesla; a smaller number may be an error about zero, and no main field at all
 _LARGE_JOB = 10**7  # points times sites, from which BLAS's threads pay
 
 
 @dataclass(frozen=True, eq=False)
-class ShimDesign:
+class ShimDesign(Generic[AnyShim]):
     """The shims that `design_shims` has chosen, and the error that they leave.
 
     Attributes
@@ -62,7 +63,7 @@ class ShimDesign:
     ((1,), array([0., 0., 0.]))
     """
 
-    pieces: tuple[FlatShim | CurvedShim | RodShim, ...]
+    pieces: tuple[AnyShim, ...]
     sites: tuple[int, ...]
     field: Field
     points: Array
@@ -75,7 +76,7 @@ def design_shims(
     measured: Field | FluxDensities,
     wanted: Field | FluxDensities,
     points: Lengths,
-    sites: Sequence[FlatShim | CurvedShim | RodShim],
+    sites: Sequence[AnyShim],
     objective: str = "rms",
     *,
     free_level: bool = False,
@@ -87,7 +88,7 @@ def design_shims(
     max_pieces: int | None = None,
     travel: Length = 0.0,
     main_field: Field | FluxDensity | None = None,
-) -> ShimDesign:
+) -> ShimDesign[AnyShim]:
     """Choose pieces of saturated iron that bring the measured Bz to the wanted one.
 
     Parameters
@@ -182,14 +183,14 @@ def design_shims(
     return _design(job, chosen)
 
 
-def _design(job: Job, chosen: Shims) -> ShimDesign:
+def _design(job: Job, chosen: Shims) -> ShimDesign[Any]:
     pieces = tuple(chosen.values())
     sensitivity = np.empty((len(pieces), 3))
     for number, piece in enumerate(pieces):
         slopes = job.slopes(piece)
         sensitivity[number] = np.abs([slopes.x, slopes.y, slopes.gap]).max(axis=1)
     return ShimDesign(
-        pieces=cast(tuple[FlatShim | CurvedShim | RodShim, ...], pieces),
+        pieces=pieces,
         sites=tuple(chosen),
         field=job.field_of(Sum(pieces)),
         points=job.points,

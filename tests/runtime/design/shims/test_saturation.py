@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 import real_shims
 from real_shims import POINTS, POLES
+from scipy.spatial.transform import Rotation
 
 import magforge as mf
-from magforge.runtime.design.shims.saturation import departure
+from magforge.runtime.design.shims.departure import departure
 
 CASES = real_shims.stored()
 
@@ -75,3 +76,50 @@ def test_a_main_shim_that_is_unlike_its_model_is_reported():
         mf.main_shim(0.1, 0.7)
     with pytest.warns(mf.AccuracyWarning, match="saturate"):
         mf.main_shim(0.1, 0.2, least_gap=0.04, main_field=0.25)
+
+
+@pytest.mark.parametrize(
+    ("site", "remedy"),
+    [
+        (mf.RodShim(4e-4, 0.04, 2.1), "use thinner rods"),
+        (mf.FlatShim(0.02, 0.04, 2.1, thin=True), "use thin=False$"),
+        (mf.CurvedShim(0.001, 0.04, 2.1, 0.18, 0.03, first_order=True), "without first_order"),
+    ],
+    ids=["rod", "flat", "curved"],
+)
+def test_the_remedy_suits_the_kind_of_piece(site, remedy):
+    with pytest.warns(mf.AccuracyWarning, match=f"^the shim is too thick.*{remedy}") as seen:
+        mf.design_shims(5, 6, [0, 0, 0], [site])
+    assert seen[0].filename == __file__
+
+
+def test_the_first_piece_at_fault_is_named_with_its_main_field():
+    sound = mf.FlatShim(0.001, 0.06, 2.1)
+    squat = mf.FlatShim(0.02, 0.06, 2.1, height=0.005)
+    sites = [sound, squat.moved([0.05, 0, 0]), squat.moved([0.1, 0, 0])]
+    with pytest.warns(mf.AccuracyWarning, match="^piece 2 will not .* field of 0.7 T") as seen:
+        mf.design_shims(-0.7, -2, POINTS, sites)
+    assert len(seen) == 1
+
+
+def test_a_thin_plate_misses_what_the_closed_forms_say():
+    """Midway between a pair, Bz goes as atan(t/gap) for the sheet's t/gap."""
+    found = departure(mf.FlatShim(0.03, 0.06, 2.1, thin=True), None, np.zeros((1, 3)), None)
+    missed = 1 - np.arctan(0.5) / 0.5
+    assert found == pytest.approx((missed, 0, missed), rel=1e-12)
+
+
+def test_the_departure_is_the_same_wherever_the_piece_and_its_points_are():
+    piece = mf.FlatShim(0.01, 0.06, 2.1, length=0.05, thin=True, height=0.02)
+    turn = Rotation.from_euler("z", 1)
+    here = departure(piece, np.full(2, 0.8), POINTS, None)
+    moved = piece.rotated(turn).moved([1, 2, 0])
+    there = departure(moved, np.full(2, 0.8), turn.apply(POINTS[::-1]) + np.array([1, 2, 0]), None)
+    assert there == pytest.approx(here, rel=1e-9)
+
+
+@pytest.mark.parametrize(("slope", "is_tilted"), [(0.17, False), (0.18, True)])
+def test_a_tilt_counts_from_ten_degrees(slope, is_tilted, recwarn):
+    main = mf.UniformField([0, 1.6 * slope, 1.6])
+    mf.design_shims(main, 2, POINTS, [mf.FlatShim(0.001, 0.06, 2.1)])
+    assert len(recwarn) == is_tilted

@@ -1,12 +1,11 @@
 """Iron is magnetised by the field that it sits in, whatever sign its site was typed with."""
 
-import json
-
 import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
 import magforge as mf
+from magforge.runtime.design.shims.main_field import MainField
 
 X = np.linspace(0.2, 0.6, 21)
 LINE = np.outer(X, [1, 0, 0])
@@ -52,7 +51,7 @@ def test_a_planted_piece_is_found_however_its_site_was_typed(sign, typed, turn):
     field = mf.UniformField([0, 0, sign * 1.6]) - planted
     for given in (field, field.B(LINE)[:, 2]):
         design = mf.design_shims(given, sign * 1.6, LINE, [site.moved([0.4, 0, 0])])
-        assert design.pieces[0].thickness == pytest.approx(0.0015, rel=1e-6)
+        assert design.pieces[0].thickness == pytest.approx(0.0015, rel=1e-9)
         assert np.abs(design.after).max() < 1e-7
 
 
@@ -63,7 +62,7 @@ def test_each_site_takes_the_sign_of_its_own_field():
     ).moved([0.6, 0, 0])
     design = mf.design_shims(wanted - planted, wanted, LINE, [SITES[0], SITES[-1]])
     found = [piece.thickness * piece.polarization / 2.1 for piece in design.pieces]
-    assert found == pytest.approx([-0.001, 0.002], rel=1e-6)
+    assert found == pytest.approx([-0.001, 0.002], rel=1e-9)
 
 
 def test_a_law_is_not_followed_far_from_its_plane():
@@ -101,45 +100,6 @@ def test_a_field_that_cannot_magnetise_a_site_along_its_axis_is_reported():
         mf.design_shims(reversing, 1 + DIP, LINE, [long_site])
 
 
-@pytest.mark.parametrize("options", [{}, {"thin": False, "least_gap": 0.05}], ids=str)
-def test_the_main_shim_of_a_reversed_field_is_the_mirror(options):
-    up = mf.main_shim(0.1, 0.2, **options)
-    for polarization in (2.1, -2.1):
-        down = mf.main_shim(0.1, -0.2, polarization, main_field=-1.8, **options)
-        assert (down.gap, down.thickness) == pytest.approx((up.gap, up.thickness))
-        assert down.field.B([0, 0, 0])[2] == pytest.approx(-0.2)
-        np.testing.assert_allclose(down.residual, -up.residual, atol=1e-10)
-    for against in ({"main_field": -1.8}, {"polarization": -2.1}):
-        with pytest.raises(mf.InputError, match="negative dip"):
-            mf.main_shim(0.1, 0.2, **against)
-
-
-@pytest.mark.parametrize(
-    ("source", "keys"), [("-1.59", "wanted = -1.6"), ("0.01", 'wanted = 0\nmain_field = "-16 kG"')]
-)
-def test_a_model_file_follows_the_sign(source, keys, run, write):
-    model = f"""format = 1
-[[source]]
-type = "law"
-formula = "{source}"
-[shim]
-{keys}
-points = [[0, 0, 0]]
-[[shim.sites]]
-type = "flat_shim"
-thickness = "4 mm"
-gap = "6 cm"
-polarization = "2.1 T"
-thin = true
-at = [[0, 0, 0]]
-"""
-    status, out, err = run("shim", write("model.toml", model), "--json")
-    pieces = json.loads(out)["pieces"]
-    assert (status, err, pieces["Jz"]) == (0, "", [-2.1])
-    # Midway between a thin pair, Bz = J t/(pi h).
-    assert pieces["thickness"] == pytest.approx([0.01 * np.pi * 0.03 / 2.1])
-
-
 def test_a_free_level_does_not_hide_a_wanted_field_of_the_other_sign():
     site = mf.FlatShim(0.004, 0.08, 2.1)
     points = [[x, 0, 0] for x in (-0.05, 0, 0.05)]
@@ -151,3 +111,43 @@ def test_the_clearance_counts_from_the_beam_plane():
     site = mf.FlatShim(0.004, 0.08, 2.1).moved([0, 0, 0.02])
     with pytest.raises(mf.InputError, match="clearance"):
         mf.design_shims([1.49], 1.5, [[0, 0, 0]], [site], clearance=0.07)
+
+
+def test_the_main_field_is_read_in_the_iron_unless_a_magnet_is_there():
+    """Bz of the pair of dipoles is positive in the gap and negative behind the tips."""
+    dipole = mf.Dipole([0, 0, -100])
+    field = mf.UniformField([0, 0, 1]) + dipole.moved([0, 0, 0.06]) + dipole.moved([0, 0, -0.06])
+    rod = mf.RodShim(1e-6, 0.06, 2.1)
+    (flux,) = MainField(field, LINE, X).at([rod])
+    np.testing.assert_allclose(flux[:, 0], field.B([[0, 0, 0.045], [0, 0, -0.045]]))
+    assert MainField(field, LINE, X).magnetise([rod])[0].polarization == -2.1
+    assert rod.polarization == 2.1
+
+    field += mf.Cuboid([0.01, 0.01, 0.01], [0, 0, 1]).moved([0, 0, 0.045])
+    (flux,) = MainField(field, LINE, X).at([rod])
+    np.testing.assert_allclose(flux[:, 0], field.B([[0, 0, 0], [0, 0, -0.045]]))
+
+
+def test_values_stand_in_at_the_nearest_point_in_the_shims_own_frame():
+    tilted = mf.RodShim(1e-6, 0.06, 2.1).rotated(Rotation.from_euler("x", np.pi / 6))
+    (flux,) = MainField(None, LINE, 10 * X).at([tilted.moved([0.405, 0, 0])])
+    np.testing.assert_allclose(flux[:, 0], [[0, 2, 2 * np.sqrt(3)]] * 2)
+
+
+@pytest.mark.parametrize(
+    ("bz", "error", "is_noise"),
+    [(0.09, 1, True), (0.11, 1, False), (0.01, 0.007, True), (0.01, 0.006, False)],
+)
+def test_a_weak_field_no_larger_than_its_error_may_be_only_that(bz, error, is_noise, recwarn):
+    assert mf.design_shims(bz, bz - error, LINE, SITES[:1]).pieces == ()
+    assert [warning.filename for warning in recwarn] == [__file__] * is_noise
+
+
+def test_no_error_draws_no_warning_even_in_no_field():
+    assert mf.design_shims(0, 0, LINE, SITES[:1]).pieces == ()
+
+
+@pytest.mark.parametrize(("wanted", "is_opposite"), [(-0.3, False), (-0.5, True)])
+def test_a_wanted_level_near_zero_has_no_sign(wanted, is_opposite, recwarn):
+    mf.design_shims(1.6, wanted, LINE, SITES[:1], free_level=True)
+    assert [warning.filename for warning in recwarn] == [__file__] * is_opposite

@@ -4,6 +4,7 @@ import itertools
 
 import numpy as np
 import pytest
+from real_shims import plate
 from scipy import optimize
 
 import magforge as mf
@@ -12,16 +13,6 @@ X = np.linspace(0.2, 0.6, 41)
 LINE = np.outer(X, [1, 0, 0])
 PLACES = np.linspace(0.24, 0.56, 6)
 DIP = 0.02 * np.exp(-(((X - 0.37) / 0.12) ** 2))
-
-
-def plate(x, thickness, gap, poles=None):
-    """Bz of a thick pair on the median plane. With poles, its integral of sheets and their images."""
-    if poles is None:
-        edges = np.arctan((2 * x + thickness) / gap) - np.arctan((2 * x - thickness) / gap)
-        return 2.1 / np.pi * edges
-    slope = np.tan(np.pi * gap / (2 * poles))
-    edges = [np.arctan(np.tanh(np.pi * (x + s * thickness / 2) / poles) / slope) for s in (1, -1)]
-    return 2.1 / np.pi * (edges[0] - edges[1])
 
 
 def sites(thin=False):
@@ -67,10 +58,10 @@ def test_every_limit_at_once_against_sequential_quadratic_programming(objective)
     found = np.zeros(6)
     found[list(design.sites)] = [1e3 * piece.thickness for piece in design.pieces]
     assert best.success
-    assert 1e3 * measure(design.after, objective) == pytest.approx(best.fun, rel=1e-4)
+    assert 1e3 * measure(design.after, objective) == pytest.approx(best.fun, rel=1e-5)
     assert np.ptp(design.after + field(found, X)) < 1e-8
     # Both limits are kept, and both bind.
-    assert (limits(found)[:-1].min(), limits(found)[-1]) == pytest.approx((0, 0), abs=1e-5)
+    assert (limits(found)[:-1].min(), limits(found)[-1]) == pytest.approx((0, 0), abs=2e-8)
 
 
 @pytest.mark.parametrize("objective", ["rms", "peak"])
@@ -95,7 +86,7 @@ def test_an_error_of_parts_per_billion_is_shimmed_as_well_as_a_large_one(objecti
         for share in (0.5, 0.5e-7)
     )
     assert 1e7 * measure(small.after, objective) == pytest.approx(
-        measure(large.after, objective), rel=1e-3
+        measure(large.after, objective), rel=5e-6
     )
 
 
@@ -125,7 +116,7 @@ def test_sensitivities_are_the_slopes_of_the_closed_form(poles):
     by_x = plate(x + 1e-6, thickness, 0.08, poles) - plate(x - 1e-6, thickness, 0.08, poles)
     by_gap = plate(x, thickness, 0.08 + 1e-6, poles) - plate(x, thickness, 0.08 - 1e-6, poles)
     expected = [np.abs(by_x).max() / 2e-6, 0, np.abs(by_gap).max() / 2e-6]
-    np.testing.assert_allclose(design.sensitivity[0], expected, rtol=1e-6, atol=1e-12)
+    np.testing.assert_allclose(design.sensitivity[0], expected, rtol=2e-9, atol=1e-12)
 
 
 def test_travel_leaves_some_iron_in_a_short_piece():
@@ -134,43 +125,45 @@ def test_travel_leaves_some_iron_in_a_short_piece():
     assert design.pieces[0].height > 0 and design.pieces[0].gap < 0.068
 
 
-@pytest.mark.parametrize("poles", [None, pytest.param(0.6, marks=pytest.mark.slow)])
-def test_a_thick_main_shim_against_a_scan_of_the_closed_form(poles):
-    def matched(offset):
-        def misses(sizes):
-            left, middle, right = plate(offset + np.array([-1e-6, 0, 1e-6]), *sizes, poles)
-            return [middle / 0.3 - 1, (left - right) / 2e-6 / (2 * 0.3 / 0.1) - 1]
-
-        return optimize.fsolve(misses, [0.04, 0.1], xtol=1e-9)
-
-    found = mf.main_shim(0.1, 0.3, thin=False, poles=poles)
-    assert (found.thickness, found.gap) == pytest.approx(matched(found.offset), rel=1e-7)
-    widest = max(matched(offset)[1] for offset in np.linspace(0.03, 0.09, 61))
-    assert widest <= found.gap * (1 + 1e-8) < 1.0001 * widest
-    shim = plate(found.x + found.offset, found.thickness, found.gap, poles)
-    np.testing.assert_allclose(found.residual, shim - 0.3 / (1 + found.x / 0.1) ** 2, atol=1e-9)
-    in_channel = plate(found.offset - 0.1, found.thickness, found.gap, poles)
-    assert found.channel_field == pytest.approx(in_channel)
+def test_the_design_reports_the_errors_at_a_grid_of_points():
+    grid = LINE[:40].reshape(4, 10, 3)
+    dip = DIP[:40]
+    design = mf.design_shims(1.6 - dip.reshape(4, 10), 1.6, grid, sites(), "peak", free_level=True)
+    np.testing.assert_array_equal(design.points, LINE[:40])
+    np.testing.assert_allclose(design.before, (dip.max() + dip.min()) / 2 - dip, atol=1e-15)
+    assert design.after.max() == pytest.approx(-design.after.min())
 
 
-def test_a_slight_dip_or_a_long_shim_gives_budkers():
-    budker = mf.main_shim(0.1, 1e-3)
-    for options in ({"thin": False}, {"length": 1e3}):
-        found = mf.main_shim(0.1, 1e-3, **options)
-        assert (found.gap, found.thickness) == pytest.approx((0.1, budker.thickness), rel=1e-4)
+def test_sites_keep_their_numbers_when_others_are_too_narrow_or_too_thin():
+    narrow = mf.FlatShim(0.003, 0.07, 2.1)
+    foil = mf.FlatShim(0.0005, 0.08, 2.1)
+    options = {"clearance": 0.08, "stock": [0.004, 0.001, 0.002]}
+    design = mf.design_shims(1.6, 2, LINE, [narrow, foil, sites()[0]], **options)
+    assert design.sites == (2,) and design.pieces[0].thickness == 0.002
 
 
-def test_a_very_narrow_gap_is_met():
-    found = mf.main_shim(0.1, 0.2, least_gap=0.001, thin=False)
-    assert (found.gap, plate(found.offset, found.thickness, found.gap)) == pytest.approx(
-        (1e-3, 0.2)
-    )
-
-
-@pytest.mark.slow
-def test_poles_that_leave_no_widest_pair_are_reported():
-    """Between poles less than pi distances apart, a thin pair's gap grows until it meets them."""
-    with pytest.warns(mf.AccuracyWarning) as seen:
-        found = mf.main_shim(0.1, 0.2, poles=0.25)
-    assert "choose a least_gap" in str(seen[0].message)
-    assert found.field.B([0, 0, 0])[2] == pytest.approx(0.2)
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"sites": []}, "a list of flat"),
+        ({"sites": sites()[0]}, "a list of flat"),
+        ({"sites": [*sites(), mf.Loop(1, 1)]}, "a list of flat"),
+        ({"points": np.empty((0, 3))}, "at least one point"),
+        ({"sites": [*sites(), mf.FlatShim(0.003, 0.08, 0)]}, "no polarization"),
+        ({"sites": [mf.RodShim(1e-5, 0.08, 2.1)], "points": [0, 0, 0.04]}, "lies on the site"),
+        ({"points": np.zeros((20_000, 3)), "sites": sites() * 2000}, "points times sites"),
+        ({"max_pieces": 0}, "max_pieces"),
+        ({"objective": "mean"}, "objective"),
+        ({"index": (0, 1)}, "as a field, not as values"),
+        ({"index": (1, 0)}, "index must increase"),
+        ({"index": (0, 1), "measured": mf.MedianPlane.from_formula("x - 0.2")}, "undefined"),
+        ({"channel": 0.1}, "must be a pair"),
+        ({"channel": ([], 0.1)}, "must be a pair"),
+        ({"channel": ([0, 0, 0], 0.1, 0.1)}, "must be a pair"),
+        ({"channel": ([0, 0, 0], -0.1)}, "channel's limit"),
+    ],
+)
+def test_a_request_that_makes_no_sense_is_refused(changes, message):
+    request = {"measured": 1.6, "wanted": 1.61, "points": LINE, "sites": sites()}
+    with pytest.raises(mf.InputError, match=message):
+        mf.design_shims(**request | changes)
