@@ -77,6 +77,14 @@ def solve_banded(matrix: sparray, load: Array) -> Array:
         raise ConvergenceError(SINGULAR) from None
 
 
+def solve_each(matrices: Array, loads: Array) -> Array:
+    """For a stack of small square matrices, each with its own right-hand sides."""
+    try:
+        return np.linalg.solve(matrices, loads)
+    except np.linalg.LinAlgError:
+        raise ConvergenceError(SINGULAR) from None
+
+
 def solve_general(matrix: Array, load: Array) -> Array:
     """LAPACK is called directly, since SciPy tells of a singular matrix only by a warning."""
     from scipy.linalg import lapack

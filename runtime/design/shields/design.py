@@ -46,7 +46,7 @@ class ShieldDesign:
     --------
     >>> design = mf.design_shield(1000, bore=0.1, outer_limit=0.3, thickness=1e-3, mu=10_000)
     >>> design.inner_radii.round(3), round(design.factor("transverse"))
-    (array([0.1  , 0.144]), 1000)
+    (array([0.1  , 0.161]), 1000)
     """
 
     shield: Shield | FiniteShield

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.checks import Array, Indices
+from ...core.checks import Array, Indices, Mask
 from ...numerics import factors
 from ...numerics.boundary.polynomials import continuous
 from ...numerics.gauss import unit_gauss
@@ -32,12 +32,16 @@ class _Shapes(NamedTuple):
 
 
 class _Condensed(NamedTuple):
-    """A sheet's equations for one order, once the nodes that are buried in it are eliminated."""
+    """A sheet's equations for one order, once the nodes that are buried in it are eliminated.
+
+    A buried node lies either on a joint between two elements, or in the middle of one.
+    """
 
     stiffness: Array
-    extension: Array  # from the potential on the faces to that at the buried nodes
     face_nodes: Indices
-    buried_nodes: Indices
+    joint_nodes: Indices
+    to_joints: Array  # the potential there, from that on the faces
+    to_middles: Array  # for each element: the potential there, from that on its border
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,11 +80,14 @@ class Sheet:
     def filled(self, on_faces: Array) -> Array:
         """The potential as [element, node, part], from that on the inner face and the outer."""
         potential = np.zeros((self._numbers.max() + 1, 3))
+        middles = self._numbers[:, self._is_middle]
+        borders = self._numbers[:, ~self._is_middle]
         for order, parts in enumerate(PARTS):
             if on_faces[:, parts].any():
                 condensed = self._condensed(order)
                 potential[condensed.face_nodes, parts] = on_faces[:, parts]
-                potential[condensed.buried_nodes, parts] = condensed.extension @ on_faces[:, parts]
+                potential[condensed.joint_nodes, parts] = condensed.to_joints @ on_faces[:, parts]
+                potential[middles, parts] = condensed.to_middles @ potential[borders, parts]
         return potential[self._numbers]
 
     def strength(self, filled: Array, elements: Indices, along: Array, across: Array) -> Array:
@@ -126,6 +133,13 @@ class Sheet:
         first = self.degree * nodes_across * np.arange(len(self.mu))
         return first[:, None] + np.arange((self.degree + 1) * nodes_across)
 
+    @cached_property
+    def _is_middle(self) -> Mask:
+        """Which of an element's nodes lie off its border."""
+        middle = np.zeros((self.degree + 1, self.depth_degree + 1), dtype=bool)
+        middle[1:-1, 1:-1] = True
+        return middle.ravel()
+
     def _map(self, elements: Indices, along: Array, across: Array) -> tuple[Array, Array, Array]:
         """The place in (r, z), and its derivatives by the shares along and across an element."""
         s = along[..., None]
@@ -170,26 +184,36 @@ class Sheet:
 
         return energy(shapes.by_r) + energy(shapes.by_z), energy(shapes.values / shapes.r)
 
+    def _on_borders(self, order: int) -> tuple[Array, Array]:
+        """Each element's stiffness without its middle nodes, and the map from its border to them."""
+        in_plane, round_axis = self._element_matrices
+        matrices = in_plane + order**2 * round_axis
+        middle = self._is_middle
+        middle_rows = matrices[:, middle]
+        border_rows = matrices[:, ~middle]
+        to_middles = -factors.solve_each(middle_rows[..., middle], middle_rows[..., ~middle])
+        return border_rows[..., ~middle] + border_rows[..., middle] @ to_middles, to_middles
+
     def _condensed(self, order: int) -> _Condensed:
         from scipy import sparse  # slow to import
 
-        in_plane, round_axis = self._element_matrices
-        entries = in_plane + order**2 * round_axis
-        rows, columns = np.broadcast_arrays(self._numbers[:, :, None], self._numbers[:, None])
+        entries, to_middles = self._on_borders(order)
+        borders = self._numbers[:, ~self._is_middle]
+        rows, columns = np.broadcast_arrays(borders[:, :, None], borders[:, None])
         matrix = sparse.csr_array((entries.ravel(), (rows.ravel(), columns.ravel())))
 
         grid = np.arange(matrix.shape[0]).reshape(self.face_nodes, -1)  # [along, across]
         faces = np.append(grid[:, 0], grid[:, -1])
-        unknown = grid[1:-1] if order else grid  # order 1 vanishes on the axis
-        buried = unknown[:, 1:-1].ravel()
+        joints = grid[:: self.degree, 1:-1]
+        joints = (joints[1:-1] if order else joints).ravel()  # order 1 vanishes on the axis
         stiffness = matrix[faces][:, faces].toarray()
-        if not len(buried):
-            return _Condensed(stiffness, np.zeros((0, len(faces))), faces, buried)
-
-        buried_rows = matrix[buried]
-        coupling = buried_rows[:, faces]
-        extension = -factors.solve_banded(buried_rows[:, buried], coupling.toarray())
-        return _Condensed(stiffness + coupling.T @ extension, extension, faces, buried)
+        to_joints = np.zeros((0, len(faces)))
+        if len(joints):
+            joint_rows = matrix[joints]
+            coupling = joint_rows[:, faces]
+            to_joints = -factors.solve_banded(joint_rows[:, joints], coupling.toarray())
+            stiffness += coupling.T @ to_joints
+        return _Condensed(stiffness, faces, joints, to_joints, to_middles)
 
 
 def _products(first: Array, second: Array) -> Array:
