@@ -14,7 +14,7 @@ from ..runtime.core.errors import InputError, blaming
 from ..runtime.core.field import Field
 from ..runtime.solvers.iron.field import DzyubaField, IronField
 from ..runtime.solvers.iron.section import section_of
-from ..runtime.solvers.shields.finite import DIRECTIONS, FiniteShield
+from ..runtime.solvers.shields.finite import FiniteShield
 
 Table: TypeAlias = dict[str, Any]
 
@@ -31,10 +31,8 @@ def analyse(field: Field, wanted: Table) -> Table:
 
 def _accuracy(field: Field) -> Table:
     results: Table = {}
-    if isinstance(field, FiniteShield):
-        results["error_estimate"] = max(map(field.error_estimate, DIRECTIONS))
-    elif hasattr(field, "error_estimate"):
-        results["error_estimate"] = field.error_estimate
+    if isinstance(field, IronField | DzyubaField | FiniteShield):
+        results["error_estimate"] = float(field.error_estimate)
     if isinstance(field, DzyubaField):
         results["mesh_rules"] = {
             column: [getattr(rule, column) for rule in field.rules]

@@ -5,6 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
+from ..runtime.analysis.good_field import good_field_region
+from ..runtime.analysis.integrals import line_integral
+from ..runtime.analysis.multipoles import multipoles
 from ..runtime.core.errors import InputError
 from ..runtime.core.field import Field
 from ..runtime.formats.dxf import read_outline
@@ -15,7 +18,7 @@ from ..runtime.solvers.iron.field import IronField
 from ..runtime.solvers.iron.materials import Material
 from ..runtime.solvers.iron.solve import solve_iron
 from . import schema
-from .schema import LENGTH, LENGTHS, NUMBER, NUMBERS, each, flag, integer, table, text
+from .schema import LENGTHS, NUMBER, NUMBERS, each, flag, table, text
 from .signatures import arguments_of, keys_of, table_of
 
 _CURVES = schema.one_of({"arc": table_of(arc_points), "hyperbola": table_of(hyperbola_points)})
@@ -68,7 +71,7 @@ def _bodies(kind: type[Body], **readers: schema.Reader) -> schema.Reader:
     shape = {
         "outline": each(_piece_of_outline),
         "holes": each(each(_piece_of_outline)),
-        "drawing": table_of(read_outline, path=schema.path),
+        "drawing": table_of(read_outline),
     }
     return each(table(build, required, optional | shape))
 
@@ -100,13 +103,9 @@ KEYS = {
     **_SOLVER_OPTIONS,
 }
 ANALYSIS = {
-    "integral": table(dict, {"start": LENGTHS, "stop": LENGTHS}, {"tolerance": NUMBER}),
-    "multipoles": table(
-        dict, {"radius": LENGTH}, {"count": integer, "centre": LENGTHS, "main": integer}
-    ),
-    "good_field": table(
-        dict, {"reach": LENGTH}, {"tolerance": NUMBER, "ideal": each(integer), "centre": LENGTHS}
-    ),
+    "integral": arguments_of(line_integral, without=("field",)),
+    "multipoles": arguments_of(multipoles, without=("field",)),
+    "good_field": arguments_of(good_field_region, without=("field",)),
     "energy": flag,
     "inductance": arguments_of(IronField.inductance, without=("self",)),
     "forces": each(text),

@@ -65,8 +65,9 @@ def plot_iron(field: Field, style: str = "flux", extent: Lengths | None = None) 
         _draw_flux(axes, section, across, up)
     else:
         _draw_permeability(axes, section, across, up)
-    for bodies, colour in [(layout.irons, "k"), (layout.windings, "tab:red")]:
-        for ring in rings_of(bodies):
+    for number, body in enumerate(layout.bodies):
+        colour = "k" if layout.is_iron(number) else "tab:red"
+        for ring in rings_of([body]):
             axes.fill(*ring.T, fill=False, linewidth=1, color=colour)
     xlabel, ylabel = (f"{name} [m]" for name in layout.geometry.coordinates)
     axes.set(xlim=(left, right), ylim=(bottom, top), aspect="equal", xlabel=xlabel, ylabel=ylabel)

@@ -18,7 +18,7 @@ from ...numerics.polygons import simple_polygon
 from .materials import Material
 
 # A list of corners, which may also hold arrays of points, such as arcs.
-Outline: TypeAlias = Annotated[ArrayLike | Sequence[ArrayLike], Unit("m")]
+Outline: TypeAlias = Annotated[ArrayLike | Sequence[Any], Unit("m")]
 _Body = TypeVar("_Body", bound="Body")
 
 

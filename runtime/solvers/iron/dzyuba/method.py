@@ -12,8 +12,8 @@ from ....core.threads import one_blas_thread
 from ..fem_bem.adapt import Problem, Solver
 from ..fem_bem.doubts import warn_of_worst
 from ..fem_bem.probes import reference_field
-from ..section import Section
 from ..layout import Layout
+from ..section import Section
 from .equations import Equations
 from .field import DzyubaField
 from .meshing import check_rules, prism_mesh

@@ -213,7 +213,7 @@ class GalerkinAir:
         blocks = green_blocks(self._layout, targets, self._whole_boundary)
         blocks = blocks.reshape(len(targets) * NODES, len(self._symmetry), self.weights.size, 3)
         return {
-            kind: sum(sign * blocks[:, image, :, kind].T for image, sign in enumerate(signs))
+            kind: np.einsum("tis,i->st", blocks[..., kind], signs)
             for kind, signs in self._image_signs().items()
         }
 

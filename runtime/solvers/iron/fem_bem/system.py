@@ -7,6 +7,7 @@ shortened by the sign of the residual along it. Materials enter only through `La
 from __future__ import annotations
 
 import copy
+import math
 from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple, Self
@@ -87,7 +88,8 @@ class System:
         sources = load - self._weak_curl(remanence)
 
         def size_of_step(energy: float, solution: Array) -> float:
-            return float(np.sqrt(abs(energy) / max(abs(sources @ solution), 1e-300)))
+            work = float(sources @ solution)
+            return math.sqrt(abs(energy) / max(abs(work), 1e-300))
 
         unknowns = start
         history: list[float] = []
@@ -106,7 +108,7 @@ class System:
             unknowns = unknowns + length * step
             # The same factors give the next step nearly enough to judge it, and to end with it.
             following = -solve(state.residual)
-            history.append(size_of_step(state.residual @ following, unknowns))
+            history.append(size_of_step(float(state.residual @ following), unknowns))
             if history[-1] < accuracy and length == 1:
                 return unknowns + following, history
             if self.filling.is_linear and len(history) == 3:  # one step is exact but for rounding

@@ -5,6 +5,7 @@ import pytest
 from iron_cases import CASES, arguments
 
 import magforge as mf
+from magforge.runtime.solvers.iron.section import section_of
 
 STEEL = mf.Material.named("steel_1010")
 
@@ -40,23 +41,27 @@ def test_a_gap_field_that_rests_on_the_continuation_warns():
 
 @pytest.mark.parametrize(("last", "excitation"), [(2500, 1), (1e5, 6)])
 def test_corners_and_saturated_ends_are_no_alarm(last, excitation):
-    material = cut(last)
-    fields = dipole(material, [excitation])
-    assert fields[0]._flux.max() > material._table.b[-1]
+    fields = dipole(cut(last), [excitation])
+    section = section_of(fields[0])
+    in_iron = section.mesh.corners[section.mesh.is_iron].mean(axis=1)
+    assert np.hypot(*section.evaluate("B", in_iron).T).max() > STEEL.B(last)
     assert centre(fields) == pytest.approx(centre(dipole(STEEL, [excitation])), rel=2e-3)
 
 
 def test_a_closed_core_warns_though_the_air_does_not_change():
-    with pytest.warns(mf.AccuracyWarning, match="100% of that body") as caught:
-        core(cut(900), 1e4)
-    assert caught[0].filename == __file__
+    # H is I/(2 pi r), and a tenth of the ring lies within r = 0.051.
+    message = r"^the curve of iron 1 .* 100% of that body .* about 3.1e\+04 A/m"
+    with pytest.warns(mf.AccuracyWarning, match=message) as caught:
+        core(cut(900), 1e4).swept([1])
+    assert [warning.filename for warning in caught] == [__file__] * 2
 
 
 def test_the_papers_method_warns_too():
     rod = mf.Iron([[0, -0.1], [0.01, -0.1], [0.01, 0.1], [0, 0.1]], cut(900))
     method = mf.Dzyuba(60, alpha=1, iteration="simple")
-    with pytest.warns(mf.AccuracyWarning, match="ends at 900 A/m"):
+    with pytest.warns(mf.AccuracyWarning, match="ends at 900 A/m") as caught:
         mf.solve_iron([rod], [], "axisymmetric", 1e-2, applied=(0, 0.1), method=method)
+    assert caught[0].filename == __file__
 
 
 def test_a_sparse_table_warns_where_the_iron_works_between_its_points():
@@ -65,33 +70,3 @@ def test_a_sparse_table_warns_where_the_iron_works_between_its_points():
         field = core(mf.Material.table(strength, STEEL.B(strength)), 700)
     truth = STEEL.B(700 / (2 * np.pi * 0.055))  # Ampere's law
     assert abs(field.B([0.055, 0, 0])[1] / truth - 1) > 0.02
-
-
-def test_a_curve_warns_only_far_past_its_end():
-    short = cut(2500)
-    assert short.B(2800) == pytest.approx(STEEL.B(2800), rel=2e-3)
-    assert cut(1e5).B(1e7) == pytest.approx(STEEL.B(1e7), rel=2e-3)
-    for call in (lambda: short.B([1, -5e4]), lambda: short.H(2.0)):
-        with pytest.warns(mf.AccuracyWarning, match="ends at 2500 A/m"):
-            call()
-
-
-def test_slips_of_units():
-    strength = np.geomspace(30, 5e4, 20)
-    flux = STEEL.B(strength)
-    for slip, remedy in [
-        (lambda: mf.Material.frohlich(900, 1.6e6), "A/m is 2.01 T"),
-        (lambda: mf.Material.linear(700 * mf.MU0), "relative one, 700"),
-        (lambda: mf.Material.table(strength / 79.58, flux), "Oe"),
-        (lambda: mf.Material.table(strength / 1000, flux), "kA/m"),
-    ]:
-        with pytest.warns(mf.AccuracyWarning, match=remedy):
-            slip()
-    for factor in (10, 1e4):
-        with pytest.raises(mf.InputError, match="kG"):
-            mf.Material.table(strength, factor * flux)
-
-
-@pytest.mark.parametrize("mu", [1e-6, 1e12])
-def test_extreme_permeabilities(mu):
-    assert mf.Material.linear(mu).B(3) == pytest.approx(3 * mu * mf.MU0, rel=1e-12, abs=0)

@@ -1,0 +1,89 @@
+"""The `[analysis]` table, on a two-wire line whose figures have closed forms."""
+
+import json
+
+import numpy as np
+import pytest
+
+import magforge as mf
+
+LINE = """
+format = 1
+[[source]]
+type = "iron"
+tolerance = 1e-3
+mirror = {flip = "x", reverse_currents = true}
+[[source.winding]]
+outline = [{type = "arc", radius = "1 cm", centre = ["5 cm", 0], step = "10 deg"}]
+ampere_turns = "1 kA"
+"""
+INDUCTANCE = mf.MU0 / np.pi * (np.log(10) + 0.25)  # of one turn
+CENTRAL_FIELD = 8e-3
+
+
+@pytest.fixture
+def analysed(run, write):
+    def analysed(model, analysis):
+        status, out, err = run(
+            "field", write("m.toml", f"{model}\n[analysis]\n{analysis}"), "--json"
+        )
+        assert status == 0, err
+        return json.loads(out)
+
+    return analysed
+
+
+def test_energy_inductance_forces_and_a_sweep(analysed):
+    found = analysed(
+        LINE,
+        """
+        energy = true
+        inductance = {current = "100 A"}
+        forces = ["winding 1", "winding 1 + winding 2"]
+        excitations = [0, -2]
+        """,
+    )
+    assert found["energy"] == pytest.approx(INDUCTANCE * 1e6 / 2, rel=1e-3)
+    assert found["inductance"] == pytest.approx(100 * INDUCTANCE, rel=1e-3)
+    assert found["forces"]["Fx"] == pytest.approx([2, 0], abs=1e-3)
+    assert found["sweep"]["field"] == pytest.approx([0, 2 * CENTRAL_FIELD], rel=1e-3)
+    assert 0 < found["error_estimate"] < 1e-3
+
+
+def test_in_a_plane_the_headings_are_for_each_metre(run, write):
+    _, out, _ = run(
+        "field", write("m.toml", LINE + '[analysis]\nenergy = true\nforces = ["winding 2"]')
+    )
+    assert "[J/m]" in out and "Fx [N/m]" in out
+
+
+def test_a_sweep_follows_the_main_multipole(analysed):
+    found = analysed(
+        LINE,
+        """
+        energy = false
+        multipoles = {radius = "1 cm", count = 3}
+        good_field = {reach = "2 cm", tolerance = 0.01}
+        integral = {start = [0, 0, 0], stop = [0, 0, "50 cm"]}
+        excitations = [0, -2]
+        """,
+    )
+    assert found["multipoles"]["normal"] == pytest.approx([1e4, 0, 400], abs=1)
+    assert found["sweep"]["field"] == pytest.approx([0, -2 * found["main_field"]])
+    assert found["good_radius"] == pytest.approx(0.005, rel=0.02)
+    assert found["first_integral"] == pytest.approx([0, -CENTRAL_FIELD / 2, 0], abs=1e-6)
+    assert "energy" not in found
+
+
+def test_the_papers_method_shows_its_rules_and_has_no_energy(analysed, run, write):
+    block = """
+    format = 1
+    [[source]]
+    type = "iron"
+    applied = [0, "1 kG"]
+    method = {type = "dzyuba", triangles = 30, alpha = "auto"}
+    iron = {outline = [[0, 0], [1, 0], [1, 1], [0, 1]], material = {type = "linear", mu_r = 2}}
+    """
+    assert analysed(block, "")["mesh_rules"]["limit"] == [2, 1, 6, 0, 3]
+    status, _, err = run("field", write("m.toml", block + "[analysis]\nenergy = true"))
+    assert status == 2 and "analysis: energy" in err and "default method" in err
