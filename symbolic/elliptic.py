@@ -8,7 +8,7 @@ arithmetic and geometric means. A fixed number of steps leaves the code without 
 import sys
 from collections.abc import Callable, Sequence
 from functools import cache
-from itertools import pairwise
+from typing import NamedTuple
 
 import sympy as sp
 
@@ -17,26 +17,39 @@ from .primitives import Where
 from .proof import require_zero
 from .steps import Steps
 
-# Enough steps to reach full precision from n/m = NARROW, and from n/m = 1e-30.
 NARROW = sp.Rational(1, 250)
-FEW_STEPS, MANY_STEPS = 5, 9
+FEW_STEPS = 5  # enough to reach full precision from n/m = NARROW
+MANY_STEPS = 9  # and from n/m = 1e-30
 _STEPS_FOR_ANY_FLOAT = 12
 _LARGEST_FLOAT = sp.Float(sys.float_info.max)
 
-Means = Sequence[tuple[sp.Expr, sp.Expr]]
-_Hold = Callable[[sp.Expr], sp.Expr]
-_State = Sequence[sp.Expr]
+
+class Pair(NamedTuple):
+    """m and n. After the first step they are the means of the pair before."""
+
+    arithmetic: sp.Expr
+    geometric: sp.Expr
+
+
+Means = Sequence[Pair]
+_Let = Callable[..., sp.Expr]  # Steps.let, or _written_in_full
+_Coefficients = Sequence[sp.Expr]  # of the integrand's numerator, from the highest power of t
+
+
+def _written_in_full(name: str, value: sp.Expr, note: str = "") -> sp.Expr:
+    """Stands in for Steps.let, so that the proof runs the very code that the kernels use."""
+    return value
 
 
 def means(steps: Steps, m: sp.Expr, n: sp.Expr, count: int) -> Means:
     """(m, n), and the next `count` pairs of means."""
-    pairs = [(m, n)]
-    for _ in range(count):
-        m, n = (
-            steps.intermediate(steps.intermediate(m + n) / 2),
-            steps.intermediate(sp.sqrt(steps.intermediate(m * n))),
-        )
-        pairs.append((m, n))
+    pairs = [Pair(m, n)]
+    for index in range(count):
+        note = "" if index else "Each pair of means doubles the digits on which the two agree."
+        arithmetic = steps.let("arithmetic", steps.intermediate(m + n) / 2, note)
+        geometric = steps.let("geometric", sp.sqrt(steps.intermediate(m * n)))
+        pairs.append(Pair(arithmetic, geometric))
+        m, n = pairs[-1]
     return pairs
 
 
@@ -45,153 +58,199 @@ def limit(steps: Steps, pairs: Means) -> sp.Expr:
     return steps.let("agm", steps.intermediate(sp.Add(*pairs[-1])) / 2)
 
 
+@cache
+def _small_parameter_series() -> tuple[list[sp.Expr], list[sp.Expr]]:
+    """The coefficients of 2 K/pi and of 2 (1 - E/K)/m, from that of m**3 down."""
+    m = sp.Symbol("m")
+    first_kind = sp.series(2 * sp.elliptic_k(m) / sp.pi, m, 0, 5).removeO()
+    second_kind = sp.series(2 * sp.elliptic_e(m) / sp.pi, m, 0, 5).removeO()
+
+    def cubic(function: sp.Expr) -> list[sp.Expr]:
+        return sp.Poly(sp.series(function, m, 0, 4).removeO(), m).all_coeffs()
+
+    return cubic(first_kind), cubic(sp.cancel(2 * (1 - second_kind / first_kind) / m))
+
+
 def last_steps(steps: Steps, parameter: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
     """2 K/pi and 2 (1 - E/K)/m by their series, for a parameter m below 2e-4."""
-    m = sp.Symbol("m")
-    first, second = (
-        sp.series(2 * f(m) / sp.pi, m, 0, 5).removeO() for f in (sp.elliptic_k, sp.elliptic_e)
-    )
-    series = [
-        sp.series(f, m, 0, 4).removeO() for f in (first, sp.cancel(2 * (1 - second / first) / m))
-    ]
-    values = []
-    for polynomial in series:
+
+    def nested(coefficients: list[sp.Expr]) -> sp.Expr:
         value = sp.S.Zero
-        for coefficient in sp.Poly(polynomial, m).all_coeffs():
-            value = steps.intermediate(value * parameter + coefficient)
-        values.append(value)
-    return values[0], values[1]
+        for coefficient in coefficients:
+            value = steps.intermediate(value) * parameter + coefficient
+        return value
+
+    of_k, of_e = _small_parameter_series()
+    k_series = steps.let("k_series", nested(of_k), "2 K/pi, for that small parameter.")
+    e_series = steps.let("e_series", nested(of_e), "2 (1 - E/K)/m, likewise.")
+    return k_series, e_series
 
 
-def _next_pole(hold: _Hold, m: sp.Expr, n: sp.Expr, g: sp.Expr) -> tuple[sp.Expr, sp.Expr, sp.Expr]:
-    inverse = hold(1 / g)
-    ratio = hold(hold(m * n) * inverse)
-    return inverse, ratio, hold(hold(g + ratio) / 2)
+class _PoleStep(NamedTuple):
+    """What one transformation does to a pole at t = i g."""
+
+    inverse: sp.Expr  # 1/g
+    mirrored: sp.Expr  # m n/g
+    moved: sp.Expr  # the next g
 
 
-def _one_pole_step(hold: _Hold, m: sp.Expr, n: sp.Expr, g: sp.Expr, state: _State) -> _State:
+def _move_pole(let: _Let, pair: Pair, g: sp.Expr) -> _PoleStep:
+    inverse = let("over_pole", 1 / g)
+    mirrored = let("mirrored_pole", let("", pair.arithmetic * pair.geometric) * inverse)
+    return _PoleStep(inverse, mirrored, let("pole", let("", g + mirrored) / 2))
+
+
+def _one_pole_step(let: _Let, pair: Pair, g: sp.Expr, before: _Coefficients) -> _Coefficients:
     """Twice the next coefficients; the halving is left to the end."""
-    (a, b), (inverse, ratio, _) = state, _next_pole(hold, m, n, g)
-    return hold(a + b * inverse), hold(b + a * ratio)
+    a, b = before
+    pole = _move_pole(let, pair, g)
+    return let("pole_a", a + b * pole.inverse), let("pole_b", b + a * pole.mirrored)
 
 
-def _two_pole_step(hold: _Hold, m: sp.Expr, n: sp.Expr, g: sp.Expr, state: _State) -> _State:
-    (c2, c1, c0), (inverse, _, after) = state, _next_pole(hold, m, n, g)
-    k, g2, n2, over_m = hold(m * n), hold(g**2), hold(n**2), hold(1 / m)
-    scaled, over_g2 = hold(c0 * over_m**2), hold(inverse**2 / 2)
-    top = hold(c2 * g2 + scaled)
-    middle = hold(hold(c2 * n2 + scaled) * hold(m**2 + g2) + c1 * hold(g2 + n2))
-    bottom = hold(hold(c2 * k + c1) * k + c0) * hold(m + n) * after * inverse * over_m / 8
-    return hold(top * over_g2), hold(hold(k * top + middle / 4) * over_g2), hold(bottom)
+def _two_pole_step(let: _Let, pair: Pair, g: sp.Expr, before: _Coefficients) -> _Coefficients:
+    c2, c1, c0 = before
+    m, n = pair
+    pole = _move_pole(let, pair, g)
+    product = let("", m * n)
+    g2 = let("pole_squared", g**2)
+    n2 = let("geometric_squared", n**2)
+    over_m = let("over_arithmetic", 1 / m)
+    scaled_c0 = let("scaled_c0", c0 * over_m**2)
+    over_2g2 = let("pole_weight", pole.inverse**2 / 2)
+    top = let("upper_part", c2 * g2 + scaled_c0)
+    middle = let("", c2 * n2 + scaled_c0) * let("", m**2 + g2) + c1 * let("", g2 + n2)
+    middle = let("middle_part", middle)
+    numerator = let("", let("", c2 * product + c1) * product + c0)
+    return (
+        let("poles_c2", top * over_2g2),
+        let("poles_c1", let("", product * top + middle / 4) * over_2g2),
+        let("poles_c0", numerator * let("", m + n) * pole.moved * pole.inverse * over_m / 8),
+    )
+
+
+def _one_pole_end(g: sp.Expr, mean: sp.Expr, coefficients: _Coefficients) -> sp.Expr:
+    a, b = coefficients
+    return sp.pi / 2 * (a * mean + b) / (mean * (mean + g))
+
+
+def _two_pole_end(m: sp.Expr, g: sp.Expr, mean: sp.Expr, coefficients: _Coefficients) -> sp.Expr:
+    c2, c1, c0 = coefficients
+    numerator = c2 * (m * g + mean * (m + g)) + c1 + c0 * (m + g + mean) / (m * g * mean)
+    return sp.pi / 2 * numerator / ((m + g) * (m + mean) * (g + mean))
 
 
 @cache
 def transformation() -> Derivation:
-    page = Derivation("Gauss's transformation of complete elliptic integrals", "Gauss 1818")
+    derivation = Derivation("Gauss's transformation of complete elliptic integrals", "Gauss 1818")
     t, m, n, g, mean = sp.symbols("t m n g M", positive=True)
-    u, after = (t - m * n / t) / 2, (g + m * n / g) / 2
-    page.prove(
+    u = (t - m * n / t) / 2
+    derivation.prove(
         "The measure keeps its form, but u covers the whole line once.",
         sp.Derivative(u, t) ** 2 * (t**2 + m**2) * (t**2 + n**2),
         4 * (u**2 + ((m + n) / 2) ** 2) * (u**2 + m * n),
     )
 
-    def one_pole(t: sp.Expr, g: sp.Expr, state: _State) -> sp.Expr:
-        return (state[0] * t**2 + state[1] * g) / (t**2 + g**2)
+    def with_one_pole(t: sp.Expr, g: sp.Expr, a: sp.Expr, b: sp.Expr) -> sp.Expr:
+        return (a * t**2 + b * g) / (t**2 + g**2)
 
-    def two_poles(t: sp.Expr, m: sp.Expr, g: sp.Expr, state: _State) -> sp.Expr:
-        return (state[0] * t**4 + state[1] * t**2 + state[2]) / ((t**2 + m**2) * (t**2 + g**2))
+    def with_two_poles(t: sp.Expr, m: sp.Expr, g: sp.Expr, numerator: _Coefficients) -> sp.Expr:
+        c2, c1, c0 = numerator
+        return (c2 * t**4 + c1 * t**2 + c0) / ((t**2 + m**2) * (t**2 + g**2))
 
-    def even(function: sp.Expr) -> sp.Expr:
+    def even_in_u(function: sp.Expr) -> sp.Expr:
         return (function + function.subs(t, m * n / t)) / 2
 
-    c = sp.symbols("c2 c1 c0", positive=True)
-    one, two = one_pole(t, g, c), two_poles(t, m, g, c)
+    three = sp.symbols("c2 c1 c0", positive=True)
+    two = three[:2]
+    simple = with_one_pole(t, g, *two)
+    double = with_two_poles(t, m, g, three)
+    next_g = (g + m * n / g) / 2
+    next_two = _one_pole_step(_written_in_full, Pair(m, n), g, two)
+    next_three = _two_pole_step(_written_in_full, Pair(m, n), g, three)
     text = "So only the part that is even in u counts. It keeps {} form, with positive terms."
-    page.prove(
-        text.format("this"), even(one), one_pole(u, after, _one_pole_step(sp.S, m, n, g, c[:2])) / 2
+    derivation.prove(
+        text.format("this"), even_in_u(simple), with_one_pole(u, next_g, *next_two) / 2
     )
-    page.prove(
-        text.format("that"),
-        even(two),
-        two_poles(u, (m + n) / 2, after, _two_pole_step(sp.S, m, n, g, c)),
+    derivation.prove(
+        text.format("that"), even_in_u(double), with_two_poles(u, (m + n) / 2, next_g, next_three)
     )
+
     for integrand, value, poles in [
-        (one, _one_pole_end(g, mean, c), [g, mean]),
-        (two, _two_pole_end(m, g, mean, c), [m, g, mean]),
+        (simple, _one_pole_end(g, mean, two), [g, mean]),
+        (double, _two_pole_end(m, g, mean, three), [m, g, mean]),
     ]:
         whole = integrand / (t**2 + mean**2)
         residues = [sp.cancel(whole * (t**2 + p**2)).subs(t**2, -(p**2)) / p for p in poles]
         require_zero("the sum of residues", sp.pi / 2 * sum(residues) - value)
-        page.state(
+        derivation.state(
             "Once m = n = M, residues give the integral.", sp.Integral(whole, (t, 0, sp.oo)), value
         )
-    return page
+    return derivation
 
 
-def _one_pole_end(g: sp.Expr, mean: sp.Expr, state: _State) -> sp.Expr:
-    return sp.pi / 2 * (state[0] * mean + state[1]) / (mean * (mean + g))
-
-
-def _two_pole_end(m: sp.Expr, g: sp.Expr, mean: sp.Expr, state: _State) -> sp.Expr:
-    top = (
-        state[0] * (m * g + mean * (m + g)) + state[1] + state[2] * (m + g + mean) / (m * g * mean)
-    )
-    return sp.pi / 2 * top / ((m + g) * (m + mean) * (g + mean))
-
-
-def _carried(
-    steps: Steps, pairs: Means, g: sp.Expr, state: _State, step: Callable[..., _State]
-) -> tuple[sp.Expr, _State]:
-    transformation()
-    for (m, n), _ in pairwise(pairs):
-        g, state = (
-            _next_pole(steps.intermediate, m, n, g)[2],
-            step(steps.intermediate, m, n, g, state),
-        )
-    return g, state
+def _transformed(
+    steps: Steps,
+    pairs: Means,
+    g: sp.Expr,
+    coefficients: _Coefficients,
+    step: Callable[[_Let, Pair, sp.Expr, _Coefficients], _Coefficients],
+) -> tuple[sp.Expr, _Coefficients]:
+    """The pole and the coefficients, carried through all the means."""
+    transformation()  # proves the step
+    for pair in pairs[:-1]:
+        moved = _move_pole(steps.let, pair, g).moved
+        coefficients = step(steps.let, pair, g, coefficients)
+        g = moved
+    return g, coefficients
 
 
 def one_pole(steps: Steps, pairs: Means, g: sp.Expr, a: sp.Expr, b: sp.Expr) -> sp.Expr:
     """The integral of (a t**2 + b g)/(t**2 + g**2), for g > 0."""
-    g, state = _carried(steps, pairs, g, (a, b), _one_pole_step)
-    return steps.intermediate(_one_pole_end(g, limit(steps, pairs), state) / 2 ** (len(pairs) - 1))
+    g, coefficients = _transformed(steps, pairs, g, (a, b), _one_pole_step)
+    value = _one_pole_end(g, limit(steps, pairs), coefficients) / 2 ** (len(pairs) - 1)
+    note = "The elliptic integral of (a t**2 + b pole)/(t**2 + pole**2), by residues."
+    return steps.let("one_pole_integral", value, note)
 
 
 def two_poles(steps: Steps, pairs: Means, g: sp.Expr) -> sp.Expr:
     """The integral of t**2/((t**2 + m**2)(t**2 + g**2)). Partial fractions would cancel at g = m."""
-    g, state = _carried(steps, pairs, g, (sp.S.Zero, sp.S.One, sp.S.Zero), _two_pole_step)
-    return steps.intermediate(_two_pole_end(pairs[-1][0], g, limit(steps, pairs), state))
+    start = (sp.S.Zero, sp.S.One, sp.S.Zero)
+    g, coefficients = _transformed(steps, pairs, g, start, _two_pole_step)
+    value = _two_pole_end(pairs[-1].arithmetic, g, limit(steps, pairs), coefficients)
+    note = "The elliptic integral with two poles, kept whole: partial fractions cancel."
+    return steps.let("two_pole_integral", value, note)
 
 
 def written_out(steps: Steps, expression: sp.Expr) -> sp.Expr:
-    """Replace SymPy's complete K, E and Pi by steps. They are NaN for m > 1 or n > 1.
-
-    At m = 1, n = 1 and minus infinity the means do not converge, so the limits are given outright.
-    """
-
-    def integral(node: sp.Function) -> sp.Expr:
-        complement = steps.intermediate(1 - node.args[-1])
-        root = steps.intermediate(sp.sqrt(complement))
-        # Measuring t in units of the geometric mean keeps every product within range.
-        unit = steps.intermediate(sp.sqrt(root))
-        pairs = means(steps, steps.intermediate(1 / unit), unit, _STEPS_FOR_ANY_FLOAT)
-        at_one = sp.Eq(complement, 0)
-        endless = complement > _LARGEST_FLOAT
-        if isinstance(node, sp.elliptic_k):
-            value = sp.pi / (2 * limit(steps, pairs) * unit)
-            return Where(at_one, sp.oo, Where(endless, 0, value))
-        if isinstance(node, sp.elliptic_e):
-            inverse = pairs[0][0]
-            value = one_pole(steps, pairs, inverse, inverse, root)
-            return Where(at_one, 1, Where(endless, sp.oo, value))
-        g = steps.intermediate(sp.sqrt(1 - node.args[0]))
-        pole = steps.intermediate(g / unit)
-        value = one_pole(steps, pairs, pole, sp.S.One, steps.intermediate(1 / (g * unit))) / unit
-        defined = (g >= 0) & (complement >= 0)
-        vanishes = endless | (g > _LARGEST_FLOAT)
-        value = Where(at_one | sp.Eq(g, 0), sp.oo, Where(vanishes, 0, value))
-        return Where(defined, value, sp.nan)
-
+    """Replace SymPy's complete K, E and Pi by steps. They are NaN for m > 1 or n > 1."""
     complete = {(sp.elliptic_k, 1), (sp.elliptic_e, 1), (sp.elliptic_pi, 2)}
-    return expression.replace(lambda node: (type(node), len(node.args)) in complete, integral)
+    return expression.replace(
+        lambda node: (type(node), len(node.args)) in complete,
+        lambda node: _complete_integral(steps, node),
+    )
+
+
+def _complete_integral(steps: Steps, integral: sp.Function) -> sp.Expr:
+    """At m = 1, n = 1 and minus infinity the means do not converge, so the limits are given."""
+    complement = steps.let("complement", 1 - integral.args[-1], "1 - m of an elliptic integral.")
+    root = steps.intermediate(sp.sqrt(complement))
+    note = "Measuring in units of the geometric mean keeps every product within range."
+    unit = steps.let("mean_unit", sp.sqrt(root), note)
+    over_unit = steps.intermediate(1 / unit)
+    pairs = means(steps, over_unit, unit, _STEPS_FOR_ANY_FLOAT)
+    at_one = sp.Eq(complement, 0)
+    endless = complement > _LARGEST_FLOAT
+    if isinstance(integral, sp.elliptic_k):
+        value = sp.pi / (2 * limit(steps, pairs) * unit)
+        return Where(at_one, sp.oo, Where(endless, 0, value))
+    if isinstance(integral, sp.elliptic_e):
+        value = one_pole(steps, pairs, over_unit, over_unit, root)
+        return Where(at_one, 1, Where(endless, sp.oo, value))
+
+    g = steps.intermediate(sp.sqrt(1 - integral.args[0]))
+    pole = steps.let("pole", g / unit)
+    value = one_pole(steps, pairs, pole, sp.S.One, steps.intermediate(1 / (g * unit))) / unit
+    defined = (g >= 0) & (complement >= 0)
+    vanishes = endless | (g > _LARGEST_FLOAT)
+    value = Where(at_one | sp.Eq(g, 0), sp.oo, Where(vanishes, 0, value))
+    return Where(defined, value, sp.nan)

@@ -1,5 +1,6 @@
 """What a finite element needs: shape functions, the curl of the potential, and Frohlich's law."""
 
+from collections.abc import Sequence
 from functools import cache
 
 import sympy as sp
@@ -11,165 +12,201 @@ from ..proof import require_close
 from ..steps import Steps
 from .layers import POINT
 
-x, y = POINT.symbols
-_DERIVATIVES = [(0, 0), (1, 0), (0, 1), (2, 0), (1, 1), (0, 2)]
 JET = vector(
     "jet", "", "the unknown u, its gradient and its Hessian (xx, xy, yy)", "u ux uy uxx uxy uyy"
 )
 POTENTIAL = Quantity("potential", "T m or T m**2", "A_z, or r A_phi")
 FLUX = Quantity("field", "T", "B within the plane", (2,))
+SLOPES = Quantity("gradient", "T/m", "B_r/r, then dB_i/dx_j within the plane", (5,))
+# Not x0 and y0: SymPy orders x and x0 by their hashes, which differ from run to run.
+CENTRE = vector("centre", "m", "a point of the winding", "xc yc")
+DENSITY = scalar("density", "T/m", "mu0 j")
+FLUX_SIZE = scalar("b", "T", "the size of B")
+CHI = scalar("chi", "", "the initial susceptibility")
+SATURATION = scalar("saturation", "T", "the limit of J")
+
+x, y = POINT.symbols
+b = FLUX_SIZE.value
+chi = CHI.value
+saturation = SATURATION.value
+_h = sp.Symbol("h", positive=True)
+_JET_ORDERS = [(0, 0), (1, 0), (0, 1), (2, 0), (1, 1), (0, 2)]  # in x and y
+
+_NODES = """\
+where L and M are any two of the coordinates x, y and 1 - x - y. The nodes are
+(i, j)/{order}, in the order of i and then j. A row holds N, N_x, N_y, N_xx, N_xy, N_yy."""
+_QUADRATIC_FORMULA = f"""\
+N = L (2 L - 1) at the corner L = 1, and 4 L M midway to the corner M = 1
+{_NODES.format(order=2)}"""
+_CUBIC_FORMULA = f"""\
+N = L (3 L - 1) (3 L - 2)/2 at the corner L = 1, 9 L M (3 L - 1)/2 a third of the
+way to the corner M = 1, and 27 x y (1 - x - y) at the centre
+{_NODES.format(order=3)}"""
+_PLANAR_CURL = "A_z = u,  B = (du/dy, -du/dx)"
+_AXISYMMETRIC_CURL = "r A_phi = r**2 u,  B = (-r du/dz, 2 u + r du/dr)"
+_PLANAR_WINDING = """\
+A_z = -density (x - xc)**2/2,  B = (0, density (x - xc))
+where xc is the centre's x. The curl of B is the density, along z."""
+_AXISYMMETRIC_WINDING = """\
+r A_phi = -density (r - rc)**2 (2 r + rc)/6,  B = (0, -density (r - rc))
+where rc is the centre's r. The curl of B is the density, along phi."""
+_FROHLICH_FORMULA = """\
+b = h + chi h/(1 + chi h/saturation), with h = mu0 H, so that
+h = (sqrt(q**2 + 4 chi saturation b) - q)/(2 chi), q = saturation (1 + chi) - chi b
+reluctivity = h/b,  slope = dh/db = 1/(1 + chi/(1 + chi h/saturation)**2)"""
 
 
 def _kernel(
     name: str,
     summary: str,
     formula: str,
-    variables: list[Quantity],
-    parameters: list[Quantity],
-    results: list[Quantity],
-    values: list[sp.Expr],
+    variables: Sequence[Quantity],
+    results: Sequence[Quantity],
+    values: dict[str, sp.Expr],
+    parameters: Sequence[Quantity] = (),
     steps: Steps | None = None,
 ) -> Kernel:
-    return Kernel(
-        name,
-        summary,
-        formula,
-        DZYUBA,
-        variables,
-        parameters,
-        results,
-        steps or Steps(),
-        [Case("anywhere", values)],
-    )
+    """`values` are the components of the results, under the names of their steps."""
+    steps = steps or Steps()
+    cases = [Case("anywhere", [steps.let(step, value) for step, value in values.items()])]
+    return Kernel(name, summary, formula, DZYUBA, variables, parameters, results, steps, cases)
 
 
-def _shape_functions(name: str, order: int) -> Kernel:
-    """Lagrange's, for the nodes (i, j)/order in the order of i and then j."""
-    powers = [(i, j) for i in range(order + 1) for j in range(order + 1 - i)]
-    monomials = sp.Matrix([[x**i * y**j for i, j in powers]])
-    nodal = sp.Matrix.vstack(
-        *(monomials.subs({x: sp.Rational(i, order), y: sp.Rational(j, order)}) for i, j in powers)
-    )
-    values = [
-        sp.expand(f.diff(x, i, y, j)) for f in monomials * nodal.inv() for i, j in _DERIVATIVES
-    ]
-    result = Quantity("jets", "", "each function, its gradient and its Hessian", (len(powers), 6))
+def _shape_functions(name: str, order: int, formula: str) -> Kernel:
+    """Lagrange's: each is 1 at its own node and 0 at the others."""
+    nodes = [(i, j) for i in range(order + 1) for j in range(order + 1 - i)]
+    monomials = sp.Matrix([[x**i * y**j for i, j in nodes]])
+    at_nodes = [monomials.subs({x: sp.S(i) / order, y: sp.S(j) / order}) for i, j in nodes]
+    shapes = monomials * sp.Matrix.vstack(*at_nodes).inv()
+    values = {}
+    for node, shape in enumerate(shapes):
+        for i, j in _JET_ORDERS:
+            step = f"n{node}_{'x' * i}{'y' * j}".removesuffix("_")
+            values[step] = sp.expand(shape.diff(x, i, y, j))
+    jets = Quantity("jets", "", "each function, its gradient and its Hessian", (len(nodes), 6))
     summary = f"The {name} shape functions of the unit triangle."
+    return _kernel(name, summary, formula, [POINT], [jets], values)
+
+
+_UNKNOWN = sp.Function("u")(x, y)
+
+
+def _curl_kernels(
+    geometry: str, formula: str, potential: sp.Expr, field: sp.Matrix, hoop: sp.Expr
+) -> list[Kernel]:
+    """From the potential, B and B_r/r, all in terms of the unknown."""
+    derivatives = [_UNKNOWN.diff(x, i, y, j) for i, j in _JET_ORDERS]
+    highest_first = list(zip(derivatives, JET.symbols, strict=True))[::-1]
+
+    def from_jet(**values: sp.Expr) -> dict[str, sp.Expr]:
+        return {name: sp.expand(value).subs(highest_first) for name, value in values.items()}
+
+    bx, by = field
+    curl = _kernel(
+        f"{geometry}_curl",
+        "The potential and B, from the unknown.",
+        formula,
+        [POINT, JET],
+        [POTENTIAL, FLUX],
+        from_jet(potential=potential, bx=bx, by=by),
+    )
+    slopes = from_jet(
+        br_over_r=hoop, dbx_dx=bx.diff(x), dbx_dy=bx.diff(y), dby_dx=by.diff(x), dby_dy=by.diff(y)
+    )
+    gradient = _kernel(
+        f"{geometry}_curl_gradient",
+        "The gradient of B, from the unknown.",
+        f"B_r/r (zero in a plane), then the derivatives by the point of B, row by row:\n{formula}",
+        [POINT, JET],
+        [SLOPES],
+        slopes,
+    )
+    return [curl, gradient]
+
+
+def _winding_kernel(geometry: str, formula: str, potential_slope: sp.Expr, by: sp.Expr) -> Kernel:
+    """A particular solution in a winding, small near its centre, from one integration across it."""
+    centre_x, _ = CENTRE.symbols
+    potential = sp.factor(sp.integrate(potential_slope, (x, centre_x, x)))
     return _kernel(
-        name, summary, "N_k is 1 at node k, and 0 at the others", [POINT], [], [result], values
+        f"{geometry}_winding",
+        "A field whose curl is a uniform current.",
+        formula,
+        [POINT],
+        [POTENTIAL, FLUX],
+        {"potential": potential, "bx": sp.S.Zero, "by": by},
+        parameters=[CENTRE, DENSITY],
     )
 
 
-def _curls(geometry: str) -> list[Kernel]:
-    """Round an axis the unknown is u = A_phi/r, which needs no condition on the axis."""
-    u = sp.Function("u")(x, y)
-    potential = u if geometry == "planar" else x**2 * u
-    field = sp.Matrix([potential.diff(y), -potential.diff(x)]) * (
-        1 if geometry == "planar" else -1 / x
-    )
-    hoop = 0 if geometry == "planar" else field[0] / x
-    names = [
-        (u.diff(x, i, y, j), symbol)
-        for (i, j), symbol in zip(_DERIVATIVES, JET.symbols, strict=True)
-    ][::-1]
-
-    def plain(*values: sp.Expr) -> list[sp.Expr]:
-        return [sp.expand(value).subs(names) for value in values]
-
-    formula = "B = curl A, with A_z = u in a plane and A_phi = r u round an axis"
-    slopes = Quantity("gradient", "T/m", "B_r/r, then dB_i/dx_j within the plane", (5,))
-    centre, density = (
-        vector(
-            "centre", "m", "a point of the winding", "xc yc"
-        ),  # SymPy orders x and x0 by their hashes
-        scalar("density", "T/m", "mu0 j"),
-    )
-    # A particular solution in a winding, small near its centre, from one integration across it.
-    axial = -density.value * (x - centre.symbols[0])
-    own = sp.integrate(axial * (1 if geometry == "planar" else x), (x, centre.symbols[0], x))
-    sign = -1 if geometry == "planar" else 1
+def _planar() -> list[Kernel]:
+    """The unknown is A_z."""
+    field = sp.Matrix([_UNKNOWN.diff(y), -_UNKNOWN.diff(x)])
+    in_winding = DENSITY.value * (x - CENTRE.symbols[0])
     return [
-        _kernel(
-            f"{geometry}_curl",
-            "The potential and B, from the unknown.",
-            formula,
-            [POINT, JET],
-            [],
-            [POTENTIAL, FLUX],
-            plain(potential, *field),
-        ),
-        _kernel(
-            f"{geometry}_curl_gradient",
-            "The gradient of B, from the unknown.",
-            formula,
-            [POINT, JET],
-            [],
-            [slopes],
-            plain(hoop, *field.jacobian([x, y])),
-        ),
-        _kernel(
-            f"{geometry}_winding",
-            "A field whose curl is a uniform current.",
-            "curl B = density",
-            [POINT],
-            [centre, density],
-            [POTENTIAL, FLUX],
-            [sp.factor(own), sp.S.Zero, sign * axial],
-        ),
+        *_curl_kernels("planar", _PLANAR_CURL, _UNKNOWN, field, hoop=sp.S.Zero),
+        _winding_kernel("planar", _PLANAR_WINDING, potential_slope=-in_winding, by=in_winding),
     ]
 
 
-_B, _CHI, _SATURATION = (
-    scalar("b", "T", "the size of B"),
-    scalar("chi", "", "the initial susceptibility"),
-    scalar("saturation", "T", "the limit of J"),
-)
+def _axisymmetric() -> list[Kernel]:
+    """The unknown is A_phi/r, which needs no condition on the axis. (x, y) is (r, z)."""
+    potential = x**2 * _UNKNOWN
+    br = -potential.diff(y) / x
+    bz = potential.diff(x) / x
+    in_winding = -DENSITY.value * (x - CENTRE.symbols[0])
+    return [
+        *_curl_kernels("axisymmetric", _AXISYMMETRIC_CURL, potential, sp.Matrix([br, bz]), br / x),
+        _winding_kernel(
+            "axisymmetric", _AXISYMMETRIC_WINDING, potential_slope=x * in_winding, by=in_winding
+        ),
+    ]
 
 
 @cache
 def frohlich() -> Derivation:
-    page = Derivation("Frohlich's law, solved for h = mu0 H", "Frohlich 1881")
-    h, (b, chi, saturation) = (
-        sp.Symbol("h", positive=True),
-        (q.value for q in (_B, _CHI, _SATURATION)),
-    )
-    law = page.state(
+    derivation = Derivation("Frohlich's law, solved for h = mu0 H", "Frohlich 1881")
+    law = derivation.state(
         "The polarization rises as chi h, and tends to its limit.",
         "b",
-        h + chi * h / (1 + chi * h / saturation),
+        _h + chi * _h / (1 + chi * _h / saturation),
     )
-    root = max(sp.solve(law - b, h), key=lambda value: value.subs({b: 1, chi: 1, saturation: 1}))
-    page.state("The positive root:", "h", root)
-    page.prove("It gives b back.", law.subs(h, root), b)
-    page.state("The slope dh/db:", "slope", 1 / (1 + sp.factor(law.diff(h) - 1)))
-    return page
+    root = max(sp.solve(law - b, _h), key=lambda value: value.subs({b: 1, chi: 1, saturation: 1}))
+    derivation.state("The positive root:", "h", root)
+    derivation.prove("It gives b back.", law.subs(_h, root), b)
+    derivation.state("The slope dh/db:", "slope", 1 / (1 + sp.factor(law.diff(_h) - 1)))
+    return derivation
 
 
-def _frohlich() -> Kernel:
-    steps, (b, chi, saturation) = Steps(), (q.value for q in (_B, _CHI, _SATURATION))
-    middle = steps.let("q", saturation * (1 + chi) - chi * b)
-    root = steps.intermediate(sp.sqrt(middle**2 + 4 * chi * saturation * b))
-    ratio = steps.let(
-        "nu", Where(middle > 0, 2 * saturation / (middle + root), (root - middle) / (2 * chi * b))
+def _frohlich_kernel() -> Kernel:
+    steps = Steps()
+    q = steps.let("q", saturation * (1 + chi) - chi * b, "h solves chi h**2 + q h = saturation b.")
+    root = steps.let("root", sp.sqrt(q**2 + 4 * chi * saturation * b))
+    reluctivity = steps.let(
+        "reluctivity",
+        Where(q > 0, 2 * saturation / (q + root), (root - q) / (2 * chi * b)),
+        "h/b, in whichever form of the root does not cancel.",
     )
     ranges = {b: (0.1, 4.0), chi: (1.0, 100.0), saturation: (1.0, 2.0)}
-    require_close("Frohlich's law", steps, [ratio * b], [frohlich()["h"]], ranges)
-    slope = frohlich()["slope"].subs(sp.Symbol("h", positive=True), ratio * b)
-    results = [Quantity("reluctivity", "", "mu0 H/B"), Quantity("slope", "", "mu0 dH/dB")]
-    formula = "B = h + chi h/(1 + chi h/saturation), with h = mu0 H"
+    require_close("Frohlich's law", steps, [reluctivity * b], [frohlich()["h"]], ranges)
     return _kernel(
         "frohlich",
         "Frohlich's law.",
-        formula,
-        [_B],
-        [_CHI, _SATURATION],
-        results,
-        [ratio, slope],
-        steps,
+        _FROHLICH_FORMULA,
+        [FLUX_SIZE],
+        [Quantity("reluctivity", "", "mu0 H/B"), Quantity("slope", "", "mu0 dH/dB")],
+        {"reluctivity": reluctivity, "slope": frohlich()["slope"].subs(_h, reluctivity * b)},
+        parameters=[CHI, SATURATION],
+        steps=steps,
     )
 
 
 def kernels() -> list[Kernel]:
     """Shape functions, curls and a material law, for finite elements in a plane or a meridian."""
-    shapes = [_shape_functions("quadratic", 2), _shape_functions("cubic", 3)]
-    return [*shapes, *_curls("planar"), *_curls("axisymmetric"), _frohlich()]
+    return [
+        _shape_functions("quadratic", 2, _QUADRATIC_FORMULA),
+        _shape_functions("cubic", 3, _CUBIC_FORMULA),
+        *_planar(),
+        *_axisymmetric(),
+        _frohlich_kernel(),
+    ]

@@ -4,8 +4,10 @@ The potential is A_z in a plane, and r A_phi round an axis. Currents are mu0 I. 
 its density times its radius.
 """
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
+from typing import NamedTuple
 
 import sympy as sp
 
@@ -34,149 +36,226 @@ SCALE = scalar("scale", "m", "where a line's potential is zero; more than the mo
 GREEN = Quantity(
     "green", "", "the potential of a current, of a double layer, and of a charge", (3,)
 )
-_OUTPUTS = {
-    "potential": Quantity("potential", "T m or T m**2", "A_z, or r A_phi", (1,)),
-    "field": Quantity("field", "T", "B within the plane", (2,)),
-    "gradient": Quantity("gradient", "T/m", "B_r/r (zero in a plane), dB_x/dy and dB_y/dy", (3,)),
-}
+POTENTIAL = Quantity("potential", "T m or T m**2", "A_z, or r A_phi", (1,))
+FLUX = Quantity("field", "T", "B within the plane", (2,))
+SLOPES = Quantity("gradient", "T/m", "B_r/r (zero in a plane), dB_x/dy and dB_y/dy", (3,))
 
 
 @cache
 def green() -> Derivation:
-    page = Derivation("Green's functions of the plane and of the meridian", DZYUBA)
+    derivation = Derivation("Green's functions of the plane and of the meridian", DZYUBA)
     dx, dy = OFFSET.symbols
-    line = page.state(
+    line = derivation.state(
         "A line current, or a line charge:",
         "line",
         -sp.log((dx**2 + dy**2) / SCALE.value**2) / (4 * sp.pi),
     )
-    page.prove("It is harmonic.", laplacian(line, (dx, dy)))
-    circle = (dx * line.diff(dx) + dy * line.diff(dy)) * 2 * sp.pi
-    page.prove("Its flux through any circle is that of a unit source.", circle, -1)
-    page.state(
+    derivation.prove("It is harmonic.", laplacian(line, (dx, dy)))
+    flux = (dx * line.diff(dx) + dy * line.diff(dy)) * 2 * sp.pi
+    derivation.prove("Its flux through any circle is that of a unit source.", flux, -1)
+    derivation.state(
         "A ring current has r times the loop's vector potential.",
         "ring",
         rings.r * rings.loop()["potential"] / (4 * sp.pi),
     )
-    rings.round_the_ring(page, "charge", "A ring of charge, times 4 pi:", 1 / rings.DISTANCE)
-    return page
+    rings.round_the_ring(derivation, "charge", "A ring of charge, times 4 pi:", 1 / rings.DISTANCE)
+    return derivation
+
+
+class _Green(NamedTuple):
+    """The potential of each unit source."""
+
+    current: sp.Expr
+    double_layer: sp.Expr
+    charge: sp.Expr
 
 
 @dataclass(frozen=True)
 class _Response:
-    """In one regime. Fields are those of a unit current and of a unit charge."""
+    """In one regime. The columns of each matrix are for a unit current and a unit charge."""
 
     name: str
     condition: sp.Basic
-    green: list[sp.Expr]
+    green: _Green
     fields: sp.Matrix
     slopes: sp.Matrix
 
 
-def _planar(steps: Steps, offset: sp.Matrix) -> list[_Response]:
-    dx, dy = OFFSET.symbols
+def _planar(steps: Steps, dx: sp.Expr, dy: sp.Expr) -> list[_Response]:
     line = green()["line"]
-    outward = -gradient(line, (dx, dy)).applyfunc(sp.factor)
-    fields = sp.Matrix([[-outward[1], outward[0]], [outward[0], outward[1]]])
-    slopes = sp.zeros(1, 2).col_join(fields.diff(dy).applyfunc(sp.factor))
-    place = dict(zip((dx, dy), offset, strict=True))
-    values = [e.xreplace(place) for e in (line, outward.dot(NORMAL.value), line)]
-    return [_Response("anywhere", sp.true, values, fields.xreplace(place), slopes.xreplace(place))]
+    outward = -gradient(line, OFFSET.symbols).applyfunc(sp.factor)
+    outward_x, outward_y = outward
+    fields = sp.Matrix([[-outward_y, outward_x], [outward_x, outward_y]])
+    slopes = sp.zeros(1, 2).col_join(fields.diff(OFFSET.symbols[1]).applyfunc(sp.factor))
+
+    place = dict(zip(OFFSET.symbols, (dx, dy), strict=True))
+    place[OFFSET.value.dot(OFFSET.value)] = steps.let("distance_squared", dx**2 + dy**2)
+    of_line = line.xreplace(place)
+    potentials = _Green(of_line, outward.dot(NORMAL.value).xreplace(place), of_line)
+    return [
+        _Response("anywhere", sp.true, potentials, fields.xreplace(place), slopes.xreplace(place))
+    ]
 
 
-def _axisymmetric(steps: Steps, offset: sp.Matrix) -> list[_Response]:
-    (dx, dy), radius = offset, SOURCE.symbols[0]
+def ring_offsets(steps: Steps, dx: sp.Expr) -> tuple[sp.Expr, sp.Expr, sp.Expr]:
+    """r, r**2 and r**2 - radius**2, for a point that lies dx outside the source's ring."""
+    radius, _ = SOURCE.symbols
     r = steps.let("r", radius + dx)
-    square, excess = steps.let("r2", r**2), steps.let("r2_excess", dx * (r + radius))
-    outwards = steps.direction({square: sp.S.One, excess: sp.S.One})
-    close = dx**2 + dy**2 < (2 * elliptic.NARROW) ** 2 * steps.intermediate(r * radius)
-    responses = []
-    for name, count, condition in [
-        ("close", elliptic.MANY_STEPS, close),
-        ("clear", elliptic.FEW_STEPS, sp.true),
-    ]:
+    r_squared = steps.let("r_squared", r**2)
+    note = "r**2 less the ring's, with all the digits of the offset."
+    return r, r_squared, steps.let("radial_excess", dx * (r + radius), note)
+
+
+def _axisymmetric(steps: Steps, dx: sp.Expr, dy: sp.Expr) -> list[_Response]:
+    radius, _ = SOURCE.symbols
+    normal_r, normal_z = NORMAL.symbols
+    r, r_squared, excess = ring_offsets(steps, dx)
+    by_r_squared = steps.direction({r_squared: sp.S.One, excess: sp.S.One})
+    is_close = dx**2 + dy**2 < (2 * elliptic.NARROW) ** 2 * steps.intermediate(r * radius)
+
+    def response(name: str, count: int, condition: sp.Basic) -> _Response:
         # By reciprocity, the double layer is the field at the source of a loop through the point.
-        back = rings.ring_field(steps, steps.intermediate(radius**2), -excess, -dy, r, count)
-        layer = (NORMAL.symbols[0] * back.axial - NORMAL.symbols[1] * radius * back.radial) / (
-            4 * sp.pi
+        radius_squared = steps.let("ring_radius_squared", radius**2)
+        reverse = rings.ring_field(steps, radius_squared, -excess, -dy, r, count)
+        along_surface = normal_r * reverse.axial - normal_z * radius * reverse.radial
+        potentials = _Green(
+            current=radius**2 * reverse.potential / (4 * sp.pi),
+            double_layer=along_surface / (4 * sp.pi),
+            charge=reverse.mean_inverse / 2,
         )
-        values = [radius**2 * back.potential / (4 * sp.pi), layer, back.mean_inverse / 2]
-        ring = rings.ring_field(steps, square, excess, dy, radius, count)
-        charge = [-steps.diff(ring.mean_inverse, outwards), -steps.diff(ring.mean_inverse, dy) / 2]
-        columns = sp.Matrix(
-            [[ring.radial / (4 * sp.pi), charge[0]], [ring.axial / (4 * sp.pi), charge[1]]]
-        ).applyfunc(steps.intermediate)
-        rising = columns.applyfunc(lambda entry: steps.diff(entry, dy))
-        fields, slopes = sp.diag(r, 1) * columns, columns[0, :].col_join(sp.diag(r, 1) * rising)
-        responses.append(_Response(name, condition, values, fields, slopes))
+
+        # Br/r and Bz, which are smooth across the axis.
+        ring = rings.ring_field(steps, r_squared, excess, dy, radius, count)
+        charge_radial = -steps.diff(ring.mean_inverse, by_r_squared)
+        charge_axial = -steps.diff(ring.mean_inverse, dy) / 2
+        radial = [
+            steps.let("current_br_over_r", ring.radial / (4 * sp.pi)),
+            steps.let("charge_br_over_r", charge_radial),
+        ]
+        axial = [
+            steps.let("current_bz", ring.axial / (4 * sp.pi)),
+            steps.let("charge_bz", charge_axial),
+        ]
+        smooth = sp.Matrix([radial, axial])
+        by_z = smooth.applyfunc(lambda entry: steps.diff(entry, dy))
+        slopes = smooth.row(0).col_join(sp.diag(r, 1) * by_z)
+        return _Response(name, condition, potentials, sp.diag(r, 1) * smooth, slopes)
+
+    close = response("close", elliptic.MANY_STEPS, is_close)
+    clear = response("clear", elliptic.FEW_STEPS, sp.true)
 
     place = {rings.a: radius, rings.r: r, rings.zeta: dy}
-    plain = [e.xreplace(place) for e in (green()["ring"], green()["charge"] / (4 * sp.pi))]
-    ranges = dict.fromkeys([*SOURCE.symbols, *OFFSET.symbols], (0.5, 1.0)) | dict.fromkeys(
-        POINT.symbols, (1.2, 2.0)
+    plain = [green()["ring"].xreplace(place), green()["charge"].xreplace(place) / (4 * sp.pi)]
+    ranges = dict.fromkeys([*SOURCE.symbols, *OFFSET.symbols], (0.5, 1.0))
+    ranges |= dict.fromkeys(POINT.symbols, (1.2, 2.0))
+    ours = [clear.green.current, clear.green.charge]
+    require_close("rings", steps, ours, plain, ranges, tolerance=1e-15, samples=3)
+    return [close, clear]
+
+
+@dataclass(frozen=True)
+class _Geometry:
+    name: str
+    source: str
+    responses: Callable[[Steps, sp.Expr, sp.Expr], list[_Response]]
+    green_formula: str  # defines G, D and C
+    field_formula: str
+
+
+_PLANAR = _Geometry(
+    "planar",
+    "line",
+    _planar,
+    green_formula="""\
+G = C = -log(|d|/scale)/(2 pi),  D = normal.d/(2 pi |d|**2)
+where d = (dx, dy) runs from the source to the point.""",
+    field_formula="B = (current (-dy, dx) + charge (dx, dy))/(2 pi |d|**2)",
+)
+_AXISYMMETRIC = _Geometry(
+    "axisymmetric",
+    "ring",
+    _axisymmetric,
+    green_formula="""\
+G = P ((2 - m) K - 2 E)/(4 pi),  C = K/(pi P),  D = (dG/dn)/a
+where a is the source's radius and r the point's, dz is the point's height above
+the source, and P**2 = (a + r)**2 + dz**2. K and E are the complete elliptic
+integrals of m = 4 a r/P**2, and d/dn moves the source along the normal.""",
+    field_formula="B = current (-dG/dz, dG/dr)/r - charge (dC/dr, dC/dz)",
+)
+
+
+def _green_kernel(geometry: _Geometry) -> Kernel:
+    steps = Steps()
+    cases = []
+    for response in geometry.responses(steps, *OFFSET.symbols):
+        potentials = response.green._asdict().items()
+        values = [steps.let(f"of_{source}", potential) for source, potential in potentials]
+        cases.append(Case(response.name, values, response.condition))
+    return Kernel(
+        name=f"{geometry.name}_green",
+        summary=f"Green's functions of the {geometry.name} problem, for one pair of points.",
+        formula=f"green = (G, D, C)\n{geometry.green_formula}",
+        origin=DZYUBA,
+        variables=[OFFSET, SOURCE, NORMAL],
+        parameters=[SCALE],
+        results=[GREEN],
+        steps=steps,
+        cases=cases,
     )
-    require_close("rings", steps, responses[-1].green[::2], plain, ranges, 1e-15, 3)
-    return responses
+
+
+def _source_kernels(geometry: _Geometry) -> list[Kernel]:
+    """The potential, the field and the gradient of one source."""
+    steps = Steps()
+    x, y = POINT.symbols
+    source_x, source_y = SOURCE.symbols
+    dx = steps.let("dx", x - source_x)
+    dy = steps.let("dy", y - source_y)
+    responses = geometry.responses(steps, dx, dy)
+    blind_x, blind_y, blind_squared = BLIND.symbols
+    is_blind = (x - blind_x) ** 2 + (y - blind_y) ** 2 < blind_squared
+    current, charge, layer = STRENGTHS.symbols
+    strengths = sp.Matrix([current, charge])
+
+    def kernel(
+        result: Quantity, formula: str, values_of: Callable[[_Response], Sequence[sp.Expr]]
+    ) -> Kernel:
+        cases = []
+        for response in responses:
+            values = [Where(is_blind, 0, value) for value in values_of(response)]
+            cases.append(Case(response.name, values, response.condition))
+        return Kernel(
+            name=f"{geometry.name}_{result.name}",
+            summary=f"The {result.name} of one {geometry.source}.",
+            formula=f"{formula}\n{geometry.green_formula}",
+            origin=DZYUBA,
+            variables=[POINT],
+            parameters=[SOURCE, NORMAL, STRENGTHS, BLIND, SCALE],
+            results=[result],
+            steps=steps,
+            cases=cases,
+        )
+
+    def potential(response: _Response) -> list[sp.Expr]:
+        return [current * response.green.current + layer * response.green.double_layer]
+
+    slopes = "B_r/r, and the derivatives by the point's second coordinate of"
+    return [
+        kernel(POTENTIAL, "potential = current G + layer D", potential),
+        kernel(FLUX, geometry.field_formula, lambda response: response.fields * strengths),
+        kernel(
+            SLOPES,
+            f"{slopes}\n{geometry.field_formula}",
+            lambda response: response.slopes * strengths,
+        ),
+    ]
 
 
 def kernels() -> list[Kernel]:
     """Lines and rings of current, charge and double layer, for boundary integrals."""
-    found = []
-    for geometry, derive in [("planar", _planar), ("axisymmetric", _axisymmetric)]:
-        formula = (
-            "G = -log(d/scale)/(2 pi)"
-            if geometry == "planar"
-            else "G = r A_phi of a loop, and K(m)/(pi P) for a charge"
-        )
-        steps = Steps()
-        cases = [Case(own.name, own.green, own.condition) for own in derive(steps, OFFSET.value)]
-        summary = f"Green's functions of a {geometry} problem, for one pair of points."
-        found.append(
-            Kernel(
-                f"{geometry}_green",
-                summary,
-                formula,
-                DZYUBA,
-                [OFFSET, SOURCE, NORMAL],
-                [SCALE],
-                [GREEN],
-                steps,
-                cases,
-            )
-        )
-
-        steps = Steps()
-        offset = sp.Matrix(
-            [steps.let(n, c) for n, c in zip(("dx", "dy"), POINT.value - SOURCE.value, strict=True)]
-        )
-        from_centre = POINT.value - BLIND.value[:2, :]
-        blind = from_centre.dot(from_centre) < BLIND.symbols[2]
-        responses, (current, charge, layer) = derive(steps, offset), STRENGTHS.symbols
-        for output, result in _OUTPUTS.items():
-            cases = []
-            for own in responses:
-                matrix = own.fields if output == "field" else own.slopes
-                values = (
-                    [current * own.green[0] + layer * own.green[1]]
-                    if output == "potential"
-                    else matrix * sp.Matrix([current, charge])
-                )
-                cases.append(
-                    Case(own.name, [Where(blind, 0, value) for value in values], own.condition)
-                )
-            summary = f"The {output} of one {'line' if geometry == 'planar' else 'ring'}."
-            parameters = [SOURCE, NORMAL, STRENGTHS, BLIND, SCALE]
-            found.append(
-                Kernel(
-                    f"{geometry}_{output}",
-                    summary,
-                    formula,
-                    DZYUBA,
-                    [POINT],
-                    parameters,
-                    [result],
-                    steps,
-                    cases,
-                )
-            )
-    return found
+    return [
+        _green_kernel(_PLANAR),
+        *_source_kernels(_PLANAR),
+        _green_kernel(_AXISYMMETRIC),
+        *_source_kernels(_AXISYMMETRIC),
+    ]

@@ -1,15 +1,17 @@
 """Rings of magnetic charge whose density is constant, or goes as the cosine of the azimuth."""
 
 from functools import cache
+from typing import NamedTuple
 
 import sympy as sp
 
 from .. import elliptic
 from ..derivation import TARAN, Derivation
-from ..iron.layers import NORMAL, OFFSET, SOURCE
+from ..iron.layers import NORMAL, OFFSET, SOURCE, ring_offsets
 from ..kernel import FIELD, GRADIENT, POINTS, Case, Kernel, Quantity, vector
 from ..proof import require_close
 from ..sources import rings
+from ..sources.magnet import gradient_formula
 from ..steps import Steps
 
 CHARGES = vector(
@@ -21,104 +23,129 @@ CHARGES = vector(
 LAYERS = Quantity(
     "layers", "", "the single and the double layer of order 0, then of order 1", (2, 2)
 )
-_FORMULA = "G_m = the integral of cos(m phi) a/(4 pi R) round the ring"
+_POTENTIALS = """\
+G0 = a K/(pi P),  G1 = P ((2 - m) K - 2 E)/(4 pi r)
+These are the integrals of a/(4 pi R) and a cos(phi)/(4 pi R) round the ring.
+a is its radius and r the point's, dz is the point's height above it, and
+P**2 = (a + r)**2 + dz**2. K and E are the complete elliptic integrals of
+m = 4 a r/P**2."""
+_LAYERS_FORMULA = f"""\
+layers = ((G0, a d(G0/a)/dn), (G1, a d(G1/a)/dn))
+where d/dn moves the source along the normal.
+{_POTENTIALS}"""
+_FIELD_FORMULA = f"B = -grad(q0 G0 + (q_cos x + q_sin y) G1/r)\n{_POTENTIALS}"
+
+radius, level = SOURCE.symbols
 
 
 @cache
 def charges() -> Derivation:
-    page = Derivation("Rings of charge, of azimuthal orders 0 and 1", TARAN)
+    derivation = Derivation("Rings of charge, of azimuthal orders 0 and 1", TARAN)
     for order in (0, 1):
         integrand = rings.a * sp.cos(order * rings.phi) / rings.DISTANCE
-        rings.round_the_ring(
-            page, f"order {order}", f"4 pi times the potential of order {order}:", integrand
-        )
-    return page
+        text = f"4 pi times the potential of order {order}:"
+        rings.round_the_ring(derivation, f"order {order}", text, integrand)
+    return derivation
 
 
-def _potentials(
-    steps: Steps, square: sp.Expr, excess: sp.Expr, height: sp.Expr, count: int
-) -> tuple[sp.Expr, sp.Expr]:
-    """G_0 and G_1/r, which are both smooth across the axis."""
-    radius = SOURCE.symbols[0]
-    ring = rings.ring_field(steps, square, excess, height, radius, count)
-    return steps.intermediate(radius * ring.mean_inverse / 2), steps.intermediate(
-        ring.potential / (4 * sp.pi)
+class _Regime(NamedTuple):
+    """G0 and G1/r, which are both smooth across the axis."""
+
+    name: str
+    condition: sp.Basic
+    g0: sp.Expr
+    g1_over_r: sp.Expr
+
+
+def _regimes(steps: Steps, r_squared: sp.Expr, excess: sp.Expr, height: sp.Expr) -> list[_Regime]:
+    closeness = steps.let(
+        "closeness",
+        excess**2 + (2 * radius * height) ** 2,
+        "Near the ring, this is (2 radius distance)**2.",
     )
+    is_close = closeness < (5 * elliptic.NARROW) ** 2 * radius**4
+
+    def regime(name: str, count: int, condition: sp.Basic) -> _Regime:
+        ring = rings.ring_field(steps, r_squared, excess, height, radius, count)
+        g0 = steps.let("g0", radius * ring.mean_inverse / 2, "The potential of a constant density.")
+        note = "That of the density cos(phi), over r."
+        g1_over_r = steps.let("g1_over_r", ring.potential / (4 * sp.pi), note)
+        return _Regime(name, condition, g0, g1_over_r)
+
+    return [
+        regime("close", elliptic.MANY_STEPS, is_close),
+        regime("clear", elliptic.FEW_STEPS, sp.true),
+    ]
 
 
-def _regimes(steps: Steps, excess: sp.Expr, height: sp.Expr) -> list[tuple[str, int, sp.Basic]]:
-    radius = SOURCE.symbols[0]
-    close = (
-        steps.intermediate(excess**2 + (2 * radius * height) ** 2)
-        < (5 * elliptic.NARROW) ** 2 * radius**4
-    )
-    return [("close", elliptic.MANY_STEPS, close), ("clear", elliptic.FEW_STEPS, sp.true)]
-
-
-def _layers() -> Kernel:
+def _layers_kernel() -> Kernel:
     steps = Steps()
-    (dx, dy), radius, (across, along) = OFFSET.symbols, SOURCE.symbols[0], NORMAL.symbols
-    r = steps.let("r", radius + dx)
-    square, excess = steps.let("r2", r**2), steps.let("r2_excess", dx * (r + radius))
-    normal = steps.direction(
-        {radius: across, dx: -across, dy: -along, r: sp.S.Zero, excess: -2 * radius * across}
-    )
-    cases = []
-    for name, count, condition in _regimes(steps, excess, dy):
-        even, odd = _potentials(steps, square, excess, dy, count)
+    dx, dy = OFFSET.symbols
+    normal_r, normal_z = NORMAL.symbols
+    r, r_squared, excess = ring_offsets(steps, dx)
+    rates = {radius: normal_r, dx: -normal_r, dy: -normal_z, r: sp.S.Zero}
+    along_normal = steps.direction(rates | {excess: -2 * radius * normal_r})
+
+    def with_double_layer(single: sp.Expr) -> list[sp.Expr]:
         # The ring's length, 2 pi radius, belongs to the surface and not to Green's function.
-        values = [
-            value
-            for own in (even, r * odd)
-            for value in (own, radius * steps.diff(own / radius, normal))
-        ]
-        cases.append(Case(name, values, condition))
+        return [single, radius * steps.diff(single / radius, along_normal)]
+
+    regimes = _regimes(steps, r_squared, excess, dy)
+    cases = []
+    for regime in regimes:
+        layers = [*with_double_layer(regime.g0), *with_double_layer(r * regime.g1_over_r)]
+        cases.append(Case(regime.name, layers, regime.condition))
+
     place = {rings.a: radius, rings.r: r, rings.zeta: dy}
     plain = [charges()[f"order {order}"].xreplace(place) / (4 * sp.pi) for order in (0, 1)]
     ranges = dict.fromkeys([*SOURCE.symbols, *OFFSET.symbols], (0.5, 1.0))
-    require_close("rings of charge", steps, cases[-1].values[::2], plain, ranges, 1e-15, 3)
-    summary = "The potentials of a ring of unit charge and of unit double layer, at phi = 0."
+    _, clear = regimes
+    ours = [clear.g0, r * clear.g1_over_r]
+    require_close("rings of charge", steps, ours, plain, ranges, tolerance=1e-15, samples=3)
     return Kernel(
-        "layers", summary, _FORMULA, TARAN, [OFFSET, SOURCE, NORMAL], [], [LAYERS], steps, cases
+        name="layers",
+        summary="The potentials of a ring of unit charge and of unit double layer, at phi = 0.",
+        formula=_LAYERS_FORMULA,
+        origin=TARAN,
+        variables=[OFFSET, SOURCE, NORMAL],
+        parameters=[],
+        results=[LAYERS],
+        steps=steps,
+        cases=cases,
+    )
+
+
+def _field_kernel(result: Quantity, formula: str) -> Kernel:
+    """The field, or its gradient."""
+    steps = Steps()
+    x, y, z = POINTS.symbols
+    constant, cosine, sine = CHARGES.symbols
+    r_squared = steps.let("r_squared", x**2 + y**2)
+    height = steps.let("height", z - level)
+    excess = steps.let("radial_excess", r_squared - radius**2)
+    cases = []
+    for regime in _regimes(steps, r_squared, excess, height):
+        potential = constant * regime.g0 + (cosine * x + sine * y) * regime.g1_over_r
+        field = -steps.jacobian([potential], POINTS.symbols)
+        values = field if result is FIELD else steps.jacobian(field, POINTS.symbols)
+        cases.append(Case(regime.name, list(values), regime.condition))
+    return Kernel(
+        name=result.name,
+        summary=f"The {result.name} of a ring of charge.",
+        formula=formula,
+        origin=TARAN,
+        variables=[POINTS],
+        parameters=[SOURCE, CHARGES],
+        results=[result],
+        steps=steps,
+        cases=cases,
     )
 
 
 def kernels() -> list[Kernel]:
     """Rings of charge, for boundary integrals on bodies of revolution."""
-    found = [_layers()]
-    (x, y, z), (radius, level), (constant, cosine, sine) = (
-        POINTS.symbols,
-        SOURCE.symbols,
-        CHARGES.symbols,
-    )
-    for result in (FIELD, GRADIENT):
-        steps, cases = Steps(), []
-        square, height = steps.let("r2", x**2 + y**2), steps.let("height", z - level)
-        excess = steps.let("r2_excess", square - radius**2)
-        for name, count, condition in _regimes(steps, excess, height):
-            even, odd = _potentials(steps, square, excess, height, count)
-            field = -steps.jacobian(
-                [constant * even + (cosine * x + sine * y) * odd], POINTS.symbols
-            )
-            cases.append(
-                Case(
-                    name,
-                    list(field if result is FIELD else steps.jacobian(field, POINTS.symbols)),
-                    condition,
-                )
-            )
-        summary = f"The {result.name} of a ring of charge."
-        found.append(
-            Kernel(
-                result.name,
-                summary,
-                _FORMULA,
-                TARAN,
-                [POINTS],
-                [SOURCE, CHARGES],
-                [result],
-                steps,
-                cases,
-            )
-        )
-    return found
+    return [
+        _layers_kernel(),
+        _field_kernel(FIELD, _FIELD_FORMULA),
+        _field_kernel(GRADIENT, gradient_formula(_FIELD_FORMULA)),
+    ]

@@ -5,6 +5,7 @@ the section charged with the density rho. That has a closed form; the azimuth do
 """
 
 from functools import cache
+from typing import NamedTuple
 
 import sympy as sp
 
@@ -14,9 +15,9 @@ from ..primitives import MU0, Where
 from ..quadrature import gauss
 from ..steps import Steps
 from .conductor import CURRENT
-from .edges import edge
+from .edges import edge, edge_potential
 from .newton import COULOMB, R, u, v, w
-from .panel import Panel
+from .panel import Panel, Regime
 from .polyhedron import polygon
 from .tapered import TaperedLine, tapered
 
@@ -26,33 +27,52 @@ PLACE = vector(
 MIDDLE = scalar("radius", "m", "of the middle of the section")
 LONG = vector("long_side", "m", "one side of the section, in r and z", "long_r long_z")
 SHORT = vector("short_side", "m", "the other, shorter side", "short_r short_z")
-_LINES, _THIN = 4, 20  # past this many short sides, so many lines are exact to rounding
-_FORMULA = """B = (mu0 j/4 pi) times the integral over theta of e_theta x F,
-F = the integral of rho R/R**3 over the section"""
+_LINES = 4  # so many parallel lines stand for the section, to rounding,
+_THIN = 20  # from so many short sides away
+_FORMULA = f"""\
+B = (mu0 j/4 pi) times the integral over theta of e_theta x F
+F = the sum over the section's edges of n V - e_rho (d L - h Omega)
+L = 2 atanh(q),  V = rho L + 2 s (atanh(q) - q) drho/ds,  q = l/(R1 + R2)
+Omega = 2 atan2(d l, R1 R2 + r1.r2 + h (R1 + R2))
+where j is the current over the section's area, and h the point's distance from
+the section's plane. An edge has the length l, the outward normal n and the mean
+radius rho. r1 and r2 run from its ends to the point, which lies d inwards of it
+and s along it from its middle. Past {_THIN} short sides, {_LINES} lines replace the section."""
+
+r, z, clearance = PLACE.symbols
 
 
 @cache
 def arc() -> Derivation:
-    page = Derivation("The integrand of an arc, in units of mu0 j/(4 pi)", DZYUBA)
+    derivation = Derivation("The integrand of an arc, in units of mu0 j/(4 pi)", DZYUBA)
     foot = sp.Symbol("rho_0", real=True)
-    rho = page.state(
+    radial, axial, across = COULOMB
+    rho = derivation.state(
         "(u, v) lies in the section, along (r, z), and w is across it.", "rho", foot - u
     )
-    page.prove(
-        "The axial part of F is a sum over the edges.", -sp.Derivative(rho / R, v), rho * COULOMB[1]
+    derivation.prove(
+        "The axial part of F is a sum over the edges.", -sp.Derivative(rho / R, v), rho * axial
     )
-    page.prove(
+    derivation.prove(
         "The radial part is too, less the section's potential.",
         -sp.Derivative(rho / R, u) - 1 / R,
-        rho * COULOMB[0],
+        rho * radial,
     )
-    page.prove(
+    derivation.prove(
         "That potential is a sum over the edges, less w times the solid angle.",
-        sp.Derivative(u / R, u) + sp.Derivative(v / R, v) - w * COULOMB[2],
+        sp.Derivative(u / R, u) + sp.Derivative(v / R, v) - w * across,
         1 / R,
     )
-    page.lines += [*tapered().lines, *polygon().lines]
-    return page
+    derivation.lines += [*tapered().lines, *polygon().lines]
+    return derivation
+
+
+class _Line(NamedTuple):
+    """A line in the section, charged with rho."""
+
+    charge: TaperedLine
+    unit: sp.Matrix  # its direction, in r and z
+    left: sp.Expr  # how far the point lies to its left
 
 
 class _Section:
@@ -60,87 +80,113 @@ class _Section:
 
     def __init__(self, panel: Panel) -> None:
         self.steps = steps = panel.steps
-        self.r, self.z, _ = PLACE.symbols
-        self.shift = steps.let("shift", self.r * panel.drop)
-        self.height = steps.let("height", self.r * panel.sine)
+        note = "The point's foot on the section's plane lies at the radius r - shift."
+        self.shift = steps.let("shift", r * panel.versine, note)
+        self.height = steps.let("height", r * panel.sine, "The point's distance from that plane.")
 
-    def line(self, start: sp.Matrix, side: sp.Matrix) -> tuple[TaperedLine, sp.Matrix, sp.Expr]:
-        """A line charged with rho, its unit vector, and how far the point lies to its left."""
-        hold, height2 = self.steps.intermediate, self.steps.intermediate(self.height**2)
-        length = hold(sp.sqrt(side.dot(side)))
-        unit = (side / length).applyfunc(hold)
-        ends = [
-            sp.Matrix([hold(hold(self.r - hold(end[0])) - self.shift), hold(self.z - hold(end[1]))])
-            for end in (start, (start + side).expand())
+    def _from(self, corner: sp.Matrix) -> sp.Matrix:
+        """From a point of the section to the foot of the field point."""
+        steps = self.steps
+        corner_r, corner_z = corner
+        outwards = steps.let("r_beyond", r - steps.let("corner_r", corner_r))
+        offset_r = steps.let("offset_r", outwards - self.shift)
+        offset_z = steps.let("offset_z", z - steps.let("corner_z", corner_z))
+        return sp.Matrix([offset_r, offset_z])
+
+    def _line(self, start: sp.Matrix, side: sp.Matrix) -> _Line:
+        steps = self.steps
+        height_squared = steps.let("height_squared", self.height**2)
+        length = steps.let("side_length", sp.sqrt(side.dot(side)))
+        side_r, side_z = side
+        unit_r = steps.let("unit_r", side_r / length)
+        unit_z = steps.let("unit_z", side_z / length)
+        unit = sp.Matrix([unit_r, unit_z])
+        from_start = self._from(start)
+        from_end = self._from((start + side).expand())
+        note = "How far the point lies to the left of the line."
+        left = steps.let("left", unit_r * from_start[1] - unit_z * from_start[0], note)
+
+        distances = [
+            steps.let("distance", sp.sqrt(offset.dot(offset) + height_squared))
+            for offset in (from_start, from_end)
         ]
-        left = hold(unit[0] * ends[0][1] - unit[1] * ends[0][0])
-        distances = [hold(sp.sqrt(end.dot(end) + height2)) for end in ends]
-        seen = edge(
-            self.steps,
-            length,
-            distances,
-            ends[0].dot(ends[1]) + height2,
-            length**2 * hold(left**2 + height2),
-        )
-        along = hold(unit.dot(ends[0]) - length / 2)
-        return (
-            TaperedLine(self.steps, seen, along, hold(start[0] + side[0] / 2), unit[0]),
-            unit,
-            left,
-        )
+        dot = from_start.dot(from_end) + height_squared
+        across_squared = steps.let("across_squared", left**2 + height_squared)
+        seen = edge(steps, length, distances, dot, length**2 * across_squared)
+        along = steps.let("along", unit.dot(from_start) - length / 2, "From the line's middle.")
+        mean_radius = steps.let("mean_radius", start[0] + side_r / 2)
+        return _Line(TaperedLine(steps, seen, along, mean_radius, slope=unit_r), unit, left)
 
     def by_edges(self) -> sp.Matrix:
         """F, for a section whose sides are listed anticlockwise, and -F otherwise."""
-        hold, total = self.steps.intermediate, sp.zeros(2, 1)
+        steps = self.steps
+        total = sp.zeros(2, 1)
         corner = sp.Matrix([MIDDLE.value, 0]) - LONG.value / 2 - SHORT.value / 2
         for side in (LONG.value, SHORT.value, -LONG.value, -SHORT.value):
-            line, unit, left = self.line(corner, side)
-            seen = line.edge
-            angle = 2 * sp.atan2(left * seen.length, hold(seen.excess + self.height * seen.span))
-            flat = hold(left * hold(seen.potential) - self.height * angle)
-            # Only a point on the axis can lie on an edge, where all that it multiplies is zero.
-            weighted, flat = (
-                hold(Where(seen.excess > 0, value, 0)) for value in (line.potential(), flat)
+            line = self._line(corner, side)
+            seen = line.charge.edge
+            real = steps.intermediate(seen.excess + self.height * seen.span)
+            solid_angle = 2 * sp.atan2(line.left * seen.length, real)
+            share = steps.let(
+                "section_potential",
+                line.left * edge_potential(steps, seen) - self.height * solid_angle,
+                "This edge's share of the integral of 1/R over the section.",
             )
-            total += sp.Matrix([unit[1] * weighted - flat, -unit[0] * weighted])
+            weighted = steps.let(
+                "weighted_potential",
+                Where(seen.excess > 0, line.charge.potential(), 0),
+                "Of rho/R along it. Only on the axis can a point lie on an edge, and rho is 0.",
+            )
+            share = steps.let("section_potential", Where(seen.excess > 0, share, 0))
+            unit_r, unit_z = line.unit
+            total += sp.Matrix([unit_z * weighted - share, -unit_r * weighted])
             corner = (corner + side).expand()
         return total
 
     def by_lines(self) -> sp.Matrix:
         """F over the area. Edges cancel far from a thin section, but parallel lines do not."""
+        steps = self.steps
         total = sp.zeros(2, 1)
         for node, weight in zip(*gauss(_LINES), strict=True):
             start = sp.Matrix([MIDDLE.value, 0]) - LONG.value / 2 + node * SHORT.value / 2
-            line, unit, left = self.line(start, LONG.value)
-            across, along = line.field()
-            field = along * unit + self.steps.intermediate(across * left) * sp.Matrix(
-                [-unit[1], unit[0]]
-            )
-            total += self.steps.intermediate(weight / (2 * line.edge.length)) * field
+            line = self._line(start, LONG.value)
+            across, along = line.charge.field()
+            unit_r, unit_z = line.unit
+            leftwards = steps.let("field_left", across * line.left)
+            field = along * line.unit + leftwards * sp.Matrix([-unit_z, unit_r])
+            total += steps.let("line_share", weight / (2 * line.charge.edge.length)) * field
         return total
 
-    def integrands(self, scale: sp.Expr, section_field: sp.Matrix) -> tuple[sp.Matrix, sp.Matrix]:
-        radial, axial = (
-            self.steps.intermediate(self.steps.intermediate(scale) * self.steps.intermediate(f))
-            for f in section_field
-        )
-        field = sp.Matrix([axial, 0, -radial])
+    def regime(
+        self, name: str, strength: sp.Expr, section_field: sp.Matrix, condition: sp.Basic = sp.true
+    ) -> Regime:
+        steps = self.steps
+        strength = steps.let(f"strength_of_{name}", strength)
+        f_r, f_z = section_field
+        note = "F is the field of the section, charged with the density rho."
+        minus_bz = steps.let("minus_bz", strength * steps.let("f_r", f_r, note))
+        br = steps.let("br", strength * steps.let("f_z", f_z))
+        field = sp.Matrix([br, 0, -minus_bz])
         # The point lies `shift` inwards and `height` backwards of the section's frame.
-        slopes = self.steps.jacobian(field, [self.shift, self.height, self.z]) * sp.diag(-1, -1, 1)
-        return field, slopes
+        gradient = steps.jacobian(field, [self.shift, self.height, z]) * sp.diag(-1, -1, 1)
+        return Regime(name, field, gradient, condition)
 
 
 def kernels() -> list[Kernel]:
     """The integrand of an arc, a thick solenoid or a conical coil, summed over a panel of angles."""
-    arc()
+    arc()  # proves the reduction to edges
     panel = Panel(Steps())
-    section, strength = _Section(panel), MU0 * CURRENT.value / (4 * sp.pi)
+    section = _Section(panel)
+    strength = MU0 * CURRENT.value / (4 * sp.pi)
     signed_area = LONG.value.row_join(SHORT.value).det()
-    thin = PLACE.symbols[2] ** 2 > _THIN**2 * SHORT.value.dot(SHORT.value)
-    regimes = [
-        ("lines", *section.integrands(strength, section.by_lines()), thin),
-        ("edges", *section.integrands(strength / signed_area, section.by_edges()), sp.true),
-    ]
-    return panel.kernels(
-        "", "an arc", _FORMULA, DZYUBA, PLACE, [MIDDLE, LONG, SHORT, CURRENT], regimes
+    thin_limit = panel.steps.let(
+        "thin_limit",
+        _THIN**2 * SHORT.value.dot(SHORT.value),
+        "Past this squared distance the edges cancel, and parallel lines replace them.",
     )
+    regimes = [
+        section.regime("lines", strength, section.by_lines(), clearance**2 > thin_limit),
+        section.regime("edges", strength / signed_area, section.by_edges()),
+    ]
+    parameters = [MIDDLE, LONG, SHORT, CURRENT]
+    return panel.kernels("", "an arc", _FORMULA, DZYUBA, PLACE, parameters, regimes)

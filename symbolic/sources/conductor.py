@@ -7,7 +7,7 @@ import sympy as sp
 from ..derivation import DZYUBA
 from ..kernel import FIELD, GRADIENT, POINTS, Case, Kernel, Quantity, scalar
 from ..steps import Steps
-from .magnet import all_or_nan
+from .magnet import all_or_nan, gradient_formula
 
 CURRENT = scalar("current", "A", "the total current, in ampere-turns")
 
@@ -23,25 +23,36 @@ def conductor_kernels(
     origin: str = DZYUBA,
 ) -> list[Kernel]:
     """`field` and `gradient`. Unless it is given, the gradient is differentiated from the field."""
-    gradients = gradients or [
-        Case(
-            case.name,
-            all_or_nan(steps, steps.jacobian(case.values, POINTS.symbols)),
-            case.condition,
-        )
-        for case in fields
-    ]
-    shared = formula, origin, [POINTS], parameters
-    field = f"The field of {body}. It is NaN where it is infinite."
-    slope = f"The gradient of the field of {body}."
-    return [
-        Kernel(f"{prefix}field", field, *shared, [FIELD], steps, fields),
-        Kernel(f"{prefix}gradient", slope, *shared, [GRADIENT], steps, gradients),
-    ]
+    field = Kernel(
+        name=f"{prefix}field",
+        summary=f"The field of {body}. It is NaN where it is infinite.",
+        formula=formula,
+        origin=origin,
+        variables=[POINTS],
+        parameters=parameters,
+        results=[FIELD],
+        steps=steps,
+        cases=fields,
+    )
+    gradient = Kernel(
+        name=f"{prefix}gradient",
+        summary=f"The gradient of the field of {body}.",
+        formula=gradient_formula(formula),
+        origin=origin,
+        variables=[POINTS],
+        parameters=parameters,
+        results=[GRADIENT],
+        steps=steps,
+        cases=gradients or [_differentiated(steps, case) for case in fields],
+    )
+    return [field, gradient]
+
+
+def _differentiated(steps: Steps, field: Case) -> Case:
+    slopes = steps.jacobian(field.values, POINTS.symbols)
+    return Case(field.name, all_or_nan(steps, slopes), field.condition)
 
 
 def curl(potential: sp.Matrix, variables: Sequence[sp.Symbol]) -> sp.Matrix:
     slopes = potential.jacobian(variables)
-    return sp.Matrix(
-        [slopes[(k + 2) % 3, (k + 1) % 3] - slopes[(k + 1) % 3, (k + 2) % 3] for k in range(3)]
-    )
+    return sp.Matrix([slopes[j, i] - slopes[i, j] for i, j in [(1, 2), (2, 0), (0, 1)]])

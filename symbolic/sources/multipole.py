@@ -5,6 +5,8 @@
 Moments are listed by degree l from 1 upwards: m = 0, then the real and imaginary part of each m.
 """
 
+from typing import NamedTuple
+
 import sympy as sp
 
 from ..derivation import BUDKER
@@ -16,135 +18,179 @@ from .conductor import conductor_kernels
 from .straight import MOMENT, dipole
 
 DEGREE = 11
+_COUNT = DEGREE * (DEGREE + 2)
+MOMENTS = vector("moments", "A m**(l + 1)", f"of degrees 1 to {DEGREE}", f"q:{_COUNT}")
 
-_Key = tuple[int, int, int]  # l, m, and 0 or 1 for the real or the imaginary part
-_Series = dict[_Key, sp.Expr]  # the sum of each value times that part of irregular(l, m)
-_FORMULA = "B = -(mu0/4 pi) grad of the sum of moments times irregular solid harmonics"
+_LISTING = f"""\
+P_l^m is Legendre's function of cos(theta), without the sign (-1)**m. Moments run
+from l = 1 to {DEGREE}: m = 0, then the real and the imaginary part of q for m = 1 to l."""
+_FIELD_FORMULA = f"""\
+B = -(mu0/4 pi) grad of the sum over l and m of Re(conj(q_lm) I_lm)
+I_lm = (l - m)! P_l^m exp(i m phi)/R**(l + 1)
+where q are the moments, and (R, theta, phi) is the point.
+{_LISTING}"""
+_MOMENTS_FORMULA = f"""\
+q_lm = moment . grad(R**l P_l^m exp(i m phi))/(l + m)!, and twice that for m > 0
+where (R, theta, phi) is the dipole's place.
+{_LISTING}"""
+
+_PARTS = ("cos", "sin")  # the real and the imaginary part
 
 
-def _keys(degree: int) -> list[_Key]:
-    return [
-        (n, m, part)
-        for n in range(1, degree + 1)
-        for m in range(n + 1)
-        for part in range(1 + bool(m))
+class _Term(NamedTuple):
+    """One real harmonic."""
+
+    degree: int
+    order: int
+    part: str
+
+    def __str__(self) -> str:
+        return f"{self.degree}_{self.order}_{self.part}"
+
+    @property
+    def exists(self) -> bool:
+        return self.order > 0 or (self.order == 0 and self.part == "cos")
+
+
+_Series = dict[_Term, sp.Expr]
+
+
+def _terms(highest: int) -> list[_Term]:
+    """In the order of the moments."""
+    terms = [
+        _Term(n, m, part) for n in range(1, highest + 1) for m in range(n + 1) for part in _PARTS
     ]
+    return [term for term in terms if term.exists]
 
 
-def _harmonics(steps: Steps, point: sp.Matrix, degree: int, regular: bool) -> _Series:
+def _harmonics(steps: Steps, point: sp.Matrix, highest: int, regular: bool) -> _Series:
     """r**l P_l^m e**(i m phi)/(l + m)!, or (l - m)! P_l^m e**(i m phi)/r**(l + 1)."""
-    square = steps.intermediate(point.dot(point) if regular else 1 / point.dot(point))
-    x, y, z = point if regular else steps.vector("", point * square)
-    values = {
-        (0, 0, 0): sp.S.One if regular else steps.intermediate(sp.sqrt(square)),
-        (0, 0, 1): sp.S.Zero,
-    }
-    for m in range(degree + 1):
-        if m:
-            real, imaginary = values[m - 1, m - 1, 0], values[m - 1, m - 1, 1]
+    if regular:
+        square = steps.let("r_squared", point.dot(point))
+        x, y, z = point
+        lowest = sp.S.One
+    else:
+        square = steps.let("over_r_squared", 1 / point.dot(point))
+        note = "Irregular harmonics are polynomials in point/R**2, over R."
+        x, y, z = steps.vector("inverted", point * square, note)
+        lowest = steps.let("over_r", sp.sqrt(square))
+    values = {_Term(0, 0, "cos"): lowest, _Term(0, 0, "sin"): sp.S.Zero}
+
+    def define(term: _Term, value: sp.Expr) -> None:
+        is_first = term == (1, 0, "cos")
+        note = "harmonic_l_m is a solid harmonic, from the two of lower l." if is_first else ""
+        values[term] = steps.let(f"harmonic_{term}", value, note)
+
+    for m in range(highest + 1):
+        if m:  # Raise l and m together, by a factor x + i y.
+            real, imaginary = (values[_Term(m - 1, m - 1, part)] for part in _PARTS)
             factor = sp.Rational(1, 2 * m) if regular else 2 * m - 1
-            values[m, m, 0] = steps.intermediate(
-                factor * steps.intermediate(x * real - y * imaginary)
-            )
-            values[m, m, 1] = steps.intermediate(
-                factor * steps.intermediate(x * imaginary + y * real)
-            )
-        for n in range(m + 1, degree + 1):
-            below = sp.Rational(1, n**2 - m**2) if regular else (n - 1) ** 2 - m**2
-            rising = steps.intermediate((2 * n - 1) * (below if regular else 1) * z)
-            for part in range(2):
-                falling = steps.intermediate(below * square) * values.get((n - 2, m, part), 0)
-                values[n, m, part] = steps.intermediate(rising * values[n - 1, m, part] - falling)
+            define(_Term(m, m, "cos"), factor * steps.intermediate(x * real - y * imaginary))
+            define(_Term(m, m, "sin"), factor * steps.intermediate(x * imaginary + y * real))
+        for n in range(m + 1, highest + 1):  # Raise l alone, by Legendre's recurrence.
+            if regular:
+                of_last = sp.Rational(2 * n - 1, n**2 - m**2)
+                of_second_last = sp.Rational(1, n**2 - m**2)
+            else:
+                of_last = 2 * n - 1
+                of_second_last = (n - 1) ** 2 - m**2
+            rising = steps.let(f"rising_{n}", of_last * z)
+            falling = steps.let("falling", of_second_last * square)
+            for part in _PARTS:
+                last = values[_Term(n - 1, m, part)]
+                second_last = values.get(_Term(n - 2, m, part), 0)
+                define(_Term(n, m, part), rising * last - falling * second_last)
     return values
 
 
-def _derivative(steps: Steps, series: _Series, axis: int) -> _Series:
+def _derivative(steps: Steps, name: str, series: _Series, axis: str) -> _Series:
     """Each derivative raises l by one; those in x and y also raise and lower m."""
     result: _Series = {}
 
-    def add(n: int, m: int, part: int, value: sp.Expr) -> None:
-        if m >= 0 and (m or not part):
-            result[n, m, part] = result.get((n, m, part), 0) + value
+    def add(term: _Term, value: sp.Expr) -> None:
+        if term.exists:
+            result[term] = result.get(term, 0) + value
 
     for (n, m, part), value in series.items():
         share = value / 2 if m else value
-        if axis == 2:
-            add(n + 1, m, part, -value)
-        elif axis == 0:
-            add(n + 1, m + 1, part, -share)
-            add(n + 1, m - 1, part, share)
+        if axis == "z":
+            add(_Term(n + 1, m, part), -value)
+        elif axis == "x":
+            add(_Term(n + 1, m + 1, part), -share)
+            add(_Term(n + 1, m - 1, part), share)
+        elif part == "cos":
+            add(_Term(n + 1, m + 1, "sin"), -share)
+            add(_Term(n + 1, m - 1, "sin"), -share)
         else:
-            for other in (m + 1, m - 1):
-                add(n + 1, other, 1 - part, share if part else -share)
-    return {key: steps.intermediate(value) for key, value in result.items()}
+            add(_Term(n + 1, m + 1, "cos"), share)
+            add(_Term(n + 1, m - 1, "cos"), share)
+    return {term: steps.let(f"{name}_{term}", value) for term, value in result.items()}
 
 
 def _moments(steps: Steps, place: sp.Matrix) -> list[sp.Expr]:
+    """Those of a dipole. Each m > 0 also stands for -m."""
     regular = _harmonics(steps, place, DEGREE, regular=True)
     along = steps.direction(dict(zip(place, MOMENT.symbols, strict=True)))
-    return [(2 if key[1] else 1) * steps.diff(regular[key], along) for key in _keys(DEGREE)]
+    return [(2 if term.order else 1) * steps.diff(regular[term], along) for term in _terms(DEGREE)]
 
 
 def _far_field(steps: Steps, moments: list[sp.Expr]) -> tuple[list[sp.Expr], list[sp.Expr]]:
+    """B, and its gradient row by row."""
     irregular = _harmonics(steps, POINTS.value, DEGREE + 2, regular=False)
     potential = {
-        key: steps.intermediate(-MU0 / (4 * sp.pi) * c)
-        for key, c in zip(_keys(DEGREE), moments, strict=True)
+        term: steps.let(f"potential_{term}", -MU0 / (4 * sp.pi) * moment)
+        for term, moment in zip(_terms(DEGREE), moments, strict=True)
     }
 
-    def value(series: _Series) -> sp.Expr:
-        return steps.intermediate(sp.Add(*(c * irregular[key] for key, c in series.items())))
+    def summed(name: str, series: _Series) -> sp.Expr:
+        terms = [coefficient * irregular[term] for term, coefficient in series.items()]
+        return steps.let(name, sp.Add(*terms))
 
-    first = [_derivative(steps, potential, axis) for axis in range(3)]
-    second = {
-        (i, j): value(_derivative(steps, first[j], i))
-        for j in range(3)
-        for i in range(min(j + 1, 2))
-    }
-    second[2, 2] = -second[0, 0] - second[1, 1]
-    return [value(series) for series in first], [
-        second[min(i, j), max(i, j)] for i in range(3) for j in range(3)
-    ]
+    field = {axis: _derivative(steps, f"b{axis}", potential, axis) for axis in "xyz"}
+    slopes = {}
+    for by, of in [("x", "x"), ("x", "y"), ("y", "y"), ("x", "z"), ("y", "z")]:
+        name = f"db{of}_d{by}"
+        slopes[by, of] = slopes[of, by] = summed(name, _derivative(steps, name, field[of], by))
+    slopes["z", "z"] = -slopes["x", "x"] - slopes["y", "y"]
+    gradient = [slopes[i, j] for i in "xyz" for j in "xyz"]
+    return [summed(f"b{axis}", series) for axis, series in field.items()], gradient
+
+
+def _moments_kernel() -> Kernel:
+    steps = Steps()
+    place = vector("place", "m", "where the dipole is")
+    moments = _moments(steps, place.value)
+
+    displaced = dict(zip(POINTS.symbols, POINTS.value - place.value, strict=True))
+    plain = dipole()["field"].xreplace(displaced)
+    ranges = dict.fromkeys([*place.symbols, *MOMENT.symbols], (-1, 1))
+    ranges |= dict.fromkeys(POINTS.symbols, (20, 30))
+    field, _ = _far_field(steps, moments)
+    require_close("multipole series", steps, field, plain, ranges, tolerance=1e-13, samples=3)
+    return Kernel(
+        name="moments",
+        summary="The multipole moments of a displaced dipole.",
+        formula=_MOMENTS_FORMULA,
+        origin=BUDKER,
+        variables=[place, MOMENT],
+        parameters=[],
+        results=[Quantity(MOMENTS.name, MOMENTS.unit, MOMENTS.meaning, MOMENTS.shape)],
+        steps=steps,
+        cases=[Case("anywhere", moments)],
+    )
 
 
 def kernels() -> list[Kernel]:
     """The far field of any magnet or closed current, from its multipole moments."""
-    steps, place = Steps(), vector("place", "m", "where the dipole is")
-    own = _moments(steps, place.value)
-    shifted = dipole()["field"].xreplace(
-        dict(zip(POINTS.symbols, POINTS.value - place.value, strict=True))
+    steps = Steps()
+    field, gradient = _far_field(steps, list(MOMENTS.symbols))
+    series = conductor_kernels(
+        "a multipole series",
+        _FIELD_FORMULA,
+        steps,
+        [MOMENTS],
+        [Case("far", field)],
+        [Case("far", gradient)],
+        origin=BUDKER,
     )
-    ranges = dict.fromkeys([*place.symbols, *MOMENT.symbols], (-1, 1)) | dict.fromkeys(
-        POINTS.symbols, (20, 30)
-    )
-    require_close("multipole series", steps, _far_field(steps, own)[0], shifted, ranges, 1e-13, 3)
-
-    moments = vector("moments", "A m**(l + 1)", f"of degrees 1 to {DEGREE}", f"q:{len(own)}")
-    result = Quantity(moments.name, moments.unit, moments.meaning, moments.shape)
-    summary, formula = (
-        "The multipole moments of a displaced dipole.",
-        "moment . grad of each regular solid harmonic",
-    )
-    field, slopes = _far_field(steps, list(moments.symbols))
-    return [
-        *conductor_kernels(
-            "a multipole series",
-            _FORMULA,
-            steps,
-            [moments],
-            [Case("far", field)],
-            [Case("far", slopes)],
-            origin=BUDKER,
-        ),
-        Kernel(
-            "moments",
-            summary,
-            formula,
-            BUDKER,
-            [place, MOMENT],
-            [],
-            [result],
-            steps,
-            [Case("anywhere", own)],
-        ),
-    ]
+    return [*series, _moments_kernel()]

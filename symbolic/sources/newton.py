@@ -4,69 +4,89 @@
 `between` a body's corners. The stable forms elsewhere are checked against these.
 """
 
+from collections.abc import Sequence
 from functools import cache
 
 import sympy as sp
 
 from ..derivation import BUDKER, Derivation, gradient
+from ..kernel import POINTS
 
 u, v, w = sp.symbols("u v w", real=True)
 R = sp.sqrt(u**2 + v**2 + w**2)
 COULOMB = -gradient(1 / R, (u, v, w))
+CYCLES = [(u, v, w), (v, w, u), (w, u, v)]
+
+
+def turned(expression: sp.Expr, cycle: Sequence[sp.Symbol]) -> sp.Expr:
+    """With one of CYCLES in place of (u, v, w)."""
+    return expression.xreplace(dict(zip((u, v, w), cycle, strict=True)))
+
+
+def box_limits(size: Sequence[sp.Expr]) -> list[tuple[sp.Symbol, sp.Expr, sp.Expr]]:
+    """The limits of u, v and w, for a box that is centred on the origin."""
+    return [
+        (offset, coordinate - side / 2, coordinate + side / 2)
+        for offset, coordinate, side in zip((u, v, w), POINTS.symbols, size, strict=True)
+    ]
 
 
 def _angle(a: sp.Expr, b: sp.Expr, normal: sp.Expr) -> sp.Expr:
+    """One corner's share of a rectangle's solid angle."""
     return sp.atan(a * b / (normal * R))
 
 
-def _vector(
-    page: Derivation, name: str, field: sp.Matrix, variable: sp.Symbol, *guesses: list[sp.Expr]
+def _integrate_vector(
+    derivation: Derivation,
+    name: str,
+    field: sp.Matrix,
+    variable: sp.Symbol,
+    ansatzes: Sequence[list[sp.Expr]],
 ) -> sp.Matrix:
-    parts = [
-        page.integrate(
-            f"The {axis} component, integrated over {variable}:", part, variable, ansatz=guess
-        )
-        for axis, part, guess in zip("xyz", field, guesses, strict=True)
-    ]
-    return page.state("Together:", name, sp.Matrix(parts))
+    components = []
+    for axis, integrand, ansatz in zip("xyz", field, ansatzes, strict=True):
+        text = f"The {axis} component, integrated over {variable}:"
+        components.append(derivation.integrate(text, integrand, variable, ansatz=ansatz))
+    return derivation.state("Together:", name, sp.Matrix(components))
 
 
 @cache
 def line() -> Derivation:
-    page = Derivation("A uniformly charged line along y", BUDKER)
-    potential = page.integrate("Its potential:", 1 / R, v, ansatz=[sp.log(v + R)])
-    page.results["potential"] = potential
+    derivation = Derivation("A uniformly charged line along y", BUDKER)
+    potential = derivation.integrate("Its potential:", 1 / R, v, ansatz=[sp.log(v + R)])
+    derivation.results["potential"] = potential
     across = v / ((u**2 + w**2) * R)
-    field = _vector(page, "field", COULOMB, v, [u * across], [1 / R], [w * across])
-    behind, ahead = (
-        field.applyfunc(lambda e, end=end: sp.limit(e, v, end)) for end in (-sp.oo, sp.oo)
-    )
-    page.state("For a line from the origin to y = infinity:", "half", field - behind)
-    page.state("For an endless line:", "endless", ahead - behind)
-    return page
+    ansatzes = [[u * across], [1 / R], [w * across]]
+    field = _integrate_vector(derivation, "field", COULOMB, v, ansatzes)
+    behind = field.applyfunc(lambda component: sp.limit(component, v, -sp.oo))
+    ahead = field.applyfunc(lambda component: sp.limit(component, v, sp.oo))
+    derivation.state("For a line from the origin to y = infinity:", "half", field - behind)
+    derivation.state("For an endless line:", "endless", ahead - behind)
+    return derivation
 
 
 @cache
 def strip() -> Derivation:
-    page = Derivation("Uniformly charged strips and rectangles in a plane of constant z", BUDKER)
-    log, lines, angle = sp.log, line(), _angle(u, v, w)
-    _vector(
-        page, "rectangle", lines["field"], u, [log(v + R), log(u**2 + w**2)], [log(u + R)], [angle]
-    )
-    _vector(page, "half", lines["half"], u, [log(R - v)], [log(u + R)], [angle, sp.atan(u / w)])
-    _vector(page, "endless", lines["endless"], u, [log(u**2 + w**2)], [], [sp.atan(u / w)])
-    return page
+    title = "Uniformly charged strips and rectangles in a plane of constant z"
+    derivation = Derivation(title, BUDKER)
+    angle = _angle(u, v, w)
+    rectangle = [[sp.log(v + R), sp.log(u**2 + w**2)], [sp.log(u + R)], [angle]]
+    _integrate_vector(derivation, "rectangle", line()["field"], u, rectangle)
+    half = [[sp.log(R - v)], [sp.log(u + R)], [angle, sp.atan(u / w)]]
+    _integrate_vector(derivation, "half", line()["half"], u, half)
+    endless = [[sp.log(u**2 + w**2)], [], [sp.atan(u / w)]]
+    _integrate_vector(derivation, "endless", line()["endless"], u, endless)
+    return derivation
 
 
 @cache
 def box() -> Derivation:
-    page = Derivation("The potential of a uniformly filled box", BUDKER)
-    cycles = [(u, v, w), (v, w, u), (w, u, v)]
-    terms = [b * c * sp.log(a + R) for a, b, c in cycles]
-    terms += [a**2 * _angle(b, c, a) for a, b, c in cycles]
-    page.results["potential"] = page.integrate(
-        "Over all three sides:", 1 / R, u, v, w, ansatz=terms
+    derivation = Derivation("The potential of a uniformly filled box", BUDKER)
+    logarithms = [b * c * sp.log(a + R) for a, b, c in CYCLES]
+    angles = [a**2 * _angle(b, c, a) for a, b, c in CYCLES]
+    derivation.results["potential"] = derivation.integrate(
+        "Over all three sides:", 1 / R, u, v, w, ansatz=logarithms + angles
     )
     face = [u * sp.log(v + R), v * sp.log(u + R), w * _angle(u, v, w)]
-    page.results["face"] = page.integrate("Over one face:", 1 / R, u, v, ansatz=face)
-    return page
+    derivation.results["face"] = derivation.integrate("Over one face:", 1 / R, u, v, ansatz=face)
+    return derivation

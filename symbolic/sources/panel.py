@@ -6,12 +6,14 @@ image. The variable is t = tan(theta/4), in which sines and cosines are rational
 """
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import sympy as sp
 
 from ..kernel import FIELD, GRADIENT, Case, Kernel, Quantity, vector
 from ..quadrature import kronrod
 from ..steps import Steps
+from .magnet import gradient_formula
 
 PANEL = vector(
     "panel",
@@ -20,72 +22,106 @@ PANEL = vector(
     "lower upper even odd",
 )
 ERRORS = Quantity("errors", "", "Kronrod's sum less Gauss's, and the sum of sizes", (2,))
-_PARITY = (1, -1, 1)  # of the components along r, phi and z
+_AXES = ("r", "phi", "z")
+_IS_ODD = (False, True, False)  # in theta, for each of those components of a vector
+_RULE = """\
+theta is the source's azimuth less the point's. The panel covers
+lower < tan(theta/4) < upper and its mirror image, by Kronrod's rule of 21 nodes."""
+
+
+@dataclass(frozen=True)
+class Regime:
+    """The integrands of a field and of its gradient, in the source's polar frame."""
+
+    name: str
+    field: sp.Matrix
+    gradient: sp.Matrix
+    condition: sp.Basic = sp.true
 
 
 class Panel:
-    """`drop` is 1 - cos(theta), which keeps its digits at the peak."""
+    """The nodes of one panel. `versine` is 1 - cos(theta), and `sine` is sin(theta)."""
 
     def __init__(self, steps: Steps) -> None:
         self.steps = steps
-        lower, upper, *self._weights = PANEL.symbols
+        lower, upper, _, _ = PANEL.symbols
         nodes, fine, coarse = kronrod(10)
-        self._fine = steps.node("weight", fine)
-        self._excess = steps.node(
-            "excess_weight", [a - b for a, b in zip(fine, coarse, strict=True)]
-        )
-        half = steps.intermediate((upper - lower) / 2)
-        t = steps.let(
-            "t", steps.intermediate((upper + lower) / 2) + half * steps.node("abscissa", nodes)
-        )
-        over = steps.intermediate(1 / (1 + t**2))
-        half_sine, half_cosine = (
-            steps.intermediate(2 * t * over),
-            steps.intermediate((1 - t) * (1 + t) * over),
-        )
-        self.drop = steps.let("drop", 2 * half_sine**2)
-        self.sine = steps.let("sine", 2 * half_sine * half_cosine)
-        self._measure = steps.intermediate(4 * half * over)
+        excess = [of_kronrod - of_gauss for of_kronrod, of_gauss in zip(fine, coarse, strict=True)]
+        self._weight = steps.node("weight", fine, "Of Kronrod's rule.")
+        self._excess_weight = steps.node("excess_weight", excess, "Kronrod's less Gauss's.")
+
+        half_width = steps.let("half_width", (upper - lower) / 2)
+        middle = steps.let("middle", (upper + lower) / 2)
+        note = "tan(theta/4), in which sines and cosines are rational."
+        t = steps.let("t", middle + half_width * steps.node("abscissa", nodes), note)
+        cos2_quarter = steps.let("cos_squared_quarter", 1 / (1 + t**2))
+        sin_half = steps.let("sin_half", 2 * t * cos2_quarter)
+        cos_half = steps.let("cos_half", (1 - t) * (1 + t) * cos2_quarter)
+        note = "1 - cos(theta), with all its digits at the integrand's peak."
+        self.versine = steps.let("versine", 2 * sin_half**2, note)
+        self.sine = steps.let("sine", 2 * sin_half * cos_half)
+        note = "The rate of theta with the abscissa."
+        self._measure = steps.let("measure", 4 * half_width * cos2_quarter, note)
 
     def integrate(self, integrand: sp.Matrix) -> list[sp.Expr]:
-        """A vector or a tensor in the source's polar frame, integrated in the field point's."""
-        steps, cosine = self.steps, self.steps.intermediate(1 - self.drop)
+        """A vector or a tensor in the source's polar frame, integrated in the field point's.
+
+        Its components are followed by the two of ERRORS.
+        """
+        steps = self.steps
+        cosine = steps.let("cosine", 1 - self.versine)
         turn = sp.Matrix([[cosine, -self.sine, 0], [self.sine, cosine, 0], [0, 0, 1]])
-        turned = (turn * integrand).applyfunc(steps.intermediate)
-        parities = _PARITY if turned.cols == 1 else [p * q for p in _PARITY for q in _PARITY]
-        weights = [steps.intermediate(self._measure * weight) for weight in self._weights]
+        note = "From the source's polar frame to the point's."
+        turned = (turn * integrand).applyfunc(lambda entry: steps.let("turned", entry, note))
+        if turned.cols == 1:
+            names = list(_AXES)
+            are_odd = list(_IS_ODD)
+        else:
+            turned = turned * turn.T
+            names = [f"{row}_{column}" for row in _AXES for column in _AXES]
+            are_odd = [row != column for row in _IS_ODD for column in _IS_ODD]
+
+        _, _, even, odd = PANEL.symbols
+        even_measure = steps.let("even_measure", self._measure * even)
+        odd_measure = steps.let("odd_measure", self._measure * odd)
         values = [
-            steps.intermediate(value * weights[parity < 0])
-            for value, parity in zip(
-                turned if turned.cols == 1 else turned * turn.T, parities, strict=True
-            )
+            steps.let(f"integrand_{name}", entry * (odd_measure if is_odd else even_measure))
+            for name, entry, is_odd in zip(names, turned, are_odd, strict=True)
         ]
-        miss = sp.Add(*(abs(steps.total(self._excess * value)) for value in values))
-        size = steps.total(self._fine * sp.Add(*map(abs, values)))
-        return [*(steps.total(self._fine * value) for value in values), miss, size]
+        error = sp.Add(*(abs(steps.total(self._excess_weight * value)) for value in values))
+        size = steps.total(self._weight * sp.Add(*map(abs, values)))
+        return [*(steps.total(self._weight * value) for value in values), error, size]
 
     def kernels(
         self,
         prefix: str,
-        what: str,
+        body: str,
         formula: str,
         origin: str,
         place: Quantity,
         parameters: Sequence[Quantity],
-        regimes: Sequence[tuple[str, sp.Matrix, sp.Matrix, sp.Basic]],
+        regimes: Sequence[Regime],
     ) -> list[Kernel]:
-        """From the name, the integrands of the field and of its gradient, and the condition."""
-        return [
-            Kernel(
-                f"{prefix}{result.name}",
-                f"One panel of the {result.name} of {what}, along r, phi and z.",
-                formula,
-                origin,
-                [place, PANEL],
-                parameters,
-                [result, ERRORS],
-                self.steps,
-                [Case(regime[0], self.integrate(regime[k]), regime[3]) for regime in regimes],
+        """One panel of the field, and one of its gradient."""
+
+        def kernel(result: Quantity, text: str, integrands: list[sp.Matrix]) -> Kernel:
+            cases = [
+                Case(regime.name, self.integrate(integrand), regime.condition)
+                for regime, integrand in zip(regimes, integrands, strict=True)
+            ]
+            return Kernel(
+                name=f"{prefix}{result.name}",
+                summary=f"One panel of the {result.name} of {body}, along r, phi and z.",
+                formula=f"{text}\n{_RULE}",
+                origin=origin,
+                variables=[place, PANEL],
+                parameters=parameters,
+                results=[result, ERRORS],
+                steps=self.steps,
+                cases=cases,
             )
-            for k, result in [(1, FIELD), (2, GRADIENT)]
+
+        return [
+            kernel(FIELD, formula, [regime.field for regime in regimes]),
+            kernel(GRADIENT, gradient_formula(formula), [regime.gradient for regime in regimes]),
         ]

@@ -15,8 +15,8 @@ from ..primitives import Where
 from ..proof import require_close
 from ..steps import Steps
 from .conductor import conductor_kernels
-from .edges import END, START, Sighting, exact_cross
-from .magnet import SKIN, outside
+from .edges import END, START, Sighting, edge_potential, exact_cross
+from .magnet import FACE_TOLERANCE, outside
 from .newton import R, u, v, w
 from .tapered import TaperedLine, tapered
 
@@ -26,123 +26,160 @@ NORMAL = vector(
 ANCHOR = vector("anchor", "m", "a point of the face, the same for all of its edges")
 CHARGE = scalar("charge", "T", "the polarization along the normal")
 INSIDE = Quantity("inside", "", "summed over a closed surface: 1 inside, 1/2 on it and 0 outside")
-_FORMULA = (
-    "mu0 H = (charge/4 pi) (outward normal of the edge * its potential + normal * solid angle)"
-)
+
+_SEGMENT = """\
+r1 = point - start and r2 = point - end have the lengths R1 and R2, and l is the
+length from start to end."""
+_EDGE = f"""\
+L = log((R1 + R2 + l)/(R1 + R2 - l))
+where n is the normal, and e = (end - start) x n/l points out of the face.
+{_SEGMENT}"""
+_FIELD_FORMULA = f"""\
+mu0 H = (charge/4 pi) (L e + Omega n),  inside = -Omega/(4 pi)
+Omega = 2 sign(h) atan2(n.(r1 x r2), R1 R2 + r1.r2 + |h| (R1 + R2))
+h = n.(point - anchor)
+{_EDGE}"""
+_GRADIENT_FORMULA = f"""\
+Summed over a face's edges, this is the derivative of mu0 H_i by the point's x_j.
+That is symmetric and has no trace, so it follows from the derivatives of L:
+gradient[i, j] = (charge/4 pi) (e_i dL/dx_j + n_i (e_j n.grad L - n_j e.grad L))
+{_EDGE}"""
+_RAY_FORMULA = f"""\
+mu0 H = charge/(4 pi l) (A (r1 x r2) x t/l + C t)
+A = l (R1 + R2 + 2 q s)/(R1 R2 (R1 R2 + r1.r2))
+C = 2 q s (1 + 2 q s/(R1 + R2))/(R1 R2) - 4 (atanh(q) - q)/l
+for a line density that grows evenly from zero at the start. t is the ray's unit
+vector, s = t.r1 - l/2 and q = l/(R1 + R2).
+{_SEGMENT}"""
+
+normal = NORMAL.value
 
 
 @cache
 def polygon() -> Derivation:
-    page = Derivation("One edge's share of a polygon's solid angle", BUDKER)
+    derivation = Derivation("One edge's share of a polygon's solid angle", BUDKER)
     rho, height = sp.symbols("rho h", positive=True)
     slant = sp.sqrt(rho**2 + height**2)
-    rings = page.integrate(
+    rings = derivation.integrate(
         "From the foot outwards:", height * rho / slant**3, rho, ansatz=[height / slant]
     )
     wedge = (rings - rings.subs(rho, 0)).xreplace({rho: sp.sqrt(u**2 + v**2), height: w})
-    text = "An edge along v, at a distance u, subtends u dv/(u^2 + v^2). For w > 0:"
-    ansatz = [sp.atan(v / u), sp.atan(v * w / (u * R))]
-    page.results["angle"] = page.integrate(text, wedge * u / (u**2 + v**2), v, ansatz=ansatz)
-    return page
+    derivation.results["angle"] = derivation.integrate(
+        "An edge along v, at a distance u, subtends u dv/(u^2 + v^2). For w > 0:",
+        wedge * u / (u**2 + v**2),
+        v,
+        ansatz=[sp.atan(v / u), sp.atan(v * w / (u * R))],
+    )
+    return derivation
 
 
-def _edge_share(steps: Steps, exact: bool) -> tuple[sp.Matrix, sp.Expr, sp.Expr]:
-    """The field within the plane, the solid angle, and the side of the plane that the point is on."""
-    seen, normal = Sighting(steps, exact), NORMAL.value
-    outward = steps.vector("outward", seen.direction.cross(normal) / seen.edge.length)
-    side = outside(
-        steps, steps.intermediate(normal.dot(steps.vector("", POINTS.value - ANCHOR.value)))
+def _edge_share(steps: Steps, exact: bool) -> tuple[sp.Matrix, sp.Expr]:
+    """The field within the plane, and the solid angle."""
+    seen = Sighting(steps, exact)
+    length = seen.edge.length
+    note = "The edge's outward normal, within the face."
+    outward = steps.vector("outward", seen.direction.cross(normal) / length, note)
+    from_anchor = steps.vector("from_anchor", POINTS.value - ANCHOR.value)
+    note = "The same for all of a face's edges, so that they agree on the side."
+    side = outside(steps, steps.let("above_face", normal.dot(from_anchor), note))
+
+    note = "The same again, from the cross product, which keeps its digits by this edge."
+    height = steps.let("height", seen.cross.dot(steps.vector("lever", outward / length)), note)
+    imaginary = steps.let("imaginary", normal.dot(seen.cross))
+    real = steps.let("real", seen.edge.excess + abs(height) * seen.edge.span)
+    in_plane = edge_potential(steps, seen.edge) * outward
+    half_angle = steps.let("half_angle", sp.atan2(imaginary, real))
+    _check_solid_angle(steps, 2 * half_angle)
+    solid_angle = steps.let(
+        "solid_angle",
+        Where(sp.Eq(side, 0), 0, 2 * side * half_angle),
+        "Of the triangle that joins the edge to the foot of the point.",
     )
-    # The height comes from the cross product, which keeps its digits next to this edge.
-    height = steps.intermediate(seen.cross.dot(steps.vector("", outward / seen.edge.length)))
-    angle = sp.atan2(
-        steps.intermediate(normal.dot(seen.cross)),
-        steps.intermediate(seen.edge.excess + abs(height) * seen.edge.span),
-    )
-    return steps.intermediate(seen.edge.potential) * outward, steps.intermediate(angle), side
+    return in_plane, solid_angle
+
+
+def _check_solid_angle(steps: Steps, angle: sp.Expr) -> None:
+    """Against the derivation, for an edge along y from the origin, and a face in z = 0."""
+    x, y, z = POINTS.symbols
+    _, end_y, _ = END.symbols
+    *_, normal_z = NORMAL.symbols
+    ranges = dict.fromkeys([*START.symbols, *END.symbols, *NORMAL.symbols], (0.0, 0.0))
+    ranges |= {end_y: (1, 2), normal_z: (1, 1), x: (-2, 2), y: (-2, 3), z: (0, 2)}
+    plain = between(polygon()["angle"], (v, y - end_y, y)).xreplace({u: -x, w: z})
+    require_close("solid angle", steps, [angle], [plain], ranges)
+
+
+def _edge_cases(steps: Steps, name: str, exact: bool) -> tuple[Case, Case]:
+    """One case of the field, and one of the gradient."""
+    strength = steps.let("strength", CHARGE.value / (4 * sp.pi))
+
+    def charged(response: sp.Matrix) -> list[sp.Expr]:
+        """An edge without charge adds nothing, even where its response is infinite."""
+        return [Where(sp.Eq(CHARGE.value, 0), 0, strength * entry) for entry in response]
+
+    condition = Sighting(steps, exact=False).in_line if exact else sp.true
+    in_plane, solid_angle = _edge_share(steps, exact)
+    field = [*charged(in_plane + solid_angle * normal), -solid_angle / (4 * sp.pi)]
+
+    slopes = steps.jacobian(in_plane, POINTS.symbols)
+    note = "Over a closed polygon the gradient is symmetric and has no trace."
+    along_normal = steps.vector("normal_slope", slopes * normal, note)
+    of_solid_angle = along_normal - steps.let("trace", slopes.trace()) * normal
+    gradient = charged(slopes + normal * of_solid_angle.T)
+    return Case(name, field, condition), Case(name, gradient, condition)
 
 
 def _edge_kernels() -> list[Kernel]:
-    steps, point = Steps(), POINTS.symbols
-    strength, uncharged = steps.intermediate(CHARGE.value / (4 * sp.pi)), sp.Eq(CHARGE.value, 0)
-    fields, gradients = [], []
-    for name, exact in [("in_line", True), ("clear", False)]:
-        condition = Sighting(steps, False).in_line if exact else sp.true
-        inplane, angle, side = _edge_share(steps, exact)
-        _check(steps, 2 * angle)
-        solid = steps.let("solid_angle", Where(sp.Eq(side, 0), 0, 2 * side * angle))
-        field = inplane + solid * NORMAL.value
-        values = [Where(uncharged, 0, strength * value) for value in field]
-        fields.append(Case(name, [*values, -solid / (4 * sp.pi)], condition))
-        # Over a closed polygon the gradient is symmetric and has no trace, which fixes the rest.
-        slopes = steps.jacobian(inplane, point)
-        rising = (
-            steps.vector("", slopes * NORMAL.value)
-            - steps.intermediate(slopes.trace()) * NORMAL.value
-        )
-        whole = slopes + NORMAL.value * rising.T
-        gradients.append(Case(name, [Where(uncharged, 0, strength * e) for e in whole], condition))
-    edge = [START, END, NORMAL]
-    shared = _FORMULA, BUDKER, [POINTS]
-    return [
-        Kernel(
-            "edge_field",
-            "One edge's share of mu0 H of a charged face.",
-            *shared,
-            [*edge, CHARGE, ANCHOR, SKIN],
-            [FIELD, INSIDE],
-            steps,
-            fields,
-        ),
-        Kernel(
-            "edge_gradient",
-            "One edge's share of the gradient of that field.",
-            *shared,
-            [*edge, CHARGE],
-            [GRADIENT],
-            steps,
-            gradients,
-        ),
-    ]
-
-
-def _check(steps: Steps, angle: sp.Expr) -> None:
-    x, y, z = POINTS.symbols
-    fixed = dict.fromkeys([*START.symbols, *END.symbols, *NORMAL.symbols], (0.0, 0.0))
-    ranges = fixed | {
-        END.symbols[1]: (1, 2),
-        NORMAL.symbols[2]: (1, 1),
-        x: (-2, 2),
-        y: (-2, 3),
-        z: (0, 2),
-    }
-    plain = between(polygon()["angle"], (v, y - END.symbols[1], y)).xreplace({u: -x, w: z})
-    require_close("solid angle", steps, [angle], [plain], ranges)
+    steps = Steps()
+    in_line_field, in_line_gradient = _edge_cases(steps, "in_line", exact=True)
+    clear_field, clear_gradient = _edge_cases(steps, "clear", exact=False)
+    field = Kernel(
+        name="edge_field",
+        summary="One edge's share of mu0 H of a charged face.",
+        formula=_FIELD_FORMULA,
+        origin=BUDKER,
+        variables=[POINTS],
+        parameters=[START, END, NORMAL, CHARGE, ANCHOR, FACE_TOLERANCE],
+        results=[FIELD, INSIDE],
+        steps=steps,
+        cases=[in_line_field, clear_field],
+    )
+    gradient = Kernel(
+        name="edge_gradient",
+        summary="One edge's share of the gradient of that field.",
+        formula=_GRADIENT_FORMULA,
+        origin=BUDKER,
+        variables=[POINTS],
+        parameters=[START, END, NORMAL, CHARGE],
+        results=[GRADIENT],
+        steps=steps,
+        cases=[in_line_gradient, clear_gradient],
+    )
+    return [field, gradient]
 
 
 def _ray_kernels() -> list[Kernel]:
     """Far from a sliver, its edges cancel. A few rays from its sharp corner do not."""
-    tapered()
-    steps, total = (
-        Steps(),
-        scalar("charge", "T m**2", "the total, which grows from zero at the start"),
-    )
+    tapered()  # checks the forms of TaperedLine
+    steps = Steps()
+    total = scalar("charge", "T m**2", "the total, which grows from zero at the start")
     seen = Sighting(steps, exact=False)
     length = seen.edge.length
-    unit = steps.vector("", seen.direction / length)
-    density = steps.intermediate(total.value / (4 * sp.pi * length))
-    along = steps.intermediate(unit.dot(seen.first) - length / 2)
-    across, lengthwise = TaperedLine(
-        steps, seen.edge, along, density, steps.intermediate(2 * density / length)
-    ).field()
-    values = across * steps.vector("", seen.cross.cross(unit / length)) + lengthwise * unit
-    formula = "mu0 H = (1/4 pi) times the integral of charge R/R**3 along the ray"
+    unit = steps.vector("unit", seen.direction / length)
+    note = "At the middle of the ray, over 4 pi."
+    density = steps.let("density", total.value / (4 * sp.pi * length), note)
+    along = steps.let("from_middle", unit.dot(seen.from_start) - length / 2)
+    slope = steps.let("density_slope", 2 * density / length)
+    across, lengthwise = TaperedLine(steps, seen.edge, along, density, slope).field()
+    note = "From the ray's line to the point."
+    perpendicular = steps.vector("perpendicular", seen.cross.cross(unit / length), note)
+    field = across * perpendicular + lengthwise * unit
     return conductor_kernels(
         "a charged ray",
-        formula,
+        _RAY_FORMULA,
         steps,
         [START, END, total],
-        [Case("anywhere", list(values))],
+        [Case("anywhere", list(field))],
         prefix="ray_",
         origin=BUDKER,
     )
@@ -152,21 +189,16 @@ def _area_kernel() -> Kernel:
     steps = Steps()
     corners = [vector(name, "m", "a corner") for name in ("first", "second", "third")]
     area = exact_cross(steps, *(corner.value for corner in corners)) / 2
-    result = Quantity("area", "m**2", "along the normal", (3,))
-    summary, formula = (
-        "The area of a triangle, exact even for a sliver.",
-        "area = (second - first) x (third - first)/2",
-    )
     return Kernel(
-        "area",
-        summary,
-        formula,
-        BUDKER,
-        corners,
-        [],
-        [result],
-        steps,
-        [Case("anywhere", list(area))],
+        name="area",
+        summary="The area of a triangle, exact even for a sliver.",
+        formula="area = (second - first) x (third - first)/2",
+        origin=BUDKER,
+        variables=corners,
+        parameters=[],
+        results=[Quantity("area", "m**2", "along the normal", (3,))],
+        steps=steps,
+        cases=[Case("anywhere", list(area))],
     )
 
 

@@ -1,4 +1,8 @@
-"""Integrals round a circle, reduced to Legendre's K, E and Pi, and evaluated without cancellation."""
+"""Integrals round a circle, reduced to Legendre's K, E and Pi, and evaluated without cancellation.
+
+P and Q are the distances to the far and the near side of the circle, and M is their
+arithmetic-geometric mean, so that K = pi P/(2 M).
+"""
 
 from functools import cache
 from typing import NamedTuple
@@ -10,7 +14,7 @@ from ..derivation import DZYUBA, Derivation
 from ..kernel import POINTS, scalar
 from ..primitives import ExactDot
 from ..proof import require_zero
-from ..steps import Steps
+from ..steps import Steps, label
 
 RADIUS = scalar("radius", "m", "the radius")
 
@@ -20,62 +24,69 @@ ACROSS = a**2 + r**2 - 2 * a * r * sp.cos(phi)  # the squared distance, seen alo
 DISTANCE = sp.sqrt(ACROSS + zeta**2)
 
 
-def round_the_ring(page: Derivation, name: str, text: str, integrand: sp.Expr) -> sp.Expr:
+def round_the_ring(derivation: Derivation, name: str, text: str, integrand: sp.Expr) -> sp.Expr:
     """Integrate a rational function of cos(phi), over an odd power of DISTANCE, round the circle.
 
     With s = cos(phi/2)**2, it is written as the integrands of K, E and Pi plus the derivative of a
     periodic function. That identity is solved for, and then proved.
     """
-    s, m, n, outer = sp.symbols("s m n P", positive=True)
-    far = (a + r) ** 2 + zeta**2
+    s, m, n, far = sp.symbols("s m n P", positive=True)
+    far_squared = (a + r) ** 2 + zeta**2
+    parameters = {m: 4 * a * r / far_squared, n: 4 * a * r / (a + r) ** 2}
     rational = (integrand * DISTANCE).subs(sp.sin(phi) ** 2, 1 - sp.cos(phi) ** 2)
     rational = sp.cancel(rational.subs(sp.cos(phi), 2 * s - 1))
-    square = 1 - m * s
-    # d/dtheta of sin cos/sqrt(square), times sqrt(square), where s = sin(theta)**2.
-    periodic = 1 - 2 * s + m * s * (1 - s) / square
-    values = {m: 4 * a * r / far, n: 4 * a * r / (a + r) ** 2}
-    basis = sp.Matrix([[1, square, 1 / (1 - n * s), periodic]]).subs(values)
-    field = sp.QQ.frac_field(a, r, zeta)
-    samples = sp.Matrix.vstack(
-        *(basis.row_join(sp.Matrix([rational])).subs(s, k) for k in range(4))
-    )
-    weights = samples.to_DM(field).rref()[0].to_Matrix()[:, -1].applyfunc(sp.factor)
+
+    radicand = 1 - m * s
+    # d/dtheta of sin cos/sqrt(radicand), times sqrt(radicand), where s = sin(theta)**2.
+    periodic = 1 - 2 * s + m * s * (1 - s) / radicand
+    basis = sp.Matrix([[1, radicand, 1 / (1 - n * s), periodic]]).subs(parameters)
+    identity = basis.row_join(sp.Matrix([rational]))
+    samples = sp.Matrix.vstack(*(identity.subs(s, value) for value in range(4)))
+    solved, _ = samples.to_DM(sp.QQ.frac_field(a, r, zeta)).rref()
+    weights = solved.to_Matrix()[:, -1].applyfunc(sp.factor)
     require_zero(text, (basis * weights)[0] - rational)
-    legendre = [sp.elliptic_k(m), sp.elliptic_e(m), sp.elliptic_pi(n, m)]
-    total = 4 / outer * sum(w * f for w, f in zip(weights, legendre, strict=False))
-    page.results[name] = total.subs(values).subs(outer, sp.sqrt(far))
-    return page.state(text, sp.Integral(integrand, (phi, 0, 2 * sp.pi)), page[name])
+
+    of_k, of_e, of_pi, _ = weights
+    legendre = of_k * sp.elliptic_k(m) + of_e * sp.elliptic_e(m) + of_pi * sp.elliptic_pi(n, m)
+    total = (4 / far * legendre).subs(parameters).subs(far, sp.sqrt(far_squared))
+    derivation.results[name] = total
+    return derivation.state(text, sp.Integral(integrand, (phi, 0, 2 * sp.pi)), total)
 
 
 @cache
 def loop() -> Derivation:
-    page = Derivation("The field of a circular loop, in units of mu0 I/(4 pi)", DZYUBA)
+    derivation = Derivation("The field of a circular loop, in units of mu0 I/(4 pi)", DZYUBA)
     element = a * sp.Matrix([-sp.sin(phi), sp.cos(phi), 0])
     towards = sp.Matrix([r - a * sp.cos(phi), -a * sp.sin(phi), zeta])
     law = sp.simplify(element.cross(towards)) / DISTANCE**3
-    page.state("Biot and Savart's law, for a point at phi = 0:", "integrand", law)
-    round_the_ring(page, "radial", "The radial component:", law[0])
-    round_the_ring(page, "axial", "The axial component:", law[2])
-    round_the_ring(page, "potential", "The vector potential:", a * sp.cos(phi) / DISTANCE)
-    return page
+    derivation.state("Biot and Savart's law, for a point at phi = 0:", "integrand", law)
+    radial, _, axial = law
+    round_the_ring(derivation, "radial", "The radial component:", radial)
+    round_the_ring(derivation, "axial", "The axial component:", axial)
+    round_the_ring(derivation, "potential", "The vector potential:", a * sp.cos(phi) / DISTANCE)
+    return derivation
 
 
 @cache
 def cylinder() -> Derivation:
-    page = Derivation("The end terms of a cylinder and of a thin solenoid", DZYUBA)
-    along = page.integrate(
+    derivation = Derivation("The end terms of a cylinder and of a thin solenoid", DZYUBA)
+    along = derivation.integrate(
         "Loops add up along the axis.", 1 / DISTANCE**3, zeta, ansatz=[zeta / (ACROSS * DISTANCE)]
     )
-    round_the_ring(page, "axial", "For Bz of the solenoid:", a * (a - r * sp.cos(phi)) * along)
-    radial = page.integrate("Across the axis:", zeta / DISTANCE**3, zeta, ansatz=[1 / DISTANCE])
-    round_the_ring(page, "radial", "For Br of the solenoid:", a * sp.cos(phi) * radial)
-    page.prove(
+    axial = a * (a - r * sp.cos(phi)) * along
+    round_the_ring(derivation, "axial", "For Bz of the solenoid:", axial)
+    radial = derivation.integrate(
+        "Across the axis:", zeta / DISTANCE**3, zeta, ansatz=[1 / DISTANCE]
+    )
+    round_the_ring(derivation, "radial", "For Br of the solenoid:", a * sp.cos(phi) * radial)
+    derivation.prove(
         "U is the integral of 1/R over the body. By parts, cos(phi)/R on the side becomes:",
         sp.Derivative(sp.sin(phi) / DISTANCE, phi),
         sp.cos(phi) / DISTANCE - a * r * sp.sin(phi) ** 2 / DISTANCE**3,
     )
-    round_the_ring(page, "transverse", "So for (dU/dr)/r:", -(a**2) * sp.sin(phi) ** 2 * along)
-    return page
+    transverse = -(a**2) * sp.sin(phi) ** 2 * along
+    round_the_ring(derivation, "transverse", "So for (dU/dr)/r:", transverse)
+    return derivation
 
 
 def at_points(expression: sp.Expr, height: sp.Expr) -> sp.Expr:
@@ -86,32 +97,41 @@ def at_points(expression: sp.Expr, height: sp.Expr) -> sp.Expr:
 
 def radial_excess(steps: Steps, exact: bool) -> tuple[sp.Expr, sp.Expr]:
     """r**2, and r**2 - radius**2. Next to the circle the difference needs twice the precision."""
-    (x, y, _), radius = POINTS.symbols, RADIUS.value
-    square = steps.let("r2", x**2 + y**2)
-    excess = ExactDot(x, x, y, y, radius, -radius) if exact else square - radius**2
-    return square, steps.let("r2_excess", excess)
+    x, y, _ = POINTS.symbols
+    radius = RADIUS.value
+    r_squared = steps.let("r_squared", x**2 + y**2)
+    if exact:
+        note = "r**2 - radius**2 in twice the precision, as it cancels next to the circle."
+        return r_squared, steps.let("radial_excess", ExactDot(x, x, y, y, radius, -radius), note)
+    return r_squared, steps.let("radial_excess", r_squared - radius**2)
 
 
-def spread(
-    steps: Steps, pairs: elliptic.Means, square: sp.Expr, radius: sp.Expr
+def gauss_sum(
+    steps: Steps, pairs: elliptic.Means, r_squared: sp.Expr, radius: sp.Expr
 ) -> tuple[sp.Expr, sp.Expr]:
     """1/M, and ((2 - m) K - 2 E) P**2/(2 K r**2) as Gauss's sum of positive terms.
 
-    P and Q are the distances to the far and the near side of the circle, M is their
-    arithmetic-geometric mean, and `pairs` starts with their first two means.
+    `pairs` starts with the two means of P and Q.
     """
-    arithmetic = [*(m for m, _ in pairs), elliptic.limit(steps, pairs)]
-    terms, scaled = (
-        [steps.intermediate(radius**2 / steps.intermediate(arithmetic[0] ** 2))],
-        steps.intermediate(square / 16),
+    first, *later = [*(pair.arithmetic for pair in pairs), elliptic.limit(steps, pairs)]
+    note = "(c/r)**2 at each step, where c is half the difference of the last two means."
+    terms = [steps.let("gauss_term", radius**2 / steps.intermediate(first**2), note)]
+    sixteenth = steps.let("quarter_r_squared", r_squared / 16, "(r/4)**2")
+    for mean in later:
+        terms.append(steps.let("gauss_term", steps.intermediate(terms[-1] / mean) ** 2 * sixteenth))
+
+    over_mean = steps.let("over_last_mean", 1 / later[-1])
+    note = "The parameter m that is left is so small that series replace further means."
+    parameter = steps.let("last_parameter", terms[-1] * r_squared * over_mean**2, note)
+    k_series, e_series = elliptic.last_steps(steps, parameter)
+    terms[-1] *= e_series
+    total = steps.let(
+        "gauss_sum",
+        sum(2**n * term for n, term in enumerate(terms)),
+        "((2 - m) K - 2 E) P**2/(2 K r**2), as a sum of positive terms.",
     )
-    for mean in arithmetic[1:]:
-        terms.append(steps.intermediate(steps.intermediate(terms[-1] / mean) ** 2 * scaled))
-    over_mean = steps.intermediate(1 / arithmetic[-1])
-    shrink, tail = elliptic.last_steps(steps, steps.intermediate(terms[-1] * square * over_mean**2))
-    terms[-1] *= tail
-    total = steps.let("spread", sum(2**n * term for n, term in enumerate(terms)))
-    return steps.let("over_agm", over_mean * shrink), total
+    note = "2 K/(pi P), which is the mean of 1/R round the circle."
+    return steps.let("over_agm", over_mean * k_series, note), total
 
 
 class Ring(NamedTuple):
@@ -124,21 +144,44 @@ class Ring(NamedTuple):
 
 
 def ring_field(
-    steps: Steps, square: sp.Expr, excess: sp.Expr, height: sp.Expr, radius: sp.Expr, count: int
+    steps: Steps, r_squared: sp.Expr, excess: sp.Expr, height: sp.Expr, radius: sp.Expr, count: int
 ) -> Ring:
     """These depend on r only through r**2, so their derivatives are sound on the axis.
 
-    `count` is the number of Gauss's steps that Q/P calls for; a series replaces the last two.
+    `excess` is r**2 - radius**2. `count` is the number of Gauss's steps that Q/P calls for; a series
+    replaces the last two.
     """
-    hold = steps.intermediate
-    z2, a2 = hold(height**2), hold(radius**2)
-    beyond = hold(excess + z2)
-    product2 = steps.let("pq2", beyond**2 + hold(4 * a2) * z2)
-    mean_square, product = hold(beyond + hold(2 * a2)), hold(sp.sqrt(product2))
-    first = hold(sp.sqrt(hold(hold(mean_square + product) / 2)))
-    pairs = elliptic.means(steps, first, hold(sp.sqrt(product)), count - 3)
-    over_mean, total = spread(steps, pairs, square, radius)
-    scale = hold(over_mean / product2)
-    radial = hold(height * hold(4 * a2 - mean_square * total)) * scale
-    axial = hold(hold(2 * a2) * hold(z2 - excess) + beyond * square * total) * scale
-    return Ring(sp.pi * radial, sp.pi * axial, sp.pi * total * over_mean, over_mean)
+    z2 = steps.let(f"{label(height)}_squared" if height.is_Symbol else "height_squared", height**2)
+    a2 = steps.let(f"{label(radius)}_squared", radius**2)
+    beyond = steps.let(
+        "spherical_excess", excess + z2, "The squared distance from the centre, less the circle's."
+    )
+    four_a2 = steps.let("diameter_squared", 4 * a2)
+    product_squared = steps.let(
+        "pq_squared",
+        beyond**2 + four_a2 * z2,
+        "P and Q are the distances to the far and the near side of the circle.",
+    )
+    two_a2 = steps.let(f"twice_{label(radius)}_squared", 2 * a2)
+    mean_square = steps.let("mean_square", beyond + two_a2, "(P**2 + Q**2)/2")
+    product = steps.let("pq", sp.sqrt(product_squared))
+
+    arithmetic = steps.let(
+        "arithmetic",
+        sp.sqrt(steps.intermediate(steps.intermediate(mean_square + product) / 2)),
+        "(P + Q)/2 and sqrt(P Q), from r**2 alone, so that both are smooth on the axis.",
+    )
+    geometric = steps.let("geometric", sp.sqrt(product))
+    pairs = elliptic.means(steps, arithmetic, geometric, count - 3)
+    over_agm, total = gauss_sum(steps, pairs, r_squared, radius)
+
+    scale = steps.let("ring_scale", over_agm / product_squared)
+    radial = steps.let(
+        "ring_radial",
+        height * steps.intermediate(four_a2 - mean_square * total),
+        "Times ring_scale, these two are Br/r and Bz of a loop, in units of mu0 I/4.",
+    )
+    axial = steps.let(
+        "ring_axial", two_a2 * steps.intermediate(z2 - excess) + beyond * r_squared * total
+    )
+    return Ring(sp.pi * radial * scale, sp.pi * axial * scale, sp.pi * total * over_agm, over_agm)

@@ -3,7 +3,7 @@
 Only the end face carries charge, so each shim is a charged point, line or strip.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
 
@@ -14,8 +14,8 @@ from ..kernel import FIELD, GRADIENT, POINTS, Case, Kernel, Quantity, scalar
 from ..primitives import Log1p, Where
 from ..proof import require_close
 from ..steps import Steps
-from .edges import Rectangle, corner_distance, fold, folded_edge, strip_field
-from .magnet import FILL, SKIN, all_or_nan, outside, share_inside
+from .edges import Rectangle, corner_distance, fold, folded_edge, sides_suffix, strip_field
+from .magnet import FACE_TOLERANCE, FILL, all_or_nan, gradient_formula, outside, share_inside
 from .newton import COULOMB, R, line, strip, u, v, w
 
 AREA = scalar("area", "m**2", "the cross-section")
@@ -25,20 +25,22 @@ GAP = scalar("gap", "m", "twice the height of the shim's end above z = 0")
 SATURATION = scalar("polarization", "T", "J = mu0 M, along z")
 
 x, y, z = POINTS.symbols
-area, thickness, length, gap, polarization = (
-    quantity.value for quantity in (AREA, THICKNESS, LENGTH, GAP, SATURATION)
-)
+area = AREA.value
+thickness = THICKNESS.value
+length = LENGTH.value
+gap = GAP.value
+polarization = SATURATION.value
 
 
 @cache
 def shims() -> Derivation:
-    page = Derivation("The fields of rods and flat shims", BUDKER)
-    dipole = page.state("A dipole along z has the potential, times 4 pi:", "dipole", w / R**3)
-    column = page.integrate("Along a rod:", dipole, w, ansatz=[1 / R])
-    end = page.state(
+    derivation = Derivation("The fields of rods and flat shims", BUDKER)
+    dipole = derivation.state("A dipole along z has the potential, times 4 pi:", "dipole", w / R**3)
+    column = derivation.integrate("Along a rod:", dipole, w, ansatz=[1 / R])
+    end = derivation.state(
         "Its far end adds nothing.", "rod potential", column - sp.limit(column, w, -sp.oo)
     )
-    page.prove("So the end is a negative charge.", -gradient(end, (u, v, w)), -COULOMB)
+    derivation.prove("So the end is a negative charge.", -gradient(end, (u, v, w)), -COULOMB)
 
     across = (u, x - thickness / 2, x + thickness / 2)
     along = (v, y - length / 2, y + length / 2)
@@ -53,55 +55,65 @@ def shims() -> Derivation:
     }
     for name, charge in charges.items():
         field = -polarization / (4 * sp.pi) * charge.xreplace({u: x, v: y, w: z - gap / 2})
-        page.state(f"mu0 H of the {name.replace('_', ' ')} shim:", name, field)
-    return page
+        derivation.state(f"mu0 H of the {name.replace('_', ' ')} shim:", name, field)
+    return derivation
+
+
+# The field of each end face with a unit charge density, in a form that loses no digits.
 
 
 def _rod(steps: Steps, height: sp.Expr) -> sp.Matrix:
-    return steps.intermediate(area / corner_distance(steps, x, y, height) ** 3) * sp.Matrix(
-        [x, y, height]
-    )
+    distance = corner_distance(steps, x, y, height)
+    scale = steps.let("scale", area / distance**3, "The end is a point charge.")
+    return scale * sp.Matrix([x, y, height])
 
 
 def _thin_infinite(steps: Steps, height: sp.Expr) -> sp.Matrix:
-    return steps.intermediate(2 * thickness / (x**2 + height**2)) * sp.Matrix([x, 0, height])
+    scale = steps.let("scale", 2 * thickness / (x**2 + height**2), "The end is a charged line.")
+    return scale * sp.Matrix([x, 0, height])
 
 
 def _behind(steps: Steps, offset: sp.Expr, height: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
     """R and R - y, for the end of a line that runs along y to infinity."""
     distance = corner_distance(steps, offset, y, height)
     beside = (offset**2 + height**2) / (distance + y)
-    return distance, steps.intermediate(Where(y > 0, beside, distance - y))
+    note = "R - y, in a form that does not cancel beside the shim."
+    lag = steps.let(f"lag{sides_suffix(offset)}", Where(y > 0, beside, distance - y), note)
+    return distance, lag
 
 
 def _thin_semi_infinite(steps: Steps, height: sp.Expr) -> sp.Matrix:
     distance, lag = _behind(steps, x, height)
-    return steps.intermediate(thickness / (distance * lag)) * sp.Matrix([x, -lag, height])
+    return steps.let("scale", thickness / (distance * lag)) * sp.Matrix([x, -lag, height])
 
 
 def _thin_finite(steps: Steps, height: sp.Expr) -> sp.Matrix:
     end = folded_edge(steps, fold(steps, y, length), x, height)
-    across = steps.intermediate(end.mean_inverse_cube)
+    across = steps.let("mean_inverse_cube", end.mean_inverse_cube, "Of R, along the end.")
     along = 2 * y / (end.span * end.product)
-    return steps.intermediate(thickness * length) * sp.Matrix([x * across, along, height * across])
+    return steps.let("area", thickness * length) * sp.Matrix([x * across, along, height * across])
 
 
 def _thick_infinite(steps: Steps, height: sp.Expr) -> sp.Matrix:
     side = fold(steps, x, thickness)
-    spread, angle = strip_field(steps, side, height)
-    return sp.Matrix([side.sign * spread, 0, angle])
+    logarithm, angle = strip_field(steps, side, height)
+    return sp.Matrix([side.sign * logarithm, 0, angle])
 
 
 def _thick_semi_infinite(steps: Steps, height: sp.Expr) -> sp.Matrix:
     side = fold(steps, x, thickness)
-    near, far = side.offsets
     end = folded_edge(steps, side, y, height)
-    (_, near_lag), (_, far_lag) = (_behind(steps, offset, height) for offset in side.offsets)
-    spread = Log1p(2 * thickness * side.centre / (end.span * near_lag))
-    # The face is a triangle with one corner at infinity.
-    real = Where(y > 0, near_lag * far_lag + near * far + height**2, end.excess - y * end.span)
-    angle = sp.atan2(thickness * height, steps.intermediate(real))
-    return sp.Matrix([side.sign * spread, -end.potential, 2 * angle])
+    _, near_lag = _behind(steps, side.near, height)
+    _, far_lag = _behind(steps, side.far, height)
+    logarithm = Log1p(2 * thickness * side.centre / (end.span * near_lag))
+    beside = near_lag * far_lag + side.near * side.far + height**2
+    real = steps.let(
+        "real",
+        Where(y > 0, beside, end.excess - y * end.span),
+        "For the solid angle of the face, which is a triangle with a corner at infinity.",
+    )
+    half_angle = sp.atan2(thickness * height, real)
+    return sp.Matrix([side.sign * logarithm, -end.potential, 2 * half_angle])
 
 
 def _thick_finite(steps: Steps, height: sp.Expr) -> sp.Matrix:
@@ -110,79 +122,157 @@ def _thick_finite(steps: Steps, height: sp.Expr) -> sp.Matrix:
 
 @dataclass(frozen=True)
 class _Shape:
-    """`outline` lists offsets that are positive beside the shim, and `thin` those without width."""
-
-    charge: Callable[[Steps, sp.Expr], sp.Matrix]
-    sizes: list[Quantity]
+    name: str
     description: str
-    outline: list[sp.Expr]
-    thin: list[sp.Expr]
+    charge_field: Callable[[Steps, sp.Expr], sp.Matrix]
+    formula: str  # of that field, F
+    sizes: Sequence[Quantity]
+    outline: Sequence[tuple[str, sp.Expr]] = ()  # named offsets that are positive beside the shim
+    thin: Sequence[sp.Expr] = ()  # the coordinates along which it has no width
 
 
-_SIDES, _ENDS = abs(x) - thickness / 2, abs(y) - length / 2
-_SHAPES = {
-    "rod": _Shape(_rod, [AREA], "a thin rod on the z axis", [], [x, y]),
-    "thin_infinite": _Shape(_thin_infinite, [THICKNESS], "a thin, endless flat shim", [], [x]),
-    "thin_semi_infinite": _Shape(
-        _thin_semi_infinite, [THICKNESS], "a thin flat shim at y > 0", [-y], [x]
+_SIDES = ("beyond_sides", abs(x) - thickness / 2)
+_ENDS = ("beyond_ends", abs(y) - length / 2)
+_START = ("before_start", -y)
+_ACROSS = "[f] = f(u = x + thickness/2) - f(u = x - thickness/2)"
+_SHAPES = [
+    _Shape(
+        "rod",
+        "a thin rod on the z axis",
+        _rod,
+        "F = area (x, y, h)/R**3, with R**2 = x**2 + y**2 + h**2",
+        sizes=[AREA],
+        thin=[x, y],
     ),
-    "thin_finite": _Shape(_thin_finite, [THICKNESS, LENGTH], "a thin flat shim", [_ENDS], [x]),
-    "thick_infinite": _Shape(_thick_infinite, [THICKNESS], "an endless flat shim", [_SIDES], []),
-    "thick_semi_infinite": _Shape(
-        _thick_semi_infinite, [THICKNESS], "a flat shim at y > 0", [_SIDES, -y], []
+    _Shape(
+        "thin_infinite",
+        "a thin, endless flat shim",
+        _thin_infinite,
+        "F = 2 thickness (x, 0, h)/(x**2 + h**2)",
+        sizes=[THICKNESS],
+        thin=[x],
     ),
-    "thick_finite": _Shape(_thick_finite, [THICKNESS, LENGTH], "a flat shim", [_SIDES, _ENDS], []),
-}
+    _Shape(
+        "thin_semi_infinite",
+        "a thin flat shim at y > 0",
+        _thin_semi_infinite,
+        "F = thickness (x, y - R, h)/(R (R - y)), with R**2 = x**2 + y**2 + h**2",
+        sizes=[THICKNESS],
+        outline=[_START],
+        thin=[x],
+    ),
+    _Shape(
+        "thin_finite",
+        "a thin flat shim",
+        _thin_finite,
+        "F = thickness [(x v/s, -1, h v/s)/R], with s = x**2 + h**2 and R**2 = s + v**2\n"
+        "[f] = f(v = y + length/2) - f(v = y - length/2)",
+        sizes=[THICKNESS, LENGTH],
+        outline=[_ENDS],
+        thin=[x],
+    ),
+    _Shape(
+        "thick_infinite",
+        "an endless flat shim",
+        _thick_infinite,
+        f"F = [(log(u**2 + h**2), 0, 2 atan(u/h))]\n{_ACROSS}",
+        sizes=[THICKNESS],
+        outline=[_SIDES],
+    ),
+    _Shape(
+        "thick_semi_infinite",
+        "a flat shim at y > 0",
+        _thick_semi_infinite,
+        "F = [(log(R - y), -log(R + u), atan(u/h) + atan(u y/(h R)))]\n"
+        f"{_ACROSS}, R**2 = u**2 + y**2 + h**2",
+        sizes=[THICKNESS],
+        outline=[_SIDES, _START],
+    ),
+    _Shape(
+        "thick_finite",
+        "a flat shim",
+        _thick_finite,
+        "F = [(-log(R + v), -log(R + u), atan(u v/(h R)))], R**2 = u**2 + v**2 + h**2\n"
+        "[f] is the sum of f over the four corners u = x +- thickness/2 and\n"
+        "v = y +- length/2, each with the product of its two signs,",
+        sizes=[THICKNESS, LENGTH],
+        outline=[_SIDES, _ENDS],
+    ),
+]
 
 
 def kernels() -> list[Kernel]:
     """Budker's shims, each from z = gap/2 upwards, with derivatives in position, gap and size."""
-    return [kernel for name, shape in _SHAPES.items() for kernel in _kernels(name, shape)]
+    return [kernel for shape in _SHAPES for kernel in _kernels(shape)]
 
 
-def _kernels(name: str, shape: _Shape) -> list[Kernel]:
+def _normal_field(steps: Steps, shape: _Shape, height: sp.Expr, mu0_hz: sp.Expr) -> sp.Expr:
+    """Bz, which has the iron's own polarization in it."""
+    offsets = [steps.let(name, offset) for name, offset in [*shape.outline, ("below_end", -height)]]
+    inside = FILL.value * share_inside(steps, offsets)
+    if not shape.thin:
+        return abs(outside(steps, height)) * mu0_hz + inside * polarization
+    # All the flux runs through a line or a sheet, where B is infinite.
+    on_it = sp.And(inside > 0, *(abs(offset) <= FACE_TOLERANCE.value for offset in shape.thin))
+    return Where(on_it, sp.nan, mu0_hz)
+
+
+def _kernels(shape: _Shape) -> list[Kernel]:
     steps = Steps()
-    height = steps.let("height", z - gap / 2)
-    strength = steps.intermediate(-polarization / (4 * sp.pi))
-    field = steps.vector("", strength * shape.charge(steps, height))
+    height = steps.let("height", z - steps.let("half_gap", gap / 2), "Above the shim's end.")
+    note = "The end face has a negative charge density, here over 4 pi."
+    strength = steps.let("strength", -polarization / (4 * sp.pi), note)
+    components = zip("xyz", strength * shape.charge_field(steps, height), strict=True)
+    field = [steps.let(f"mu0_h{axis}", component) for axis, component in components]
+
     ranges = dict.fromkeys([area, thickness, length, gap, polarization], (0.5, 2.0))
-    require_close(
-        name, steps, field, shims()[name], ranges | dict.fromkeys(POINTS.symbols, (-2, 2))
-    )
+    ranges |= dict.fromkeys(POINTS.symbols, (-2, 2))
+    require_close(shape.name, steps, field, shims()[shape.name], ranges)
 
-    inside = FILL.value * share_inside(
-        steps, [steps.intermediate(offset) for offset in (*shape.outline, -height)]
-    )
-    if shape.thin:  # all the flux runs through a line or a sheet, where B is infinite
-        on_it = sp.And(inside > 0, *(abs(offset) <= SKIN.value for offset in shape.thin))
-        normal = Where(on_it, sp.nan, field[2])
-    else:
-        normal = abs(outside(steps, height)) * field[2] + inside * polarization
+    definitions = f"{shape.formula}\nwhere J is the polarization and h = z - gap/2."
+    in_air = f"B = -(J/4 pi) F, in the air\n{definitions}"
+    anywhere = f"B = -(J/4 pi) F, plus fill J along z inside the shim\n{definitions}"
 
-    def kernel(suffix: str, what: str, result: Quantity, values: list[sp.Expr]) -> Kernel:
+    def kernel(
+        suffix: str, what: str, formula: str, result: Quantity, values: list[sp.Expr]
+    ) -> Kernel:
+        filling = [FILL] if result is FIELD else []
         return Kernel(
-            name=f"{name}_{suffix}",
+            name=f"{shape.name}_{suffix}",
             summary=f"{what} of {shape.description}. It is NaN where it is infinite.",
-            formula="mu0 H = (J/4 pi) grad of the integral of 1/R over the end face, at z = gap/2",
+            formula=formula,
             origin=BUDKER,
             variables=[POINTS],
-            parameters=[*shape.sizes, GAP, SATURATION, *([FILL] if result is FIELD else []), SKIN],
+            parameters=[*shape.sizes, GAP, SATURATION, *filling, FACE_TOLERANCE],
             results=[result],
             steps=steps,
-            cases=[Case("anywhere", all_or_nan(steps, values))],
+            cases=[Case("anywhere", values)],
         )
 
-    def by(quantity: Quantity) -> Kernel:
-        result = Quantity("slope", f"T/{quantity.unit}", f"dB/d({quantity.name})", (3,))
-        values = [steps.diff(component, quantity.value) for component in field]
-        what = f"The derivative in {quantity.name} of the field"
-        return kernel(f"by_{quantity.name}", what, result, values)
+    def derivative_by(quantity: Quantity) -> Kernel:
+        name = quantity.name
+        slopes = [steps.diff(component, quantity.value) for component in field]
+        return kernel(
+            f"by_{name}",
+            f"The derivative in {name} of the field",
+            f"slope = dB/d({name}) at a fixed point, the derivative of\n{in_air}",
+            Quantity("slope", f"T/{quantity.unit}", f"dB/d({name})", (3,)),
+            all_or_nan(steps, slopes, [f"db{axis}_d{name}" for axis in "xyz"]),
+        )
 
+    bx, by, mu0_hz = field
+    bz = _normal_field(steps, shape, height, mu0_hz)
     slopes = steps.jacobian(field, POINTS.symbols)
     symmetric = [slopes[min(i, j), max(i, j)] for i in range(3) for j in range(3)]
     return [
-        kernel("field", "The field", FIELD, [field[0], field[1], normal]),
-        kernel("gradient", "The gradient of the field", GRADIENT, symmetric),
-        by(GAP),
-        by(shape.sizes[0]),
+        kernel("field", "The field", anywhere, FIELD, all_or_nan(steps, [bx, by, bz])),
+        kernel(
+            "gradient",
+            "The gradient of the field",
+            gradient_formula(in_air),
+            GRADIENT,
+            all_or_nan(steps, symmetric),
+        ),
+        derivative_by(GAP),
+        derivative_by(shape.sizes[0]),
     ]

@@ -18,89 +18,104 @@ MOMENT = vector("moment", "A m**2", "the magnetic moment")
 x, y, z = POINTS.symbols
 _STRENGTH = MU0 * CURRENT.value / (4 * sp.pi)
 
+_SEGMENT_FORMULA = """\
+B = (mu0 I/4 pi) (r1 x r2) (R1 + R2)/(R1 R2 (R1 R2 + r1.r2))
+where I is the current, r1 = point - start and r2 = point - end,
+and R1 and R2 are their lengths."""
+_WIRE_FORMULA = """\
+B = mu0 I (-y, x, 0)/(2 pi (x**2 + y**2))
+where I is the current, which runs along +z."""
+_DIPOLE_FORMULA = """\
+B = (mu0/4 pi) (3 (m.r) r/R**2 - m)/R**3
+where m is the moment, r the point and R its distance from the origin."""
+
 
 @cache
 def filament() -> Derivation:
-    page = Derivation("The field of a straight filament, in units of mu0 I/(4 pi)", DZYUBA)
+    derivation = Derivation("The field of a straight filament, in units of mu0 I/(4 pi)", DZYUBA)
     along = sp.Matrix([0, 1, 0])
-    page.state(
+    derivation.state(
         "For a current along y, Biot and Savart's integrand is:", "integrand", along.cross(COULOMB)
     )
-    page.lines += line().lines
-    page.state(
+    derivation.lines += line().lines
+    derivation.state(
         "So a segment has this field, between its ends:", "segment", along.cross(line()["field"])
     )
-    page.state("And an endless wire:", "wire", along.cross(line()["endless"]))
-    return page
+    derivation.state("And an endless wire:", "wire", along.cross(line()["endless"]))
+    return derivation
+
+
+def _segment_field(steps: Steps, exact: bool) -> list[sp.Expr]:
+    seen = Sighting(steps, exact)
+    strength = steps.let("strength", _STRENGTH, "mu0 I/(4 pi)")
+    note = "The strength, times the mean of 1/R**3 along the segment."
+    scale = steps.let("scale", strength * seen.edge.mean_inverse_cube, note)
+    field = list(scale * seen.cross)
+    _check_segment(steps, field)
+    return field
+
+
+def _check_segment(steps: Steps, field: list[sp.Expr]) -> None:
+    """Against the derivation, whose segment lies on the y axis."""
+    start_x, start_y, start_z = START.symbols
+    end_x, end_y, end_z = END.symbols
+    ranges = {start_x: (0, 0), start_y: (-1, 0), start_z: (0, 0)}
+    ranges |= {end_x: (0, 0), end_y: (1, 2), end_z: (0, 0)}
+    ranges |= dict.fromkeys([x, y, z, CURRENT.value], (-2, 2))
+    plain = between(filament()["segment"], (v, y - end_y, y - start_y))
+    require_close("segment", steps, field, _STRENGTH * plain.xreplace({u: x, w: z}), ranges)
 
 
 def segment_kernels() -> list[Kernel]:
     """A straight current from one point to another."""
     steps = Steps()
-
-    def field(exact: bool) -> list[sp.Expr]:
-        seen = Sighting(steps, exact)
-        values = steps.intermediate(_STRENGTH * seen.edge.mean_inverse_cube) * seen.cross
-        upright = {START.symbols[0]: (0, 0), START.symbols[1]: (-1, 0), START.symbols[2]: (0, 0)}
-        upright |= {END.symbols[0]: (0, 0), END.symbols[1]: (1, 2), END.symbols[2]: (0, 0)}
-        plain = between(filament()["segment"], (v, y - END.symbols[1], y - START.symbols[1]))
-        ranges = upright | dict.fromkeys([x, y, z, CURRENT.value], (-2, 2))
-        require_close("segment", steps, values, _STRENGTH * plain.xreplace({u: x, w: z}), ranges)
-        return list(values)
-
     cases = [
-        Case("in_line", field(True), Sighting(steps, False).in_line),
-        Case("clear", field(False)),
+        Case("in_line", _segment_field(steps, exact=True), Sighting(steps, exact=False).in_line),
+        Case("clear", _segment_field(steps, exact=False)),
     ]
-    formula = "B = (mu0 I/4 pi) (r1 x r2) (R1 + R2)/(R1 R2 (R1 R2 + r1.r2))"
-    return conductor_kernels("a segment", formula, steps, [START, END, CURRENT], cases)
+    return conductor_kernels("a segment", _SEGMENT_FORMULA, steps, [START, END, CURRENT], cases)
 
 
 def wire_kernels() -> list[Kernel]:
     """An endless wire on the z axis."""
     steps = Steps()
-    across = filament()["wire"].xreplace({w: x, u: y})  # (w, u, v) is (x, y, z)
-    values = all_or_nan(steps, [_STRENGTH * across[k] for k in (2, 0, 1)])
-    formula = "B = mu0 I (-y, x, 0)/(2 pi r**2)"
-    return conductor_kernels(
-        "an endless wire", formula, steps, [CURRENT], [Case("anywhere", values)]
-    )
+    # The derivation's wire runs along v, so its (w, u, v) is our (x, y, z).
+    by, bz, bx = filament()["wire"].xreplace({w: x, u: y})
+    strength = steps.let("strength", 2 * _STRENGTH, "mu0 I/(2 pi)") / 2
+    field = [strength * bx, strength * by, strength * bz]
+    cases = [Case("anywhere", all_or_nan(steps, field))]
+    return conductor_kernels("an endless wire", _WIRE_FORMULA, steps, [CURRENT], cases)
 
 
 @cache
 def dipole() -> Derivation:
-    page = Derivation("The field of a point dipole", BUDKER)
+    derivation = Derivation("The field of a point dipole", BUDKER)
     point = POINTS.symbols
-    source = -gradient(1 / sp.sqrt(x**2 + y**2 + z**2), point)
-    potential = page.state(
+    by_source = -gradient(1 / sp.sqrt(x**2 + y**2 + z**2), point)
+    potential = derivation.state(
         "The gradient acts on the source's place.",
         "potential",
-        MOMENT.value.dot(source) / (4 * sp.pi),
+        MOMENT.value.dot(by_source) / (4 * sp.pi),
     )
-    field = page.state(
+    bx, by, bz = derivation.state(
         "B is minus mu0 times its gradient.", "field", -MU0 * gradient(potential, point)
     )
-    page.prove(
-        "It has no divergence.", sum(sp.Derivative(b, c) for b, c in zip(field, point, strict=True))
-    )
-    return page
+    divergence = sp.Derivative(bx, x) + sp.Derivative(by, y) + sp.Derivative(bz, z)
+    derivation.prove("It has no divergence.", divergence)
+    return derivation
 
 
 def dipole_kernels() -> list[Kernel]:
     """A point dipole at the origin."""
-    steps, point = Steps(), POINTS.value
-    moment = steps.vector("", MU0 / (4 * sp.pi) * MOMENT.value)
-    inverse2 = steps.let("inverse_r2", 1 / point.dot(point))
-    along = steps.intermediate(3 * inverse2 * moment.dot(point))
-    values = steps.intermediate(inverse2 * sp.sqrt(inverse2)) * (along * point - moment)
-    require_close(
-        "dipole",
-        steps,
-        values,
-        dipole()["field"],
-        dict.fromkeys([*point, *MOMENT.symbols], (-1, 1)),
-    )
-    formula = "B = (mu0/4 pi) (3 (m.r) r/r**2 - m)/r**3"
-    return conductor_kernels(
-        "a dipole", formula, steps, [MOMENT], [Case("anywhere", list(values))], origin=BUDKER
-    )
+    steps = Steps()
+    point = POINTS.value
+    strength = steps.vector("strength", MU0 / (4 * sp.pi) * MOMENT.value, "mu0 m/(4 pi)")
+    over_r2 = steps.let("over_r_squared", 1 / point.dot(point))
+    radial = steps.let("radial", 3 * over_r2 * strength.dot(point), "3 (strength.r)/R**2")
+    over_r3 = steps.let("over_r_cubed", over_r2 * sp.sqrt(over_r2))
+    field = list(over_r3 * (radial * point - strength))
+
+    ranges = dict.fromkeys([*point, *MOMENT.symbols], (-1, 1))
+    require_close("dipole", steps, field, dipole()["field"], ranges)
+    cases = [Case("anywhere", field)]
+    return conductor_kernels("a dipole", _DIPOLE_FORMULA, steps, [MOMENT], cases, origin=BUDKER)

@@ -9,7 +9,7 @@ from ..derivation import DZYUBA, Derivation, between
 from ..primitives import Where
 from ..proof import require_close
 from ..steps import Steps
-from .edges import Edge, edge
+from .edges import Edge, edge, edge_potential
 from .newton import R, u, v, w
 
 _SERIES_TERMS = 8
@@ -28,63 +28,74 @@ class TaperedLine:
     density: sp.Expr
     slope: sp.Expr
 
-    def _curve(self) -> sp.Expr:
-        """atanh(q) - q for q = length/span, by its series where the difference would cancel."""
-        q = self.steps.intermediate(self.edge.length / self.edge.span)
-        square, series = self.steps.intermediate(q**2), sp.S.Zero
+    def _atanh_excess(self) -> sp.Expr:
+        steps = self.steps
+        q = steps.let("q", self.edge.length / self.edge.span, "The edge's potential is 2 atanh(q).")
+        q_squared = steps.let("q_squared", q**2)
+        series = sp.S.Zero
         for n in range(_SERIES_TERMS, 0, -1):
-            series = self.steps.intermediate(series * square + sp.Rational(1, 2 * n + 1))
-        direct = self.steps.intermediate(self.edge.potential) / 2 - q
-        return self.steps.intermediate(Where(q < sp.Rational(1, 10), q * square * series, direct))
+            series = steps.intermediate(series) * q_squared + sp.Rational(1, 2 * n + 1)
+        series = steps.let("atanh_series", series)
+        direct = edge_potential(steps, self.edge) / 2 - q
+        return steps.let(
+            "atanh_excess",
+            Where(q < sp.Rational(1, 10), q * q_squared * series, direct),
+            "atanh(q) - q, by its series where the difference would cancel.",
+        )
 
     def potential(self) -> sp.Expr:
-        even = self.steps.intermediate(self.edge.potential)
-        return self.density * even + 2 * self.slope * self.along * self._curve()
+        uniform = edge_potential(self.steps, self.edge)
+        return self.density * uniform + 2 * self.slope * self.along * self._atanh_excess()
 
     def field(self) -> tuple[sp.Expr, sp.Expr]:
         """The field across the line over the distance from it, and the field along it."""
-        hold, side = self.steps.intermediate, self.edge
-        lean = hold(self.along / side.span)
-        weight = hold(side.length / side.product)
-        tilt = hold(self.slope * side.length**2) * lean
-        across = weight * hold(self.density * side.span + tilt) / side.excess
-        along = (
-            2 * weight * lean * hold(self.density + tilt / side.span)
-            - 2 * self.slope * self._curve()
+        steps = self.steps
+        seen = self.edge
+        lean = steps.let("lean", self.along / seen.span)
+        weight = steps.let("line_weight", seen.length / seen.product)
+        taper = steps.let("taper", self.slope * seen.length**2) * lean
+        across = weight * steps.intermediate(self.density * seen.span + taper) / seen.excess
+        ends = 2 * weight * lean * steps.intermediate(self.density + taper / seen.span)
+        along = ends - 2 * self.slope * self._atanh_excess()
+        return (
+            steps.let("field_across", across, "Across the line, over the distance from it."),
+            steps.let("field_along", along),
         )
-        return hold(across), hold(along)
 
 
 @cache
 def tapered() -> Derivation:
-    page = Derivation("A line along y with a linear charge density", DZYUBA)
+    derivation = Derivation("A line along y with a linear charge density", DZYUBA)
     y, length, density, slope = sp.symbols("y L lambda_0 lambda_1", real=True)
-    charge, log, square = density + slope * (y - v), sp.log(v + R), u**2 + w**2
-    level = density + slope * y
-    primitives = [
-        page.integrate("Its potential:", charge / R, v, ansatz=[level * log, slope * R]),
-        page.integrate(
-            "Its field across, over the distance:",
-            charge / R**3,
-            v,
-            ansatz=[level * v / (square * R), slope / R],
-        ),
-        page.integrate(
-            "Its field along:", charge * v / R**3, v, ansatz=[level / R, slope * v / R, slope * log]
-        ),
-    ]
-    ends = (v, y - length / 2, y + length / 2)
+    charge = density + slope * (y - v)
+    at_foot = density + slope * y
+    logarithm = sp.log(v + R)
+    across_squared = u**2 + w**2
+    potential = derivation.integrate(
+        "Its potential:", charge / R, v, ansatz=[at_foot * logarithm, slope * R]
+    )
+    across = derivation.integrate(
+        "Its field across, over the distance:",
+        charge / R**3,
+        v,
+        ansatz=[at_foot * v / (across_squared * R), slope / R],
+    )
+    along = derivation.integrate(
+        "Its field along:",
+        charge * v / R**3,
+        v,
+        ansatz=[at_foot / R, slope * v / R, slope * logarithm],
+    )
+
+    lower = y - length / 2
+    upper = y + length / 2
+    plain = between(sp.Matrix([potential, across, along]), (v, lower, upper))
     steps = Steps()
-    distances = [R.subs(v, offset) for offset in ends[1:]]
-    seen = edge(steps, length, distances, ends[1] * ends[2] + square, length**2 * square)
+    distances = [R.subs(v, lower), R.subs(v, upper)]
+    dot = lower * upper + across_squared
+    seen = edge(steps, length, distances, dot, length**2 * across_squared)
     stable = TaperedLine(steps, seen, y, density, slope)
     ranges = dict.fromkeys([u, w, y, density, slope], (-2.0, 2.0)) | {length: (0.05, 1.0)}
-    require_close(
-        "tapered line",
-        steps,
-        [stable.potential(), *stable.field()],
-        between(sp.Matrix(primitives), ends),
-        ranges,
-        1e-16,
-    )
-    return page
+    ours = [stable.potential(), *stable.field()]
+    require_close("tapered line", steps, ours, plain, ranges, 1e-16)
+    return derivation
