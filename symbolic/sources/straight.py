@@ -81,10 +81,18 @@ def wire_kernels() -> list[Kernel]:
     steps = Steps()
     # The derivation's wire runs along v, so its (w, u, v) is our (x, y, z).
     by, bz, bx = filament()["wire"].xreplace({w: x, u: y})
-    strength = steps.let("strength", 2 * _STRENGTH, "mu0 I/(2 pi)") / 2
-    field = [strength * bx, strength * by, strength * bz]
-    cases = [Case("anywhere", all_or_nan(steps, field))]
-    return conductor_kernels("an endless wire", _WIRE_FORMULA, steps, [CURRENT], cases)
+    field = sp.Matrix([bx, by, bz]) / 2
+    slopes = field.jacobian(POINTS.symbols).applyfunc(sp.factor)
+    strength = steps.let("strength", 2 * _STRENGTH, "mu0 I/(2 pi)")
+    r_squared = steps.let("r_squared", x**2 + y**2)
+
+    def cases(per_strength: sp.Matrix) -> list[Case]:
+        values = strength * per_strength.xreplace({x**2 + y**2: r_squared})
+        return [Case("anywhere", all_or_nan(steps, values))]
+
+    return conductor_kernels(
+        "an endless wire", _WIRE_FORMULA, steps, [CURRENT], cases(field), cases(slopes)
+    )
 
 
 @cache
