@@ -22,6 +22,7 @@ from ..symbolic.sources import (
     shims,
     straight,
 )
+from .examples import ARGUMENTS
 from .render import Module
 
 ORDER = 11
@@ -31,6 +32,7 @@ Derive = Callable[[], Sequence[Kernel]]
 
 
 def catalogue(order: int = ORDER, layers: int = LAYERS) -> dict[str, Derive]:
+    """What derives each module. `order` is that of the series, and `layers` that of shields."""
     return {
         "arc": arc.kernels,
         "bar": bar.kernels,
@@ -60,4 +62,4 @@ def derive(name: str, order: int = ORDER, layers: int = LAYERS) -> Module:
     """Run one entry. Its docstring becomes the module's."""
     entry = catalogue(order, layers)[name]
     summary = (entry.func if isinstance(entry, partial) else entry).__doc__ or name
-    return Module(name, summary, entry())
+    return Module(name, summary, entry(), example=ARGUMENTS.get(name, {}))

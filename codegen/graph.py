@@ -9,7 +9,7 @@ import sympy as sp
 
 from ..symbolic.kernel import Kernel, symbols_of
 from ..symbolic.parser import FormulaError
-from ..symbolic.steps import Node, Total, label
+from ..symbolic.steps import Node, Steps, Total
 
 
 class Stage(IntEnum):
@@ -30,6 +30,16 @@ class Operation:
     data: tuple[float, ...] = ()
 
 
+@dataclass(frozen=True)
+class Derivative:
+    """Says that an operation is the derivative of a step with respect to `variable`."""
+
+    step: sp.Symbol
+    of: int | None  # the step's own operation, if the kernel has it
+    name: str  # the step's, if it has one
+    variable: str
+
+
 _SAME_NAME = (
     "exp log sin cos tan sinh cosh tanh asin acos atan atan2 asinh acosh atanh erf erfc sign"
 )
@@ -46,36 +56,75 @@ FUNCTIONS = {name: name for name in _SAME_NAME.split()} | {
 LITERALS = ("number", "nan", "inf")
 CONDITIONS = ("<", "<=", ">", ">=", "==", "!=", "&", "|")
 _CHAINS = {sp.Max: "maximum", sp.Min: "minimum", sp.And: "&", sp.Or: "|"}
+_STAGES = {"variable": Stage.POINT, "node": Stage.LOOP, "total": Stage.AFTER_LOOP}
 
 
 class Graph:
-    """The operations of one kernel, numbered so that operands come first."""
+    """The operations of one kernel, numbered so that operands come first.
+
+    Attributes
+    ----------
+    variables, parameters
+        The operations that are the components of the arguments.
+    cases, choice
+        Those that give each case's results, and the number of the case that suits a point.
+    names, notes, derivatives
+        What the derivation says of an operation.
+    arguments
+        The name of the argument to which each parameter belongs.
+    """
 
     def __init__(self, kernel: Kernel) -> None:
+        self.kernel = kernel
         self.operations: list[Operation] = []
         self.stages: list[Stage] = []
         self.names: dict[int, str] = {}
+        self.notes: dict[int, str] = {}
+        self.derivatives: dict[int, Derivative] = {}
         self._numbers: dict[Operation, int] = {}
         self._lowered: dict[sp.Basic, int] = {}
 
         self.variables = self._inputs("variable", symbols_of(kernel.variables))
         self.parameters = self._inputs("parameter", symbols_of(kernel.parameters))
+        self.arguments = {
+            self._lowered[symbol]: parameter.name
+            for parameter in kernel.parameters
+            for symbol in parameter.symbols
+        }
         conditions = [case.condition for case in kernel.cases[:-1]]
         values = [[sp.sympify(value) for value in case.values] for case in kernel.cases]
-        for step in kernel.steps.needed([*conditions, *sp.flatten(values)]):
-            number = self._lowered[step] = self._lower(kernel.steps.definitions[step])
-            if label(step):
-                self.names.setdefault(number, label(step))
+        self._add_steps(kernel.steps, kernel.steps.needed([*conditions, *sp.flatten(values)]))
         self.cases = [[self._lower(value) for value in case] for case in values]
+
         self.choice = self._number(len(conditions))
-        for index, condition in reversed(list(enumerate(conditions))):
-            self.choice = self._add(
-                "where", self._lower(condition), self._number(index), self.choice
-            )
+        for index in reversed(range(len(conditions))):
+            condition = self._lower(conditions[index])
+            self.names.setdefault(condition, f"is_{kernel.cases[index].name}")
+            self.choice = self._add("where", condition, self._number(index), self.choice)
+
+    def _add_steps(self, steps: Steps, needed: Sequence[sp.Symbol]) -> None:
+        for step in needed:
+            number = self._lower(steps.definitions[step])
+            self._lowered[step] = number
+            if step in steps.names:
+                self.names.setdefault(number, steps.names[step])
+                if step in steps.notes:
+                    self.notes.setdefault(number, steps.notes[step])
+        for step in needed:
+            if step not in steps.derivative_of:
+                continue
+            base, variable = steps.derivative_of[step]
+            by = steps.names.get(variable) if variable in steps.definitions else variable.name
+            if by:
+                derivative = Derivative(
+                    base, self._lowered.get(base), steps.names.get(base, ""), by
+                )
+                self.derivatives.setdefault(self._lowered[step], derivative)
 
     def _inputs(self, kind: str, symbols: Sequence[sp.Symbol]) -> list[int]:
         for position, symbol in enumerate(symbols):
-            number = self._lowered[symbol] = self._add(kind, data=(position,))
+            number = self._add(kind, data=(position,))
+            self._lowered[symbol] = number
             self.names[number] = symbol.name
         return [self._lowered[symbol] for symbol in symbols]
 
@@ -86,9 +135,8 @@ class Graph:
         if operation not in self._numbers:
             self._numbers[operation] = len(self.operations)
             self.operations.append(operation)
-            own = {"variable": Stage.POINT, "node": Stage.LOOP, "total": Stage.AFTER_LOOP}
             inherited = max((self.stages[operand] for operand in operands), default=Stage.SOURCE)
-            self.stages.append(own.get(kind, inherited))
+            self.stages.append(_STAGES.get(kind, inherited))
         return self._numbers[operation]
 
     def _number(self, value: float) -> int:
@@ -138,6 +186,7 @@ class Graph:
             negative = bool(term.as_coeff_Mul()[0].is_negative)
             number = self._lower(-term if negative else term)
             signed.append((self.stages[number], negative, number))
+        # Early stages first, as in a chain; and a positive term first, which saves a negation.
         (_, negated, result), *others = sorted(signed)
         for _, negative, number in others:
             if negative == negated:
@@ -145,7 +194,8 @@ class Graph:
             elif negative:
                 result = self._add("-", result, number)
             else:
-                result, negated = self._add("-", number, result), False
+                result = self._add("-", number, result)
+                negated = False
         return self._add("negate", result) if negated else result
 
     def _product(self, factors: Sequence[sp.Expr]) -> int:
@@ -155,14 +205,16 @@ class Graph:
         for factor in factors:
             if not factor.is_number:
                 base, exponent = factor.args if factor.is_Pow else (factor, sp.S.One)
-                inverse = exponent.is_Rational and exponent < 0
-                power = self._power(self._lower(base), -exponent if inverse else exponent)
-                (below if inverse else above).append(power)
+                if exponent.is_Rational and exponent < 0:
+                    below.append(self._power(self._lower(base), -exponent))
+                else:
+                    above.append(self._power(self._lower(base), exponent))
         if not above:
             above = [self._number(_real(coefficient))]
         elif coefficient == -1:
             first = min(above, key=lambda number: (self.stages[number], number))
             above[above.index(first)] = self._add("negate", first)
+        # A quotient of parameters is taken once, and not for each point.
         early = [number for number in above if self.stages[number] == Stage.SOURCE]
         if early and below and all(self.stages[number] == Stage.SOURCE for number in below):
             ratio = self._add("/", self._chain("*", early), self._chain("*", below))

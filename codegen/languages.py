@@ -28,9 +28,8 @@ class CPrinter(Printer):
     }
 
     def identifier(self, name: str) -> str:
-        return super().identifier(
-            f"v{name}" if re.match("M_|FP_|MATH_|HUGE_VAL[FL_]|math_errhandling", name) else name
-        )
+        is_macro = re.match("M_|FP_|MATH_|HUGE_VAL[FL_]|math_errhandling", name)
+        return super().identifier(f"v{name}" if is_macro else name)
 
 
 class FortranPrinter(Printer):
@@ -68,9 +67,10 @@ class LatexPrinter(Printer):
     }
 
     def number(self, value: float) -> str:
-        return re.sub(r"e(.*)", lambda m: rf" \cdot 10^{{{int(m[1])}}}", repr(value)).removesuffix(
-            ".0"
-        )
+        mantissa, _, exponent = repr(value).partition("e")
+        if exponent:
+            return rf"{mantissa} \cdot 10^{{{int(exponent)}}}"
+        return mantissa.removesuffix(".0")
 
     def text(self, operation: Operation, operands: Sequence[Text]) -> Text:
         sources = [operand.source for operand in operands]
@@ -87,7 +87,8 @@ class LatexPrinter(Printer):
 
     def local(self, name: str) -> str:
         head, *subscripts = name.split("_")
-        stem, digits = head.rstrip("0123456789"), head[len(head.rstrip("0123456789")) :]
+        stem = head.rstrip("0123456789")
+        digits = head.removeprefix(stem)
         letters = rf"\{stem}" if stem in _GREEK.split() else rf"\mathit{{{stem}}}"
         index = ",".join(part for part in [digits, *subscripts] if part)
         return rf"{letters}_{{\mathrm{{{index}}}}}" if index else f"{{{letters}}}"
@@ -112,9 +113,11 @@ def continued(line: str, width: int = 110) -> str:
     return "\n".join([*lines, line])
 
 
-def derivation_document(page: Derivation) -> str:
+def derivation_document(derivation: Derivation) -> str:
     """A LaTeX document, in which a formula that is too wide for the page is scaled to fit."""
-    items = [f"\\item {latex_text(line.text)}\n\\fitted{{{line.latex()}}}" for line in page.lines]
+    items = [
+        f"\\item {latex_text(line.text)}\n\\fitted{{{line.latex()}}}" for line in derivation.lines
+    ]
     lines = [
         r"\documentclass{article}",
         r"\usepackage[margin=2cm]{geometry}",
@@ -122,8 +125,8 @@ def derivation_document(page: Derivation) -> str:
         r"\newcommand{\fitted}[1]{\sbox0{$\displaystyle #1$}",
         r"  \[\ifdim\wd0>\linewidth\resizebox{\linewidth}{!}{\usebox0}\else\usebox0\fi\]}",
         r"\begin{document}",
-        rf"\section*{{{latex_text(page.title)}}}",
-        latex_text(page.origin),
+        rf"\section*{{{latex_text(derivation.title)}}}",
+        latex_text(derivation.origin),
         r"\begin{enumerate}",
         *items,
         r"\end{enumerate}",

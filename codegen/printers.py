@@ -9,13 +9,16 @@ from typing import ClassVar
 from .graph import FUNCTIONS, Operation
 
 CALLS = {*FUNCTIONS.values(), "sqrt", "power", "maximum", "minimum"}
-_OWN_NAMES = "nan inf constants variables parameters work count i l I O BLOCK node nodes range np"
+_TEMPLATE_NAMES = """nan inf constants variables parameters unused work count i l I O BLOCK node nodes
+range np"""
 _COMPARISON, _LOGIC, _SUM, _PRODUCT, _SIGN, ATOM = range(6)
 _PRECEDENCE = {"+": _SUM, "-": _SUM, "*": _PRODUCT, "/": _PRODUCT, "&": _LOGIC, "|": _LOGIC}
 
 
 @dataclass(frozen=True)
 class Text:
+    """An expression, and how tightly it binds."""
+
     source: str
     precedence: int = ATOM
 
@@ -27,9 +30,10 @@ class Text:
 class Printer:
     """Python's spelling, which the other languages amend."""
 
-    reuses_names = False
+    depth = 2  # how often a function's statements are indented, outside any sum over nodes
+    frees_arrays = False
     spellings: ClassVar[dict[str, str]] = {}
-    reserved = frozenset([*CALLS, *keyword.kwlist, *_OWN_NAMES.split()])
+    reserved = frozenset([*CALLS, *keyword.kwlist, *_TEMPLATE_NAMES.split()])
 
     @staticmethod
     def keyword_free(name: str) -> str:
@@ -41,12 +45,14 @@ class Printer:
         name = name[:40]
         if not name[0].isalpha():
             name = f"v{name}"
-        clash = self.spelling(name) in self.reserved or re.fullmatch(r"t\d+", self.spelling(name))
-        return f"{name}_" if clash else name
+        spelling = self.spelling(name)
+        is_taken = spelling in self.reserved or re.fullmatch(r"t\d+", spelling)
+        return f"{name}_" if is_taken else name
 
     def unique(self, wanted: str, taken: set[str]) -> str:
         """An identifier that is not yet in `taken`, and is then added to it."""
-        name = stem = self.identifier(wanted)
+        stem = self.identifier(wanted)
+        name = stem
         copy = 1
         while self.spelling(name) in taken:
             copy += 1
@@ -84,14 +90,15 @@ class Printer:
         if level <= _LOGIC:
             return Text(f"{left.above(_LOGIC)} {spelt} {right.above(_LOGIC)}", level)
         # Brackets on the right keep the order of rounding; those round a sign suit Fortran.
-        signed = right.source.startswith("-")
-        return Text(
-            f"{left.above(level - 1)} {spelt} {right.above(ATOM if signed else level)}", level
-        )
+        second = right.above(ATOM if right.source.startswith("-") else level)
+        return Text(f"{left.above(level - 1)} {spelt} {second}", level)
 
     def call(self, name: str, operands: Sequence[Text]) -> Text:
         return Text(f"{name}({', '.join(operand.source for operand in operands)})")
 
 
 class NumPyPrinter(Printer):
-    reuses_names = True
+    """Each value is an array, which should be let go as soon as it is dead."""
+
+    depth = 1
+    frees_arrays = True

@@ -1,81 +1,111 @@
 """Kernels to source files."""
 
 import hashlib
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from functools import cache
-from typing import Any
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cache, cached_property
+from importlib import resources
+from typing import Any, NamedTuple
 
 import jinja2
 
 from ..symbolic.approximations import odd_polynomials
 from ..symbolic.kernel import Kernel
-from . import python_layout
-from .describe import describe, inert
+from . import docstrings, python_layout
+from .describe import describe, domain, inert
+from .graph import Graph
 from .languages import CPrinter, FortranPrinter, LatexPrinter, continued, latex_text
 from .printers import NumPyPrinter, Printer
 from .routine import Plan
 
+
+class _Target(NamedTuple):
+    template: str
+    printer: Printer
+    suffix: str
+    explain: bool = True
+
+
 _TARGETS = {
-    "numpy": ("standalone.py", NumPyPrinter()),
-    "numba": ("standalone.py", Printer()),
-    "c": ("c", CPrinter()),
-    "fortran": ("fortran", FortranPrinter()),
-    "latex": ("latex", LatexPrinter()),
+    "numpy": _Target("standalone.py", NumPyPrinter(), ".py"),
+    "numba": _Target("standalone.py", Printer(), ".py"),
+    "c": _Target("c", CPrinter(), ".c"),
+    "fortran": _Target("fortran", FortranPrinter(), ".f90"),
+    "latex": _Target("latex", LatexPrinter(), ".tex", explain=False),  # long names typeset badly
 }
-_SUFFIXES = {"c": ".c", "fortran": ".f90", "latex": ".tex"}
+_INLINED = ("elementary.py", "blocks.py")  # what compiled kernels are built from
 
 
 @dataclass(frozen=True)
 class Module:
-    """The kernels of one file."""
+    """The kernels of one file.
+
+    `equations` are pairs of sides in LaTeX, which alone shows them. A kernel's docstring gets an
+    example if `example` has a value for each argument that it needs.
+    """
 
     name: str
     summary: str
     kernels: Sequence[Kernel]
-    equations: Sequence[tuple[str, str]] = ()  # in LaTeX, which alone shows them
+    equations: Sequence[tuple[str, str]] = ()
+    example: Mapping[str, Any] = field(default_factory=dict)
+
+    @cached_property
+    def graphs(self) -> list[Graph]:
+        """The kernels as single operations, which are the same in every language."""
+        return [Graph(kernel) for kernel in self.kernels]
 
 
 def package(modules: Sequence[Module]) -> dict[str, str]:
     """The text of each file of generated/, by its path there."""
-    compiled = "Numba twins of the modules in the folder above, with the same functions."
+    compiled = "Numba twins of the modules in the folder above, with the same public functions."
     files = {
         "__init__.py": _render("init.py", summary="Vectorised formulas.", modules=modules),
-        "_operations.py": _render("_operations.py"),
-        "_program.py": _render("_program.py"),
+        "operations.py": _render("operations.py"),
+        "program.py": _render("program.py"),
         "compiled/__init__.py": _render("init.py", summary=compiled, modules=[]),
-        "compiled/_elementary.py": _elementary(),
-        "compiled/_blocks.py": _render("_blocks.py"),
+        "compiled/elementary.py": _render("elementary.py", polynomials=odd_polynomials()),
+        "compiled/blocks.py": _render("blocks.py"),
     }
+    digest = _digest([files[f"compiled/{name}"] for name in _INLINED])
     for module in modules:
-        files[f"{module.name}.py"] = numpy_module(module, ".")
-        twin_import = f"from .. import {module.name} as _arrays"
-        files[f"compiled/{module.name}.py"] = numba_module(module, twin_import, "..", ".")
+        files[f"{module.name}.py"] = _kernels("numpy.py", module, NumPyPrinter(), True, root=".")
+        files[f"compiled/{module.name}.py"] = _kernels(
+            "numba.py",
+            module,
+            Printer(),
+            True,
+            twin_import=f"from .. import {module.name} as _arrays",
+            root="..",
+            compiled_root=".",
+            digest=digest,
+        )
     return files
 
 
 def numpy_module(module: Module, root: str) -> str:
-    """A module that finds its support files under the import path `root`."""
-    return _kernels("numpy.py", module, NumPyPrinter(), root=root)
+    """A module to be run at once and never read. Its support files are at the import path `root`."""
+    return _kernels("numpy.py", module, NumPyPrinter(), False, root=root)
 
 
 def numba_module(module: Module, twin_import: str, root: str, compiled_root: str) -> str:
-    """The twin of a NumPy module, which `twin_import` must bind to the name `_arrays`."""
-    digest = hashlib.sha256((_elementary() + _render("_blocks.py")).encode()).hexdigest()[:8]
+    """The twin of a `numpy_module`, which `twin_import` must bind to the name `_arrays`."""
+    installed = resources.files(compiled_root.rstrip("."))
+    digest = _digest([(installed / name).read_text("utf-8") for name in _INLINED])
     paths = {"twin_import": twin_import, "root": root, "compiled_root": compiled_root}
-    return _kernels("numba.py", module, Printer(), digest=digest, **paths)
+    return _kernels("numba.py", module, Printer(), False, digest=digest, **paths)
 
 
 def standalone(module: Module, target: str, prefix: str = "") -> str:
     """One file that needs nothing of magforge. In C and Fortran, names start with `prefix`."""
-    template, printer = _TARGETS[target]
-    return _kernels(template, module, printer, compiled=target == "numba", prefix=prefix)
+    template, printer, _, explain = _TARGETS[target]
+    return _kernels(template, module, printer, explain, compiled=target == "numba", prefix=prefix)
 
 
 def call_signature(kernel: Kernel, target: str) -> str:
     """A function of `standalone`, with its arguments as that language spells them."""
     if target in ("c", "fortran"):
-        names = [*_local_names(_TARGETS[target][1], kernel, kernel.name), "out"]
+        names = [*_local_names(_TARGETS[target].printer, kernel, kernel.name), "out"]
     else:
         names = python_layout.argument_names(kernel)
     return f"{kernel.name}({', '.join(names)})"
@@ -83,13 +113,14 @@ def call_signature(kernel: Kernel, target: str) -> str:
 
 def library(modules: Sequence[Module], target: str) -> dict[str, str]:
     """A file for each module, in C, Fortran or LaTeX."""
-    return {m.name + _SUFFIXES[target]: standalone(m, target, f"{m.name}_") for m in modules}
+    suffix = _TARGETS[target].suffix
+    return {m.name + suffix: standalone(m, target, prefix=f"{m.name}_") for m in modules}
 
 
-def _kernels(template: str, module: Module, printer: Printer, **values: Any) -> str:
-    plans = [Plan(kernel, printer) for kernel in module.kernels]
+def _kernels(template: str, module: Module, printer: Printer, explain: bool, **values: Any) -> str:
+    plans = [Plan(graph, printer, explain) for graph in module.graphs]
     safe = replace(module, summary=inert(module.summary))
-    return _render(template, module=safe, plans=plans, printer=printer, **values)
+    return _render(template, module=safe, plans=plans, printer=printer, explain=explain, **values)
 
 
 def _local_names(printer: Printer, kernel: Kernel, function: str) -> list[str]:
@@ -99,8 +130,9 @@ def _local_names(printer: Printer, kernel: Kernel, function: str) -> list[str]:
     return [printer.unique(argument.name, taken) for argument in kernel.arguments]
 
 
-def _elementary() -> str:
-    return _render("_elementary.py", polynomials=odd_polynomials())
+def _digest(texts: Sequence[str]) -> str:
+    """Numba's cache watches a function's own file, and not the helpers that it inlines."""
+    return hashlib.sha256("".join(texts).encode()).hexdigest()[:8]
 
 
 def _render(template: str, **values: Any) -> str:
@@ -119,11 +151,19 @@ def _environment() -> jinja2.Environment:
     environment.filters |= {
         "continued": continued,
         "text": latex_text,
+        "inert": inert,
         "number": Printer().number,
         "prefixed": lambda name, prefix: f"{prefix}_{name}",
     }
     environment.globals |= {
         "describe": describe,
+        "domain": domain,
+        "public_docstring": docstrings.of_kernel,
+        "routine_docstring": docstrings.of_routine,
+        "comment": python_layout.comment,
+        "python_statements": python_layout.statements,
+        "function_name": python_layout.function_name,
+        "routine_signature": python_layout.routine_signature,
         "local_names": _local_names,
         "math_names": python_layout.MATH_NAMES,
         "numpy_names": python_layout.NUMPY_NAMES,

@@ -1,10 +1,12 @@
 """Arrange a kernel as the routines that every template prints: prepare, choose, and each case."""
 
-from collections.abc import Sequence
+import itertools
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from ..symbolic.kernel import Kernel
+from ..symbolic.kernel import Kernel, Quantity
 from .graph import CONDITIONS, LITERALS, Graph, Stage
+from .naming import Phrase, constant_names
 from .printers import Printer
 from .schedule import Block, Scope, reachable
 
@@ -17,6 +19,7 @@ class Loop:
     before: Block
     body: Block
     totals: list[str]
+    notes: list[str]  # on the nodes
 
     @property
     def rows(self) -> list[tuple[str, ...]]:
@@ -49,24 +52,43 @@ class Routine:
 
 
 class Plan:
-    """A kernel, ready for a template."""
+    """A kernel, ready for a template.
 
-    def __init__(self, kernel: Kernel, printer: Printer) -> None:
+    With `explain`, values get names that say what they are, and comments. Code that nobody will
+    read is quicker to make without.
+
+    Attributes
+    ----------
+    prepare, choose, cases
+        From parameters to constants; the number of a point's case; and each case's results.
+    variable_names, parameter_names
+        Those of all components of the arguments. They are known only with `explain`.
+    """
+
+    def __init__(self, graph: Graph, printer: Printer, explain: bool) -> None:
+        kernel = graph.kernel
         self.kernel = kernel
         self._printer = printer
-        self._graph = graph = Graph(kernel)
-        self._constants: dict[int, int] = {}
-        self.choose = self._routine("choose", [graph.choice]) if len(kernel.cases) > 1 else None
-        self.cases = [
-            self._routine(case.name, values)
-            for case, values in zip(kernel.cases, graph.cases, strict=True)
+        self._explain = explain
+        self._graph = graph
+        self._shared: dict[int, Phrase] = {}
+        self.variable_names: list[str] = []
+        self.parameter_names: list[str] = []
+
+        needs = [
+            reachable(self._graph, results, self._is_constant)
+            for results in [[self._graph.choice], *self._graph.cases]
         ]
-        scope = Scope(graph, printer)
-        constants = list(self._constants)
-        used = reachable(graph, constants, lambda _: False)
-        inputs = {scope.name(n): k for k, n in enumerate(graph.parameters) if n in used}
-        body = scope.block(constants)
-        self.prepare = Routine("prepare", {}, inputs, body, names=list(scope.names.values()))
+        constants = dict.fromkeys(filter(self._is_constant, itertools.chain(*needs)))
+        self._constants = {number: column for column, number in enumerate(constants)}
+        self.prepare = self._prepare()
+        self.choose: Routine | None = None
+        if len(kernel.cases) > 1:
+            self.choose = self._routine("choose", [self._graph.choice], {})
+        self.cases = [
+            self._routine(case.name, results, _result_names(kernel, results))
+            for case, results in zip(kernel.cases, self._graph.cases, strict=True)
+        ]
 
     @property
     def routines(self) -> list[Routine]:
@@ -98,32 +120,70 @@ class Plan:
         kept_inline = self._graph.operations[number].kind in (*LITERALS, *CONDITIONS)
         return self._graph.stages[number] == Stage.SOURCE and not kept_inline
 
-    def _routine(self, name: str, results: Sequence[int]) -> Routine:
-        graph, scope = self._graph, Scope(self._graph, self._printer)
-        used = reachable(graph, results, self._is_constant)
-        variables = {scope.name(n): k for k, n in enumerate(graph.variables) if n in used}
-        constants = {
-            scope.name(number): self._constants.setdefault(number, len(self._constants))
-            for number in used
-            if self._is_constant(number)
-        }
+    def _prepare(self) -> Routine:
+        """This also settles the names of the arguments and constants, for the other routines."""
+        graph = self._graph
+        constants = list(self._constants)
+        if self._explain:
+            arguments = Scope(graph, self._printer, True, shared={}, roles={}, fallbacks={})
+            self.variable_names = [arguments.name(number) for number in graph.variables]
+            self.parameter_names = [arguments.name(number) for number in graph.parameters]
+            self._shared = arguments.phrases([*graph.variables, *graph.parameters])
+        last_resort = constant_names(graph) if self._explain else {}
+        fallbacks = {number: last_resort[number] for number in constants if last_resort}
+        scope = Scope(graph, self._printer, self._explain, self._shared, {}, fallbacks)
+        used = set(reachable(graph, constants, lambda _: False))
+        inputs = {scope.name(n): k for k, n in enumerate(graph.parameters) if n in used}
+        body = scope.block(constants, depth=1, keep=self._explain)
+        if self._explain:
+            self._shared |= scope.phrases(constants)
+        return Routine("prepare", {}, inputs, body, names=list(scope.names.values()))
+
+    def _routine(self, name: str, results: Sequence[int], roles: Mapping[int, str]) -> Routine:
+        scope = Scope(self._graph, self._printer, self._explain, self._shared, roles, {})
+        used = reachable(self._graph, results, self._is_constant)
+        needed = set(used)
+        variables = {scope.name(n): k for k, n in enumerate(self._graph.variables) if n in needed}
+        constants = {scope.name(n): k for n, k in self._constants.items() if n in needed}
         loop = self._loop(scope, used)
-        body = scope.block(results)
+        body = scope.block(results, self._printer.depth)
         return Routine(name, variables, constants, body, loop, list(scope.names.values()))
 
     def _loop(self, scope: Scope, used: Sequence[int]) -> Loop | None:
-        operations, stages = self._graph.operations, self._graph.stages
+        operations = self._graph.operations
+        stages = self._graph.stages
         totals = [number for number in used if operations[number].kind == "total"]
         if not totals:
             return None
+        depth = self._printer.depth + 1
         inside = [number for number in used if stages[number] == Stage.LOOP]
         needs = {operand for number in inside + totals for operand in operations[number].operands}
-        before = scope.store(sorted(number for number in needs if stages[number] == Stage.POINT))
-        nodes = {
-            scope.name(number): [self._printer.number(value) for value in operations[number].data]
-            for number in inside
-            if operations[number].kind == "node"
+        invariants = sorted(number for number in needs if stages[number] == Stage.POINT)
+        before = scope.block(invariants, depth, keep=True)
+        nodes = [number for number in inside if operations[number].kind == "node"]
+        values = {
+            scope.name(node): [self._printer.number(value) for value in operations[node].data]
+            for node in nodes
         }
         names = [scope.name(number) for number in totals]
-        body = scope.block([operations[number].operands[0] for number in totals])
-        return Loop(nodes, before, body, names)
+        notes = [note for note in map(scope.note, [*totals, *nodes]) if note]
+        body = scope.block([operations[number].operands[0] for number in totals], depth)
+        return Loop(values, before, body, names, notes)
+
+
+def _result_names(kernel: Kernel, results: Sequence[int]) -> dict[int, str]:
+    """By operation. One that gives several components is named after the first."""
+    in_space = any(variable.name == "points" for variable in kernel.variables)
+    names = [name for result in kernel.results for name in _components(result, in_space)]
+    return dict(reversed(list(zip(results, names, strict=True))))
+
+
+def _components(result: Quantity, in_space: bool) -> list[str]:
+    if not result.shape:
+        return [result.name]
+    if in_space and result.name in ("field", "gradient") and set(result.shape) == {3}:
+        suffixes = map("".join, itertools.product("xyz", repeat=len(result.shape)))
+    else:
+        indices = itertools.product(*map(range, result.shape))
+        suffixes = map("_".join, (map(str, index) for index in indices))
+    return [f"{result.name}_{suffix}" for suffix in suffixes]

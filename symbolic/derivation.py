@@ -1,4 +1,4 @@
-"""A derivation is a page of lines, each of them a definition or something proved."""
+"""A derivation is a sequence of lines, each of them a definition or something proved."""
 
 import random
 import re
@@ -18,6 +18,8 @@ BUDKER = "Budker 1951, B1-1604"
 DZYUBA = "Dzyuba et al. 1977, INP 77-123"
 TARAN = "Taran 1973, JINR R3-7377"
 
+_TERMINAL = 96  # columns
+
 
 @dataclass(frozen=True)
 class Line:
@@ -29,18 +31,20 @@ class Line:
 
     def pretty(self) -> str:
         """In two dimensions where that fits a terminal."""
-        left, right = (
-            (sp.Symbol(self.left) if isinstance(self.left, str) else self.left),
-            sp.S(self.right),
-        )
+        left = sp.Symbol(self.left) if isinstance(self.left, str) else self.left
+        right = sp.S(self.right)
         drawn = sp.pretty(sp.Eq(left, right, evaluate=False), use_unicode=False, wrap_line=False)
-        if max(map(len, drawn.splitlines())) > 96:
+        if max(map(len, drawn.splitlines())) > _TERMINAL:
             drawn = f"{sp.sstr(left)} = {sp.sstr(right)}"
         return textwrap.indent(drawn, "    ")
 
     def latex(self) -> str:
-        named = isinstance(self.left, str)
-        left = rf"\text{{{re.sub('[_^]', ' ', self.left)}}}" if named else sp.latex(self.left)
+        """Without the marks that open and close an equation."""
+        if isinstance(self.left, str):
+            words = re.sub("[_^]", " ", self.left)
+            left = rf"\text{{{words}}}"
+        else:
+            left = sp.latex(self.left)
         return f"{left} = {sp.latex(self.right)}"
 
 
@@ -106,7 +110,8 @@ def _fit(integrand: sp.Expr, variables: Sequence[sp.Symbol], ansatz: Sequence[sp
     generator = random.Random(0)
     symbols = list(sp.ordered(sp.Tuple(*columns).free_symbols))
     with mpmath.workdps(40):
-        rows = [evaluate(columns, {s: generator.uniform(0.5, 2) for s in symbols}) for _ in ansatz]
+        samples = [{symbol: generator.uniform(0.5, 2) for symbol in symbols} for _ in ansatz]
+        rows = [evaluate(columns, sample) for sample in samples]
         try:
             solution = mpmath.lu_solve([row[:-1] for row in rows], [row[-1] for row in rows])
         except ZeroDivisionError:
@@ -130,6 +135,7 @@ def between(expression: Any, *limits: tuple[sp.Symbol, Any, Any]) -> Any:
 
 
 def gradient(scalar: sp.Expr, variables: Sequence[sp.Symbol]) -> sp.Matrix:
+    """As a column."""
     return sp.Matrix([scalar.diff(variable) for variable in variables])
 
 

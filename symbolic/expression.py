@@ -15,6 +15,7 @@ from .primitives import Where
 from .steps import Steps
 
 _MAX_NODES = 200_000
+_LONGEST_FORMULA = 2000  # characters, in a docstring
 _RECIPROCALS = {
     sp.cot: sp.tan,
     sp.sec: sp.cos,
@@ -29,51 +30,58 @@ def expression_kernel(
     name: str, expression: Any, variables: Sequence[Any], parameters: Sequence[Any]
 ) -> Kernel:
     """A list gives one result for each entry. A matrix gives one result, of its shape."""
-    plain_name = isinstance(name, str) and name.isascii() and name.isidentifier()
-    if not plain_name or keyword.iskeyword(name) or not name[0].isalpha() or len(name) > 30:
-        raise FormulaError(f"{name!r} cannot name a function; use up to 30 letters, digits and _")
+    _check_name(name)
     symbols = [*variables, *parameters]
-    if not variables or not all(isinstance(s, sp.Symbol) for s in symbols):
+    if not variables or not all(isinstance(symbol, sp.Symbol) for symbol in symbols):
         raise FormulaError(
             "variables and parameters must be SymPy symbols, with at least one variable"
         )
     if len(set(symbols)) < len(symbols):
         raise FormulaError("two arguments have the same name; list each symbol once")
+    parts = _parts(expression, symbols)
     arguments = [
         scalar(plain, "", "an argument" if plain == symbol.name else f"stands for {symbol.name}")
         for symbol, plain in zip(symbols, _identifiers(symbols), strict=True)
     ]
     renamed = {old: new.value for old, new in zip(symbols, arguments, strict=True)}
 
-    parts = [
-        _sympy(part)
-        for part in (expression if isinstance(expression, list | tuple) else [expression])
-    ]
+    steps = Steps()
+    results = []
+    values = []
+    for number, part in enumerate(parts, 1):
+        is_matrix = isinstance(part, sp.MatrixBase)
+        shape = tuple(size for size in part.shape if size > 1) if is_matrix else ()
+        results.append(Quantity(f"result_{number}", "", "as the formula gives it", shape))
+        for entry in part if is_matrix else [part]:
+            values.append(_printable(steps, entry.doit().xreplace(renamed)))
+    return Kernel(
+        name=name,
+        summary="A user's expression.",
+        formula="\n".join(sp.sstr(part)[:_LONGEST_FORMULA] for part in parts),
+        origin="the user",
+        variables=arguments[: len(variables)],
+        parameters=arguments[len(variables) :],
+        results=results,
+        steps=steps,
+        cases=[Case("anywhere", values)],
+    )
+
+
+def _check_name(name: str) -> None:
+    is_plain = isinstance(name, str) and re.fullmatch(r"[A-Za-z]\w{0,29}", name, re.ASCII)
+    if not is_plain or keyword.iskeyword(name):
+        raise FormulaError(f"{name!r} cannot name a function; use up to 30 letters, digits and _")
+
+
+def _parts(expression: Any, symbols: Sequence[sp.Symbol]) -> list[Any]:
+    """The expression or the matrix of each result."""
+    given = expression if isinstance(expression, list | tuple) else [expression]
+    parts = [_sympy(part) for part in given]
     if not parts or sum(sp.count_ops(part) for part in parts) > _MAX_NODES:
         raise FormulaError(f"give at least one expression, with at most {_MAX_NODES} operations")
     if stray := set().union(*(part.free_symbols for part in parts)) - set(symbols):
         raise FormulaError(f"{min(map(str, stray))} is neither a variable nor a parameter; list it")
-    steps, results, values = Steps(), [], []
-    for number, part in enumerate(parts, 1):
-        matrix = isinstance(part, sp.MatrixBase)
-        shape = tuple(n for n in part.shape if n > 1) if matrix else ()
-        results.append(Quantity(f"result_{number}", "", "as the formula gives it", shape))
-        values += [
-            _printable(steps, e.doit().xreplace(renamed)) for e in (part if matrix else [part])
-        ]
-    formula = "\n".join(sp.sstr(part)[:2000] for part in parts)
-    own, fixed = arguments[: len(variables)], arguments[len(variables) :]
-    return Kernel(
-        name,
-        "A user's expression.",
-        formula,
-        "the user",
-        own,
-        fixed,
-        results,
-        steps,
-        [Case("anywhere", values)],
-    )
+    return parts
 
 
 def _identifiers(symbols: Sequence[sp.Symbol]) -> list[str]:

@@ -11,8 +11,27 @@ from .steps import Steps
 
 
 @dataclass(frozen=True)
+class Partials:
+    """A function's derivatives in one or two coordinates, up to the `highest` total order."""
+
+    coordinates: int
+    highest: int
+
+    @property
+    def orders(self) -> list[tuple[int, int]]:
+        """How often each is differentiated by either coordinate: (0, 0), (1, 0), (0, 1), ..."""
+        totals = range(self.highest + 1)
+        if self.coordinates == 1:
+            return [(total, 0) for total in totals]
+        return [(total - second, second) for total in totals for second in range(total + 1)]
+
+
+@dataclass(frozen=True)
 class Quantity:
-    """An argument or a result of a kernel. An argument has one symbol for each component."""
+    """An argument or a result of a kernel. An argument has one symbol for each component.
+
+    If the components are `partials`, Python callers may give them as a mapping from their orders.
+    """
 
     name: str
     unit: str
@@ -20,6 +39,7 @@ class Quantity:
     shape: tuple[int, ...] = ()
     symbols: tuple[sp.Symbol, ...] = ()
     default: float | None = None
+    partials: Partials | None = None
 
     @property
     def size(self) -> int:
@@ -62,6 +82,7 @@ class Kernel:
 
     Variables change from point to point. Whatever depends on parameters alone is computed once
     for each source. The values of a case list the components of all results, row by row.
+    `formula` is plain text for the docstring, and `origin` says whose formula it is.
     """
 
     name: str

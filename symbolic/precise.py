@@ -74,8 +74,9 @@ def _value(expression: sp.Basic, known: dict[sp.Basic, Any]) -> Any:
         result = parts
     elif isinstance(expression, Total):
         result = mpmath.fsum(parts[0])
-    elif nodes := max(len(part) if isinstance(part, list) else 0 for part in parts):
-        columns = [part if isinstance(part, list) else [part] * nodes for part in parts]
+    elif by_node := [part for part in parts if isinstance(part, list)]:
+        count = max(map(len, by_node))
+        columns = [part if isinstance(part, list) else [part] * count for part in parts]
         result = [_apply(name, row) for row in zip(*columns, strict=True)]
     else:
         result = _apply(name, parts)
@@ -88,14 +89,16 @@ def _quadrature(integral: sp.Integral, known: dict[sp.Basic, Any]) -> Any:
     integrand = sp.Integral(integral.function, *inner) if inner else integral.function
     given = {symbol: value for symbol, value in known.items() if symbol.is_Symbol}
     lower, upper = (_value(limit, known) for limit in limits)
+
+    def at(place: Any) -> Any:
+        return _value(integrand, given | {variable: place})
+
     # Kinks and peaks are most often at zero.
     cuts = [lower, 0, upper] if lower * upper < 0 else [lower, upper]
     for pieces in (1, 16):
         if pieces > 1 and mpmath.isfinite(upper - lower):
             cuts = mpmath.linspace(lower, upper, pieces + 1)
-        value, error = mpmath.quad(
-            lambda t: _value(integrand, given | {variable: t}), cuts, error=True
-        )
+        value, error = mpmath.quad(at, cuts, error=True)
         if error < 1e-17 * max(abs(value), 1e-6):
             return value
     raise Unconverged

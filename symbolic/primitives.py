@@ -70,7 +70,8 @@ class ExactDot(sp.Function):
     """a1 b1 + a2 b2 + a3 b3, from the arguments (a1, b1, ...), in twice the working precision."""
 
     def fdiff(self, argindex: int = 1) -> sp.Expr:
-        return self.args[(argindex - 1) ^ 1]
+        # The other factor of the same product; SymPy counts arguments from 1.
+        return self.args[argindex if argindex % 2 else argindex - 2]
 
 
 def as_textbook(expression: Any) -> Any:

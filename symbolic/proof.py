@@ -3,7 +3,7 @@
 import math
 import random
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import mpmath
@@ -13,6 +13,7 @@ from .precise import evaluate
 from .steps import Steps
 
 Ranges = Mapping[sp.Symbol, tuple[float, float]]
+_Fraction = tuple[Any, Counter[Any]]  # a polynomial, over the powers of some others
 
 
 class ProofError(ArithmeticError):
@@ -25,66 +26,84 @@ def is_zero(expression: sp.Expr) -> bool:
     It is read as a rational function of symbols, square roots and other functions. Its numerator
     is then reduced by the relation root**2 = radicand, from the outermost root inwards.
     """
-    roots: dict[tuple[sp.Expr, Any], sp.Symbol] = {}
-    opaque: dict[sp.Expr, sp.Symbol] = {}
-
-    def rational(node: sp.Expr) -> sp.Expr:
-        if node.is_Symbol or node.is_Rational:
-            return node
-        if node.is_Add or node.is_Mul:
-            return node.func(*map(rational, node.args))
-        if node.is_Pow and node.exp.is_Integer:
-            return rational(node.base) ** node.exp
-        if node.is_Pow and node.exp.is_Rational and node.exp.q == 2:
-            return (
-                roots.setdefault((sp.expand(rational(node.base)), None), sp.Dummy()) ** node.exp.p
-            )
-        if isinstance(node, sp.sin):  # a root of 1 - cos**2, whichever its sign
-            return roots.setdefault((1 - rational(sp.cos(*node.args)) ** 2, node), sp.Dummy())
-        if node.is_Pow and not node.exp.is_number:
-            whole, rest = node.exp.as_coeff_Add()
-            if whole.is_Integer and whole != 0:
-                return rational(node.base) ** whole * rational(node.base**rest)
-        return opaque.setdefault(node, sp.Dummy())
-
     expression = sp.sympify(expression)
     if expression.has(sp.nan, sp.zoo):
         return False
-    algebraic = rational(expression)
-    others = algebraic.free_symbols.union(*(radicand.free_symbols for radicand, _ in roots))
-    others = sorted(others - set(roots.values()), key=sp.default_sort_key)
-    ring = sp.ring([*reversed(roots.values()), *others, sp.Dummy()], sp.QQ)[0]
-    numerator = _fraction(algebraic, ring, {})[0]
-    for index, (radicand, _) in enumerate(reversed(roots)):
+    letters = _Letters()
+    rational = letters.rational(expression)
+    roots = list(reversed(letters.roots.values()))
+    radicands = [radicand for radicand, _ in reversed(letters.roots)]
+    symbols = rational.free_symbols.union(*(radicand.free_symbols for radicand in radicands))
+    others = sorted(symbols - set(roots), key=sp.default_sort_key)
+    ring = sp.ring([*roots, *others, sp.Dummy()], sp.QQ)[0]  # a ring needs at least one letter
+    numerator, _ = _fraction(rational, ring, {})
+    for index, radicand in enumerate(radicands):
         top, bottom = _fraction(radicand, ring, {})
         numerator = _reduce(numerator, index, top, _product(ring, bottom))
     return not numerator
 
 
-def _fraction(node: sp.Expr, ring: Any, known: dict[sp.Expr, Any]) -> tuple[Any, Counter[Any]]:
-    """The numerator, and the factors of the denominator. Nothing is cancelled, as that is slow."""
-    if node in known:
-        return known[node]
-    below: Counter[Any] = Counter()
-    if node.is_Atom:
-        above = ring(node)
-    elif node.is_Pow:
-        above, factors = _fraction(node.base, ring, known)
-        if node.exp < 0:
-            constant, primes = above.factor_list() if len(above) < 40 else (1, [(above, 1)])
-            above, factors = _product(ring, factors).quo_ground(constant), Counter(dict(primes))
-        power = abs(int(node.exp))
-        above, below = above**power, Counter({f: n * power for f, n in factors.items()})
-    else:
-        parts = [_fraction(part, ring, known) for part in node.args]
-        for _, factors in parts:
-            below = below | factors if node.is_Add else below + factors
-        if node.is_Add:
-            above = sum(top * _product(ring, below - factors) for top, factors in parts)
+class _Letters:
+    """New symbols for whatever keeps an expression from being a rational function."""
+
+    def __init__(self) -> None:
+        # By radicand, innermost first. A sine has its own, as it may have either sign.
+        self.roots: dict[tuple[sp.Expr, sp.Expr | None], sp.Symbol] = {}
+        self._functions: dict[sp.Expr, sp.Symbol] = {}
+
+    def rational(self, node: sp.Expr) -> sp.Expr:
+        if node.is_Symbol or node.is_Rational:
+            return node
+        if node.is_Add or node.is_Mul:
+            return node.func(*map(self.rational, node.args))
+        if node.is_Pow and node.exp.is_Integer:
+            return self.rational(node.base) ** node.exp
+        if node.is_Pow and node.exp.is_Rational and node.exp.q == 2:
+            radicand = sp.expand(self.rational(node.base))
+            return self.roots.setdefault((radicand, None), sp.Dummy()) ** node.exp.p
+        if isinstance(node, sp.sin):
+            radicand = 1 - self.rational(sp.cos(*node.args)) ** 2
+            return self.roots.setdefault((radicand, node), sp.Dummy())
+        if node.is_Pow and not node.exp.is_number:
+            whole, rest = node.exp.as_coeff_Add()
+            if whole.is_Integer and whole != 0:
+                return self.rational(node.base) ** whole * self.rational(node.base**rest)
+        return self._functions.setdefault(node, sp.Dummy())
+
+
+def _fraction(node: sp.Expr, ring: Any, known: dict[sp.Expr, _Fraction]) -> _Fraction:
+    """Nothing is cancelled, as that is slow."""
+    if node not in known:
+        if node.is_Atom:
+            known[node] = ring(node), Counter()
+        elif node.is_Pow:
+            known[node] = _power(_fraction(node.base, ring, known), int(node.exp), ring)
         else:
-            above = math.prod(top for top, _ in parts)
-    known[node] = above, below
-    return above, below
+            parts = [_fraction(part, ring, known) for part in node.args]
+            known[node] = _added(parts, ring) if node.is_Add else _multiplied(parts)
+    return known[node]
+
+
+def _power(base: _Fraction, exponent: int, ring: Any) -> _Fraction:
+    above, below = base
+    if exponent < 0:
+        # Short denominators are factored, so that sums find what theirs have in common.
+        constant, primes = above.factor_list() if len(above) < 40 else (1, [(above, 1)])
+        above = _product(ring, below).quo_ground(constant)
+        below = Counter(dict(primes))
+    size = abs(exponent)
+    return above**size, Counter({factor: power * size for factor, power in below.items()})
+
+
+def _added(parts: Sequence[_Fraction], ring: Any) -> _Fraction:
+    common: Counter[Any] = Counter()
+    for _, below in parts:
+        common |= below
+    return sum(above * _product(ring, common - below) for above, below in parts), common
+
+
+def _multiplied(parts: Sequence[_Fraction]) -> _Fraction:
+    return math.prod(above for above, _ in parts), sum((below for _, below in parts), Counter())
 
 
 def _product(ring: Any, factors: Counter[Any]) -> Any:
@@ -95,7 +114,8 @@ def _reduce(polynomial: Any, index: int, top: Any, bottom: Any) -> Any:
     """Replace the square of one generator by top/bottom, and clear the denominator."""
     if not polynomial:
         return polynomial
-    root, degree = polynomial.ring.gens[index], polynomial.degree(index)
+    root = polynomial.ring.gens[index]
+    degree = polynomial.degree(index)
     reduced = polynomial.ring.zero
     for k in range(degree + 1):
         factor = root ** (k % 2) * top ** (k // 2) * bottom ** (degree // 2 - k // 2)
@@ -124,12 +144,14 @@ def require_close(
     This is the check for rewrites that merge logarithms or angles, where a symbolic proof would
     say nothing about branches, and for truncated series.
     """
-    rewritten, plain = list(rewritten), list(plain)
+    rewritten = list(rewritten)
+    plain = list(plain)
     generator = random.Random(what)
     with mpmath.workdps(50):
         for _ in range(samples):
             point = {symbol: generator.uniform(*limits) for symbol, limits in ranges.items()}
-            ours, theirs = evaluate(rewritten, point, steps), evaluate(plain, point, steps)
-            miss = mpmath.norm([a - b for a, b in zip(ours, theirs, strict=True)])
-            if not miss <= tolerance * mpmath.norm(theirs):
+            found = evaluate(rewritten, point, steps)
+            expected = evaluate(plain, point, steps)
+            miss = mpmath.norm([a - b for a, b in zip(found, expected, strict=True)])
+            if not miss <= tolerance * mpmath.norm(expected):  # NaN fails too
                 raise ProofError(f"{what}: off by {mpmath.nstr(miss, 3)} at {point}")

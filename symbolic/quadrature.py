@@ -20,13 +20,18 @@ def gauss(count: int) -> Rule:
 @cache
 def kronrod(count: int) -> tuple[list[sp.Float], list[sp.Float], list[sp.Float]]:
     """Kronrod's extension of a Gauss rule: its nodes, its weights, and Gauss's weights there."""
-    legendre, unknowns = sp.Poly(sp.legendre(count, _t)), sp.symbols(f"c:{count + 1}")
+    legendre = sp.Poly(sp.legendre(count, _t))
+    unknowns = sp.symbols(f"c:{count + 1}")
+    # The new nodes are the roots of a polynomial that is orthogonal to all of lower degree,
+    # with Legendre's as the weight.
     added = sp.Poly([1, *unknowns], _t)
     primitives = [(legendre * added * _t**k).as_poly(_t).integrate() for k in range(count + 1)]
     solution = sp.solve([p.eval(1) - p.eval(-1) for p in primitives], unknowns)
     nodes, weights = _rule(legendre * sp.Poly(added.as_expr().subs(solution), _t))
     # The two sets of nodes interlace.
-    return nodes, weights, [*(w for own in gauss(count)[1] for w in (sp.S.Zero, own)), sp.S.Zero]
+    gauss_weights = [sp.S.Zero] * len(nodes)
+    gauss_weights[1::2] = gauss(count)[1]
+    return nodes, weights, gauss_weights
 
 
 def _rule(polynomial: sp.Poly) -> Rule:
@@ -34,5 +39,5 @@ def _rule(polynomial: sp.Poly) -> Rule:
     nodes = sorted(polynomial.nroots(_DIGITS, maxsteps=200))
     with mpmath.workdps(_DIGITS):
         powers = mpmath.matrix([[mpmath.mpf(x) ** k for x in nodes] for k in range(len(nodes))])
-        moments = [mpmath.mpf(2) / (k + 1) * (k % 2 == 0) for k in range(len(nodes))]
-        return nodes, [sp.Float(weight, _DIGITS) for weight in mpmath.lu_solve(powers, moments)]
+        integrals = [0 if k % 2 else mpmath.mpf(2) / (k + 1) for k in range(len(nodes))]
+        return nodes, [sp.Float(weight, _DIGITS) for weight in mpmath.lu_solve(powers, integrals)]

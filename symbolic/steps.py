@@ -23,32 +23,50 @@ class Total(sp.Function):
         raise TypeError("differentiate a Total with Steps.diff")
 
 
-def label(step: sp.Symbol) -> str:
-    """The name that a step was given; empty for an anonymous one."""
-    return str(step.name.partition("@")[0])
-
-
 class Steps:
-    """An ordered list of definitions, with forward differentiation through them."""
+    """An ordered list of definitions, with forward differentiation through them.
+
+    Attributes
+    ----------
+    definitions
+        The value of each step, in order.
+    names, notes
+        What generated code calls a step, and its line of comment. Not every step has them.
+    derivative_of
+        For a step that `diff` made: the step that was differentiated, and the variable.
+    """
 
     def __init__(self) -> None:
         self.definitions: dict[sp.Symbol, sp.Expr] = {}
+        self.names: dict[sp.Symbol, str] = {}
         self.notes: dict[sp.Symbol, str] = {}
-        self._known: dict[sp.Expr, sp.Symbol] = {}
+        self.derivative_of: dict[sp.Symbol, tuple[sp.Symbol, sp.Symbol]] = {}
+        self._by_value: dict[sp.Expr, sp.Symbol] = {}
+        self._symbols_in: dict[sp.Symbol, set[sp.Symbol]] = {}  # SymPy is slow to find them
         self._derivatives: dict[tuple[sp.Expr, sp.Symbol], sp.Expr] = {}
+        self._direction_count = 0
 
     def let(self, name: str, value: Any, note: str = "") -> sp.Expr:
-        """Name a value. Generated code keeps the name, with the note as a line of comment."""
+        """Name a value. Generated code keeps the name, with the note as a line of comment.
+
+        A value that is a step already keeps the first name and the first note that it was given.
+        """
         value = sp.sympify(value, strict=True)
-        if value.is_Atom or (value.is_number and not isinstance(value, Node)):
+        if value in self.definitions:
+            step = value
+        elif value.is_Atom or (value.is_number and not isinstance(value, Node)):
             return value
-        if value not in self._known:
+        elif value in self._by_value:
+            step = self._by_value[value]
+        else:
             step = sp.Symbol(f"{name}@{len(self.definitions):05d}", real=True)
             self.definitions[step] = value
-            self._known[value] = step
+            self._by_value[value] = step
+        if name:
+            self.names.setdefault(step, name)
         if note:
-            self.notes.setdefault(self._known[value], note)
-        return self._known[value]
+            self.notes.setdefault(step, note)
+        return step
 
     def intermediate(self, value: Any) -> sp.Expr:
         """Fix a value as a step, without giving it a name."""
@@ -56,8 +74,9 @@ class Steps:
 
     def vector(self, name: str, values: Iterable[Any], note: str = "") -> sp.Matrix:
         """Name three components."""
-        pairs = zip("xyz", values, strict=True)
-        return sp.Matrix([self.let(name and f"{name}_{axis}", v, note) for axis, v in pairs])
+        names = [f"{name}_{axis}" if name else "" for axis in "xyz"]
+        pairs = zip(names, values, strict=True)
+        return sp.Matrix([self.let(component, value, note) for component, value in pairs])
 
     def node(self, name: str, values: Sequence[sp.Expr], note: str = "") -> sp.Expr:
         """A loop variable. One case of a kernel can use the nodes of one loop."""
@@ -72,7 +91,9 @@ class Steps:
         wanted = set().union(*(expression.free_symbols for expression in expressions))
         for step in reversed(self.definitions):
             if step in wanted:
-                wanted |= self.definitions[step].free_symbols
+                if step not in self._symbols_in:
+                    self._symbols_in[step] = self.definitions[step].free_symbols
+                wanted |= self._symbols_in[step]
         return [step for step in self.definitions if step in wanted]
 
     def plain(self, expression: Any) -> Any:
@@ -87,13 +108,19 @@ class Steps:
         self._derivatives[variable, variable] = sp.S.One
         for step in self.needed([expression]):
             if (step, variable) not in self._derivatives:
-                slope = self._chain_rule(self.definitions[step], variable)
-                self._derivatives[step, variable] = self.intermediate(slope)
+                slope = self.intermediate(self._chain_rule(self.definitions[step], variable))
+                self._derivatives[step, variable] = slope
+                if slope in self.definitions and slope != step:
+                    self.derivative_of.setdefault(slope, (step, variable))
         return self.intermediate(self._chain_rule(expression, variable))
 
-    def direction(self, rates: Mapping[sp.Symbol, sp.Expr]) -> sp.Symbol:
-        """A variable for `diff`, along which the inputs change at these rates."""
-        variable = sp.Dummy()
+    def direction(self, rates: Mapping[sp.Symbol, sp.Expr], name: str = "") -> sp.Symbol:
+        """A variable for `diff`, along which the inputs change at these rates.
+
+        Its `name` ends those of the derivatives. By default it is s1, s2 and so on.
+        """
+        self._direction_count += 1
+        variable = sp.Dummy(name or f"s{self._direction_count}")
         self._derivatives |= {(symbol, variable): rate for symbol, rate in rates.items()}
         return variable
 

@@ -29,6 +29,6 @@ def test_a_changed_helper_reaches_kernels_that_were_made_on_demand(checkout, tmp
         return float(subprocess.check_output(command, cwd=tmp_path, env=os.environ | settings))
 
     assert sign_of_three() == 1
-    helper = package / "generated/compiled/_elementary.py"
+    helper = package / "generated/compiled/elementary.py"
     helper.write_text(helper.read_text().replace("value > 0.0, 1.0,", "value > 0.0, 17.0,"))
     assert sign_of_three() == 17

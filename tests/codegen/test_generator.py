@@ -1,9 +1,5 @@
 """These compare generated code with its own expression, so they test the printers alone."""
 
-import os
-import subprocess
-import sys
-
 import mpmath
 import numpy as np
 import pytest
@@ -38,7 +34,7 @@ def kernel():
     return Kernel("f", "A test.", "f", "none", ARGUMENTS[:1], ARGUMENTS[1:], results, steps, cases)
 
 
-@pytest.mark.parametrize("target", ["numpy", "numba"])
+@pytest.mark.parametrize("target", ["numpy", pytest.param("numba", marks=pytest.mark.slow)])
 def test_every_kind_of_operation_prints_correctly(target, write):
     pytest.importorskip(target)
     source = kernel()
@@ -53,16 +49,13 @@ def test_every_kind_of_operation_prints_correctly(target, write):
             )
             for row in rows
         ]
-    np.testing.assert_allclose(module.f(*rows.T), np.array(expected, dtype=float), rtol=1e-12)
+    np.testing.assert_allclose(module.f(*rows.T), np.array(expected, dtype=float), rtol=1e-13)
 
 
 def test_users_text_cannot_end_a_comment():
     assert inert('a """ \\ */ \n b') == "a ''' / * /   b"
 
 
-def test_generated_is_not_stale(checkout):
-    """In a new process with another hash seed, which also shows that the output is deterministic."""
-    command = [sys.executable, "-m", "magforge", "generate", "--check"]
-    environment = os.environ | {"PYTHONHASHSEED": "12345"}
-    result = subprocess.run(command, cwd=checkout, env=environment, capture_output=True, text=True)
-    assert result.returncode == 0, result.stdout + result.stderr
+def test_generated_is_not_stale(derived):
+    assert derived.status == 0, derived.output
+    assert "up to date" in derived.output

@@ -1,5 +1,5 @@
 import importlib
-from functools import cache
+import inspect
 
 import mpmath
 import numpy as np
@@ -11,62 +11,75 @@ from poles import pole_pair
 
 import magforge as mf
 from magforge.codegen import catalogue, render
+from magforge.generated import Program
 
 native = pytest.mark.parametrize("target", ["c", "fortran"])
-derived = cache(catalogue.derive)
-MODULES = [
-    name if name in ("loop", "shielding") else pytest.param(name, marks=pytest.mark.slow)
-    for name in catalogue.catalogue()
-]
+every_module = pytest.mark.parametrize("module", list(catalogue.catalogue()))
 
 
-def samples(kernel, generator):
+def samples(function, program, generator):
     """Points near and far, and next to a rim or a line, so that every case runs."""
+    arguments = inspect.signature(function).parameters.values()
+    shapes = [*program.variables, *program.parameters]
     for scale in (0.3, 1, 1, 4, 9, 500, None):
         values = {
-            a.name: generator.uniform(0.5, 1, a.shape) if a.default is None else a.default
-            for a in kernel.arguments
+            a.name: generator.uniform(0.5, 1, shape) if a.default is a.empty else a.default
+            for a, shape in zip(arguments, shapes, strict=True)
         }
-        values |= {
-            "skin": 0.0,
-            "inner_radii": 2.0 * np.arange(1, 1 + np.size(values.get("inner_radii"))),
-        }
+        values["inner_radii"] = 2.0 * np.arange(1, 1 + np.size(values.get("inner_radii")))
         values["points"] = generator.normal(size=3) * (scale or 1e-3)
         if scale is None:
-            values["points"] += values.get(
-                "end", [values.get("radius", 0), 0, values.get("length", 0) / 2]
-            )
-        if kernel.name == "matched":  # a matching pair exists only nearer than the channel
+            rim = [values.get("radius", 0), 0, values.get("length", 0) / 2]
+            values["points"] += values.get("end", rim)
+        if function.__name__ == "matched":  # a matching pair exists only nearer than the channel
             values["offset"] = values["distance"] * values["offset"] / 2
         if "place" in values:
             values["place"] = values["place"] * (scale or 1)
-        yield [values[argument.name] for argument in kernel.arguments]
+        yield [values[argument.name] for argument in arguments]
+
+
+def assert_meets_numpy(module, target, path):
+    library = build(path, target)
+    generator = np.random.default_rng(9)
+    members = vars(importlib.import_module(f"magforge.generated.{module}"))
+    programs = {name.lower(): p for name, p in members.items() if isinstance(p, Program)}
+    assert programs
+    for name, program in programs.items():
+        for arguments in samples(members[name], program, generator):
+            results = members[name](*arguments)
+            parts = results if len(program.results) > 1 else [results]
+            expected = np.concatenate([np.ravel(part) for part in parts])
+            values = call(library, target, module, f"{module}_{name}", arguments, program.width)
+            assert np.isfinite(expected).all()
+            np.testing.assert_allclose(
+                values, expected, atol=1e-9 * np.abs(expected).max(), err_msg=name
+            )
+
+
+@pytest.fixture(scope="module")
+def loop():
+    return catalogue.derive("loop")
 
 
 @native
-@pytest.mark.parametrize("name", MODULES)
-def test_every_kernel_compiles_cleanly_and_meets_numpy(name, target, write):
-    ((file, text),) = render.library([derived(name)], target).items()
-    library, generator = build(write(file, text), target), np.random.default_rng(9)
-    for kernel in derived(name).kernels:
-        function = getattr(importlib.import_module(f"magforge.generated.{name}"), kernel.name)
-        for arguments in samples(kernel, generator):
-            results = function(*arguments)
-            expected = np.concatenate(
-                [np.ravel(r) for r in (results if len(kernel.results) > 1 else [results])]
-            )
-            values = call(library, target, name, f"{name}_{kernel.name}", arguments, len(expected))
-            assert np.isfinite(expected).all()
-            np.testing.assert_allclose(
-                values, expected, atol=1e-9 * np.abs(expected).max(), err_msg=kernel.name
-            )
+def test_the_loop_compiles_cleanly_and_meets_numpy(loop, target, write):
+    ((file, text),) = render.library([loop], target).items()
+    assert_meets_numpy("loop", target, write(file, text))
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", catalogue.catalogue())
-def test_every_kernel_typesets(name, write):
-    ((file, text),) = render.library([derived(name)], "latex").items()
-    typeset(write(file, text))
+@native
+@every_module
+def test_every_kernel_compiles_cleanly_and_meets_numpy(module, target, derived, write):
+    file = module + SUFFIXES[target]
+    assert_meets_numpy(module, target, write(file, (derived.folder / file).read_bytes()))
+
+
+@pytest.mark.slow
+@every_module
+def test_every_kernel_typesets(module, derived, write):
+    file = f"{module}.tex"
+    typeset(write(file, (derived.folder / file).read_bytes()))
 
 
 @native
@@ -85,21 +98,10 @@ def test_a_law_with_awkward_names_meets_coulombs_field(law, target, run, tmp_pat
     "law", ["B_0_x*(1 + lambda*r^4*cos(N*phi)*\u03bc)", "tanh(r)*exp(cos(3*phi - log(r)))"]
 )
 def test_a_law_typesets(law, run, tmp_path):
-    assert (
-        run(
-            "generate",
-            "--law",
-            law,
-            "--order",
-            7,
-            "--target",
-            "latex",
-            "--out",
-            tmp_path / "law.tex",
-        )[0]
-        == 0
-    )
-    typeset(tmp_path / "law.tex")
+    path = tmp_path / "law.tex"
+    status, _, _ = run("generate", "--law", law, "--order", 7, "--target", "latex", "--out", path)
+    assert status == 0
+    typeset(path)
 
 
 m, n = sp.symbols("m n")
@@ -119,12 +121,8 @@ def test_a_users_expression_meets_mpmath(target, write):
     elif target == "numpy":
         function = load(write("mine.py", mf.generate_source(EXPRESSIONS, [m], [n], "mine"))).mine
     else:
-        library = build(
-            write(
-                f"mine{SUFFIXES[target]}", mf.generate_source(EXPRESSIONS, [m], [n], "mine", target)
-            ),
-            target,
-        )
+        source = mf.generate_source(EXPRESSIONS, [m], [n], "mine", target)
+        library = build(write(f"mine{SUFFIXES[target]}", source), target)
 
         def function(*values):
             return call(library, target, "mine", "mine", values, 3)

@@ -12,8 +12,8 @@ from native import SUFFIXES, build, call
 
 import magforge as mf
 
-TARGETS = ["function", "compiled", "numpy", "c", "fortran"]
-TARGETS += [pytest.param("numba", marks=pytest.mark.slow)]
+TARGETS = ["function", "numpy", "c", "fortran"]
+TARGETS += [pytest.param(target, marks=pytest.mark.slow) for target in ("compiled", "numba")]
 inf = math.inf
 nan = math.nan
 a, b = sp.symbols("a b")
@@ -84,6 +84,7 @@ def test_any_name_of_a_symbol(evaluate):
     names = ["B_{1}", "B_1", "B_(1)", r"\alpha_0", "y'", "y''", "n+1", "2", "", " ", "None", "_"]
     names += ["\u00b5", "\u03bc", "\ufb01", "fi", "x\u00b2", "agm@00003", '"""', "*/", "a\nb"]
     names += ["_mine_call", "MINE", "mine", "inf", "__debug__", "q" * 90, "q" * 91]
+    names += ["mine_anywhere", "mine_constants", "_by_regime", "_in_blocks", "unused", "result_1"]
     symbols = [*map(sp.Symbol, names), sp.Dummy("fi"), sp.Dummy("fi"), sp.Dummy()]
     total = sum(n * symbol for n, symbol in enumerate(symbols, 1))
     values = np.sqrt(np.arange(len(symbols)))

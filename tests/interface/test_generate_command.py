@@ -6,27 +6,33 @@ import pytest
 from measures import load
 from poles import pole_pair
 
+from magforge.codegen import catalogue
 
-@pytest.mark.parametrize("target", ["numpy", "numba"])
+
+@pytest.fixture
+def few_modules(monkeypatch):
+    """Cut the catalogue down to the named modules, since the whole of it takes half a minute."""
+    whole = catalogue.catalogue
+
+    def keep(*names):
+        monkeypatch.setattr(
+            catalogue, "catalogue", lambda *sizes: {name: whole(*sizes)[name] for name in names}
+        )
+
+    return keep
+
+
+@pytest.mark.parametrize("target", ["numpy", pytest.param("numba", marks=pytest.mark.slow)])
 def test_a_laws_file_meets_coulombs_field(target, run, tmp_path):
     pytest.importorskip(target)
     law = "B0*h^3/(r^2 + a^2 - 2*a*r*cos(phi) + h^2)^1.5"
-    assert (
-        run(
-            "generate",
-            "--law",
-            law,
-            "--order",
-            13,
-            "--target",
-            target,
-            "--out",
-            tmp_path / "law.py",
-        )[0]
-        == 0
-    )
-    module, r, phi = load(tmp_path / "law.py"), np.array([0, 0.3, 1]), 0.5
-    c, s = np.cos(phi), np.sin(phi)
+    path = tmp_path / "law.py"
+    assert run("generate", "--law", law, "--order", 13, "--target", target, "--out", path)[0] == 0
+    module = load(path)
+    r = np.array([0, 0.3, 1])
+    phi = 0.5
+    c = np.cos(phi)
+    s = np.sin(phi)
     bx, by, bz = 2 * pole_pair(np.column_stack([r * c, r * s, 0.2 + 0 * r]), x0=0.4).T
     np.testing.assert_allclose(
         module.field(r, phi, 0.2, 0.4, 2, 1), [bx * c + by * s, by * c - bx * s, bz], atol=1e-8
@@ -35,7 +41,8 @@ def test_a_laws_file_meets_coulombs_field(target, run, tmp_path):
 
 
 @pytest.mark.slow
-def test_a_folder_at_a_higher_order(run, tmp_path):
+def test_a_folder_at_a_higher_order(few_modules, run, tmp_path):
+    few_modules("series", "shielding")
     options = ["--order", 13, "--layers", 5, "--out", tmp_path / "mine"]
     assert run("generate", *options)[0] == 0
     script = "from mine import shielding as s; print(s.factor_5([1, 2, 3, 4, 5], [1] * 5, [3] * 5))"
@@ -43,13 +50,30 @@ def test_a_folder_at_a_higher_order(run, tmp_path):
     assert float(
         subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path)
     ) == pytest.approx(one_thick_layer)
-    with (tmp_path / "mine/series.py").open("a") as file:
-        file.write("edited = True\n")
-    status, out, _ = run("generate", "--check", *options)
-    assert status == 1 and "-edited = True" in out
-    (tmp_path / "mine/series.py").write_text("precious = 1")
+    assert "up to order 13" in (tmp_path / "mine/series.py").read_text()
+
+
+def test_a_folder_is_checked_and_a_users_own_files_are_spared(few_modules, run, tmp_path):
+    few_modules("wire")
+    options = ["--out", tmp_path]
+    wire = tmp_path / "wire.py"
+    (tmp_path / "notes.py").write_text("mine = 1")
+    assert run("generate", *options)[0] == 0
+    assert run("generate", "--check", *options)[0] == 0
+    wire.write_text(wire.read_text() + "edited = True\n")
+    status, out, err = run("generate", "--check", *options)
+    assert status == 1 and "-edited = True" in out and "Stale: wire.py." in err
+    wire.write_text("precious = 1")
     assert run("generate", *options)[0] == 2
-    assert (tmp_path / "mine/series.py").read_text() == "precious = 1"
+    assert wire.read_text() == "precious = 1"
+    assert (tmp_path / "notes.py").read_text() == "mine = 1"
+
+
+def test_a_folder_in_another_language(few_modules, run, tmp_path):
+    few_modules("wire", "dipole")
+    assert run("generate", "--target", "c", "--out", tmp_path)[0] == 0
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["dipole.c", "wire.c"]
+    assert "void wire_field(" in (tmp_path / "wire.c").read_text()
 
 
 @pytest.mark.parametrize(

@@ -12,6 +12,7 @@ SUFFIXES = {"c": ".c", "fortran": ".f90"}
 
 
 def build(path, target):
+    """The source file as a loaded library."""
     if not shutil.which(COMPILERS[target][0]):
         pytest.skip(f"{COMPILERS[target][0]} is not installed")
     flags = ["-Wall", "-Wextra", "-pedantic", "-Werror", "-O2", "-march=native", "-shared", "-fPIC"]
@@ -22,6 +23,7 @@ def build(path, target):
 
 
 def call(library, target, module, name, arguments, width):
+    """The `width` results of one function. C takes single numbers by value, and Fortran never."""
     arrays = [np.array(value, dtype=float) for value in [*arguments, np.zeros(width)]]
     passed = [
         ctypes.c_double(a) if target == "c" and not a.ndim else ctypes.c_void_p(a.ctypes.data)
@@ -34,13 +36,8 @@ def call(library, target, module, name, arguments, width):
 def typeset(path):
     if not shutil.which("pdflatex"):
         pytest.skip("pdflatex is not installed")
-    command = [
-        "pdflatex",
-        "-interaction=nonstopmode",
-        "-halt-on-error",
-        "-no-shell-escape",
-        path.name,
-    ]
+    flags = ["-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape"]
+    command = ["pdflatex", *flags, path.name]
     result = subprocess.run(
         command, cwd=path.parent, capture_output=True, text=True, errors="replace"
     )

@@ -3,8 +3,9 @@ import sympy as sp
 
 from magforge.symbolic.derivation import Derivation
 from magforge.symbolic.precise import evaluate
-from magforge.symbolic.primitives import Log1p, Where
+from magforge.symbolic.primitives import ExactDot, Log1p, Where
 from magforge.symbolic.proof import ProofError, is_zero, require_close
+from magforge.symbolic.quadrature import kronrod
 from magforge.symbolic.steps import Steps
 
 x, y = sp.symbols("x y", real=True)
@@ -44,3 +45,25 @@ def test_steps_differentiate_as_sympy_does():
     plain = sp.log(1 + root) * sp.atan2(y, root)
     (slope,) = evaluate([steps.diff(value, x)], {x: 0.3, y: 0.7}, steps)
     assert float(slope) == pytest.approx(float(plain.diff(x).subs({x: 0.3, y: 0.7})), rel=1e-14)
+
+
+def test_a_step_keeps_the_first_name_and_note_that_it_is_given():
+    steps = Steps()
+    step = steps.intermediate(x + y)
+    assert steps.let("total", x + y, "the first note") == step
+    assert steps.let("other", step, "the second note") == step
+    assert (steps.names, steps.notes) == ({step: "total"}, {step: "the first note"})
+
+
+def test_the_exact_dot_product_has_the_plain_derivatives():
+    a, b, c, d, e, f = factors = sp.symbols("a:f")
+    assert [ExactDot(*factors).diff(factor) for factor in factors] == [b, a, d, c, f, e]
+
+
+def test_kronrods_rule_has_the_published_weights():
+    """QUADPACK's 15 points: the outermost node, and the weights of both rules at the centre."""
+    nodes, weights, gauss_weights = kronrod(7)
+    assert float(nodes[-1]) == pytest.approx(0.991455371120812639, rel=1e-15)
+    assert float(weights[7]) == pytest.approx(0.209482141084727828, rel=1e-15)
+    assert float(gauss_weights[7]) == pytest.approx(512 / 1225, rel=1e-15)
+    assert gauss_weights[::2] == [0] * 8

@@ -1,0 +1,154 @@
+"""The docstrings of generated Python, in the numpydoc style."""
+
+import textwrap
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from ..symbolic.kernel import Quantity
+from .describe import domain, inert, origin_and_cost
+from .examples import example
+from .python_layout import argument_names, function_name
+from .routine import Plan, Routine
+
+_WIDTH = 92
+_TOLERANCE_AT_FACES = (
+    "This is a tolerance, and has nothing to do with the skin effect. The field jumps at a face, "
+    "and rounding can put a point that was meant to lie on it to either side. With 0, only a "
+    "point exactly on the face gets the mean of both sides."
+)
+# For arguments whose released names say too little.
+_REMARKS = {"skin": _TOLERANCE_AT_FACES}
+
+
+def of_kernel(plan: Plan, arguments: Mapping[str, Any], named_routines: bool) -> str:
+    """Of the public function. `arguments` are those of its example."""
+    kernel = plan.kernel
+    parameters = [
+        _quantity(name, argument, "array_like")
+        for name, argument in zip(argument_names(kernel), kernel.arguments, strict=True)
+    ]
+    results = [_quantity(result.name, result, "ndarray") for result in kernel.results]
+    formula = [_wrap(line, first=4, later=8) for line in kernel.formula.splitlines()]
+    notes = [_wrap(f"Arguments broadcast against each other. {origin_and_cost(plan)}")]
+    if named_routines and plan.choose:
+        choose = function_name(plan, plan.choose)
+        notes += ["", f"Each point gets one formula, as `{choose}` decides:", ""]
+        for case, routine in zip(kernel.cases, plan.cases, strict=True):
+            notes.append(_wrap(f"- `{function_name(plan, routine)}` {domain(kernel, case)}", 0, 2))
+    return _joined(
+        _wrap(kernel.summary),
+        "\n".join(formula),
+        _section("Parameters", parameters),
+        _section("Returns", results),
+        _section("Notes", notes),
+        _section("Examples", example(kernel, arguments) if arguments else []),
+    )
+
+
+def of_routine(plan: Plan, routine: Routine) -> str:
+    """Of one of the functions that the public one runs."""
+    kernel = plan.kernel
+    prepare = function_name(plan, plan.prepare)
+    if routine is plan.prepare:
+        result = "By name. Pass them on with ** to the functions that need them."
+        return _joined(
+            f"What `{kernel.name}` computes once for each source.",
+            _section("Parameters", _components(kernel.parameters, plan.parameter_names)),
+            _section("Returns", [_entry("dict", result)]),
+        )
+
+    parameters = _components(kernel.variables, plan.variable_names)
+    if routine.constants:
+        parameters.append(_entry(_listed(list(routine.constants)), f"As `{prepare}` gives them."))
+    if routine is plan.choose:
+        summary = f"Which formula of `{kernel.name}` suits each point."
+        meaning = ", ".join(
+            f"{number} for `{function_name(plan, case)}`" for number, case in enumerate(plan.cases)
+        )
+        returned = _entry("float or ndarray", f"{meaning}.")
+    else:
+        case = kernel.cases[plan.cases.index(routine)]
+        summary = f"The formula of `{kernel.name}`."
+        if plan.choose:
+            summary = f"The {case.name} regime of `{kernel.name}`.\n\n"
+            summary += _wrap(f"It is used {domain(kernel, case).removeprefix('otherwise, ')}.")
+            if case is not kernel.cases[0] and case is not kernel.cases[-1]:
+                summary += "\nThe regimes before it have the first claim."
+        meaning = "; then ".join(map(_laid_flat, kernel.results))
+        returned = _entry("list", f"{meaning[0].upper()}{meaning[1:]}.")
+    return _joined(summary, _section("Parameters", parameters), _section("Returns", [returned]))
+
+
+def _quantity(name: str, quantity: Quantity, kind: str) -> str:
+    if quantity.partials:
+        kind = f"mapping or {kind}"
+    if quantity.shape:
+        kind += f" of shape (..., {', '.join(map(str, quantity.shape))})"
+    if quantity.default is not None:
+        kind += f", default {quantity.default:g}"
+    return _entry(f"{name} : {kind}", f"{_meaning(quantity)} {_REMARKS.get(name, '')}")
+
+
+def _components(quantities: Sequence[Quantity], names: Sequence[str]) -> list[str]:
+    """An entry for each argument, under the names of its components."""
+    entries = []
+    start = 0
+    for quantity in quantities:
+        heading = _listed(names[start : start + quantity.size])
+        start += quantity.size
+        if quantity.shape:
+            entries.append(_entry(heading, f"The components of `{quantity.name}`{_in(quantity)}."))
+        else:
+            entries.append(_entry(heading, _meaning(quantity)))
+    return entries
+
+
+def _listed(names: Sequence[str]) -> str:
+    kind = " : float or ndarray"
+    listed = ", ".join(names)
+    if len(listed + kind) > _WIDTH:
+        listed = f"{names[0]}, ..., {names[-1]}"
+    return listed + kind
+
+
+def _meaning(quantity: Quantity) -> str:
+    """As a sentence. A first word that may be a symbol, such as dB_i or mu0, keeps its case."""
+    meaning = quantity.meaning.rstrip(".")
+    first_word = meaning.partition(" ")[0]
+    is_prose = first_word.isalpha() and first_word.islower() and len(first_word) > 2
+    if is_prose or meaning.startswith(("a ", "an ", "of ", "in ", "as ", "at ", "to ")):
+        meaning = meaning[0].upper() + meaning[1:]
+    return f"{meaning}. In {quantity.unit}." if quantity.unit else f"{meaning}."
+
+
+def _laid_flat(result: Quantity) -> str:
+    if not result.shape:
+        return f"`{result.name}`{_in(result)}"
+    layout = ", row by row" if len(result.shape) > 1 else ""
+    return f"the {result.size} components of `{result.name}`{_in(result)}{layout}"
+
+
+def _in(quantity: Quantity) -> str:
+    return f", in {quantity.unit}" if quantity.unit else ""
+
+
+def _entry(heading: str, text: str) -> str:
+    return f"{inert(heading)}\n{_wrap(text, first=4, later=4)}"
+
+
+def _section(title: str, lines: Sequence[str]) -> str:
+    return "\n".join([title, "-" * len(title), *lines]) if lines else ""
+
+
+def _joined(*paragraphs: str) -> str:
+    return "\n\n".join(paragraph for paragraph in paragraphs if paragraph)
+
+
+def _wrap(text: str, first: int = 0, later: int = 0) -> str:
+    return textwrap.fill(
+        inert(text),
+        _WIDTH,
+        initial_indent=" " * first,
+        subsequent_indent=" " * later,
+        break_on_hyphens=False,
+    )
