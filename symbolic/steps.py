@@ -23,6 +23,11 @@ class Total(sp.Function):
         raise TypeError("differentiate a Total with Steps.diff")
 
 
+def label(step: sp.Symbol) -> str:
+    """The name with which a step was made; empty for an anonymous one."""
+    return str(step.name.partition("@")[0])
+
+
 class Steps:
     """An ordered list of definitions, with forward differentiation through them.
 
