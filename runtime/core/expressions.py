@@ -51,7 +51,7 @@ def generate_source(
     >>> import sympy as sp
     >>> x, a = sp.symbols("x a")
     >>> source = mf.generate_source(sp.exp(-x / a), [x], [a], name="decay", target="c")
-    >>> "decay(double x, double a" in source
+    >>> "void decay(" in source
     True
     """
     from . import on_demand  # late, since it imports SymPy

@@ -8,13 +8,11 @@ from __future__ import annotations
 
 import hashlib
 import math
-import re
 import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache, lru_cache, partial
-from importlib import resources
 from types import ModuleType
 from typing import Any, TypeAlias
 
@@ -214,12 +212,12 @@ def _load(kernels: Sequence[Kernel]) -> list[AnyKernel]:
     """The NumPy function of each kernel. The compiled twins are made when they are first wanted."""
     derivation = Module("on_demand", "Kernels that were derived on demand.", kernels)
     source = numpy_module(derivation, f"{GENERATED}.")
-    name = _module_name(source.encode())
+    name = _module_name(source)
     # A twin is found by its module's name, so the same source must give the same functions again.
     if name not in sys.modules:
         module = _run(name, source, f"<{name}>")
         register_twin(module, cache(partial(_compiled_twin, derivation, name)))
-        sys.modules.setdefault(name, module)  # last, since another thread may be waiting to use it
+        sys.modules.setdefault(name, module)  # last, so that no thread finds it without a twin
     return [getattr(sys.modules[name], kernel.name) for kernel in kernels]
 
 
@@ -227,21 +225,13 @@ def _compiled_twin(derivation: Module, numpy_name: str) -> ModuleType:
     source = numba_module(
         derivation, f"import {numpy_name} as _arrays", f"{GENERATED}.", f"{GENERATED}.compiled."
     )
-    # Numba looks only at a function's file, and not at the helpers that it inlines.
-    name = _module_name(source.encode() + _compiled_helpers())
+    name = _module_name(source)  # the source has a digest of the helpers that Numba inlines
     twin = _run(f"{name}_compiled", source, _stored(name, source))
     return sys.modules.setdefault(twin.__name__, twin)
 
 
-def _module_name(content: bytes) -> str:
-    return f"magforge_{hashlib.sha256(content).hexdigest()[:24]}"
-
-
-def _compiled_helpers() -> bytes:
-    """The text of the support files that compiled kernels are built from, as installed."""
-    folder = resources.files(GENERATED) / "compiled"
-    files = sorted(folder.iterdir(), key=lambda file: file.name)
-    return b"".join(file.read_bytes() for file in files if re.fullmatch(r"_.*\.pyc?", file.name))
+def _module_name(source: str) -> str:
+    return f"magforge_{hashlib.sha256(source.encode()).hexdigest()[:24]}"
 
 
 def _run(name: str, source: str, path: str) -> ModuleType:

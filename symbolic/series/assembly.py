@@ -28,14 +28,14 @@ def name_of_power(m: int) -> str:
     return {0: "F", 1: "LF"}.get(m, f"L{m}F")
 
 
-def named_jet(steps: Steps, m: int, parts: Iterable[sp.Expr], note: str = "") -> Jet:
+def named_jet(steps: Steps, m: int, parts: Iterable[sp.Expr]) -> Jet:
     """The jet of L**m F as steps, named as in L2F, L2F_d1 and L2F_d12."""
     name = name_of_power(m)
     value, *derivatives = parts
-    meaning = f"L**{m} F" if m else "The law, Bz on the plane"
+    meaning = f"L**{m} F" if m else "F; its slopes _d1 and _d2 are along r and phi, or x and y"
     suffixes = Jet._fields[1:]
     return Jet(
-        steps.let(name, value, f"{meaning}{note}."),
+        steps.let(name, value, meaning),
         *(steps.let(f"{name}_{s}", part) for s, part in zip(suffixes, derivatives, strict=True)),
     )
 
@@ -57,7 +57,7 @@ class Expansion:
     ) -> None:
         series()  # proves the weights
         self._steps = steps
-        self._height = steps.let("height", height / unit, "z, in the unit of the derivatives.")
+        self._height = steps.let("height", height / unit, "z, in the unit of the derivatives")
         self._jets = [Jet(*jet) for jet in jets]
         self._kept = kept
         self._unit = unit
@@ -65,22 +65,22 @@ class Expansion:
     def potential(self) -> sp.Expr:
         """With the usual sign: B is minus its gradient."""
         values = [jet.value for jet in self._jets]
-        return -self._sum("P", values, 0, "The integral of Bz over z.") * self._unit
+        return -self._sum("P", values, 0, "the integral of Bz over z") * self._unit
 
     def field(self) -> sp.Matrix:
         jets = self._jets
-        first = "B along r or x, whichever the law is differentiated in."
+        first = "B along the unit vectors 1, 2 and 3: r, phi and z, or x, y and z"
         return sp.Matrix(
             [
                 self._sum("B_1", [jet.d1 for jet in jets], 0, first),
-                self._sum("B_2", [jet.d2 for jet in jets], 0, "B along phi or y."),
-                self._sum("B_3", [jet.value for jet in jets], 1, "B along z."),
+                self._sum("B_2", [jet.d2 for jet in jets], 0),
+                self._sum("B_3", [jet.value for jet in jets], 1),
             ]
         )
 
     def gradient(self) -> sp.Matrix:
         jets = self._jets
-        p11 = self._sum("P_11", [jet.d11 for jet in jets], 0, "The second derivatives of P.")
+        p11 = self._sum("P_11", [jet.d11 for jet in jets], 0, "the second derivatives of P")
         p12 = self._sum("P_12", [jet.d12 for jet in jets], 0)
         p13 = self._sum("P_13", [jet.d1 for jet in jets], 1)
         p22 = self._sum("P_22", [jet.d22 for jet in jets], 0)
@@ -139,6 +139,6 @@ def turn(cosine: sp.Expr, sine: sp.Expr) -> sp.Matrix:
 def polar_frame(steps: Steps, x: sp.Expr, y: sp.Expr) -> tuple[sp.Expr, sp.Matrix]:
     """The radius and the polar unit vectors."""
     radius = steps.let("r", sp.sqrt(x**2 + y**2))
-    cosine = steps.let("cos_phi", Where(radius > 0, x / radius, 1), "On the axis, phi is zero.")
+    cosine = steps.let("cos_phi", Where(radius > 0, x / radius, 1), "on the axis, phi is zero")
     sine = steps.let("sin_phi", Where(radius > 0, y / radius, 0))
     return radius, turn(cosine, sine)

@@ -68,7 +68,7 @@ def has_converged(
 ) -> list[sp.Basic]:
     """That the `last` terms are negligible even after differentiation, and that none cancel."""
     sizes = [abs(coefficient) * distance**k for k, coefficient in enumerate(coefficients)]
-    head = steps.let("first_terms", sum(sizes[:3]), "Whether the series about zero will do.")
+    head = steps.let("first_terms", sum(sizes[:3]), "whether the series about zero will do")
     tail = steps.let("last_terms", sum(sizes[-last:]))
     total = steps.let("all_terms", sum(sizes))
     return [tail <= tolerance * head, total <= _MOST_CANCELLATION * head]

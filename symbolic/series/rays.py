@@ -32,7 +32,7 @@ def ray_jets(
         exact = [function(harmonic * angle, evaluate=False) for angle in angles]
         return [value.evalf(30, chop=True) for value in exact]
 
-    note = "The Taylor series of F is taken along rays at equal angles."
+    note = "the Taylor series of F is taken along rays at equal angles"
     cosine = steps.node("cos_ray", on_rays(sp.cos, 1), note)
     sine = steps.node("sin_ray", on_rays(sp.sin, 1))
     double_cosine = steps.node("cos_2ray", on_rays(sp.cos, 2))
@@ -46,9 +46,9 @@ def ray_jets(
         total = steps.total(coefficients[2 * m + harmonic] * wave)
         return _harmonic_weight(m, harmonic) / rays * total
 
-    values = [coefficients[0]]
+    values = [steps.let(name_of_power(0), coefficients[0], "F at the foot of the point")]
     for m in range(1, count + 1):
-        note = f"L**{m} F, from the mean of Taylor coefficient {2 * m} over the rays."
+        note = f"L**{m} F, from the mean of Taylor coefficient {2 * m} over the rays"
         values.append(steps.let(name_of_power(m), mean(m, 0, sp.S.One), note))
 
     jets = []

@@ -140,7 +140,7 @@ class LawSeries:
         self._unit = self.steps.let(
             "unit",
             sp.Max(abs(self.point.height), _SHORTEST_UNIT),
-            "Derivatives are in units of the height, which keeps them in range at any scale.",
+            "derivatives are in units of the height, which keeps them in range at any scale",
         )
         self._charted = in_natural_chart(law)
         self._polar = not self._charted.has(x, y)
@@ -159,7 +159,7 @@ class LawSeries:
         """How large the law would be without its fringes' decay; by default, at the point."""
         size = value_at(self.steps, amplitude(self._charted), place or self._place)
         limited = Where(size < _STRONGEST, size, _STRONGEST)
-        return self.steps.let("amplitude", limited, "The size of F, had its fringes not decayed.")
+        return self.steps.let("amplitude", limited, "the size of F, had its fringes not decayed")
 
     @property
     def hidden(self) -> sp.Expr:
@@ -270,7 +270,7 @@ class LawSeries:
             abs(value_at(steps, self._in_range, probe) - value_at(steps, stand_in, probe))
             for probe in probes
         ]
-        note = "How far F is from the smooth law that stands in for it near the axis."
+        note = "how far F is from the smooth law that stands in for it near the axis"
         misfit = steps.let("misfit", sp.Add(*misses), note)
         scale = self.amplitude(probes[-1]) + abs(value_at(steps, stand_in, place))
         condition = sp.And(place[r] <= self._unit, flat.condition, misfit <= _FLATNESS * scale)

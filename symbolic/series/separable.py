@@ -60,7 +60,7 @@ class Separated:
 
         identity, calculus = operators("polar" if self.polar else "cartesian")
         return [
-            named_jet(steps, m, map(of_law, calculus.jet(power)), ", factor by factor")
+            named_jet(steps, m, map(of_law, calculus.jet(power)))
             for m, power in enumerate(laplacian_powers(identity, calculus, count))
         ]
 

@@ -15,7 +15,8 @@ def ring_of_poles(points, count=4, h=0.3, radius=0.4):
     """Pairs at equal angles: a field with `count` sectors."""
     total = 0
     for angle in 2 * np.pi * np.arange(count) / count:
-        c, s = np.cos(angle), np.sin(angle)
+        c = np.cos(angle)
+        s = np.sin(angle)
         turn = np.array([[c, -s, 0], [s, c, 0], [0, 0, 1]])
         total = total + pole_pair(np.asarray(points) @ turn, h, radius) @ turn.T
     return total

@@ -4,9 +4,11 @@ import mpmath
 import pytest
 import sympy as sp
 
+from magforge.symbolic.precise import evaluate
 from magforge.symbolic.proof import is_zero
 from magforge.symbolic.series import paper_laws
 from magforge.symbolic.series.explicit import law_series
+from magforge.symbolic.series.law import cylindrical_kernels, read_law
 from magforge.symbolic.series.recurrence import (
     generic_series,
     phi,
@@ -17,6 +19,14 @@ from magforge.symbolic.series.recurrence import (
     y,
     z,
 )
+
+
+def quick_plane_laplacian(function):
+    """One derivative at a time, which spares SymPy's slow tidying of higher ones."""
+    if function.has(x, y):
+        return function.diff(x).diff(x) + function.diff(y).diff(y)
+    slope = function.diff(r)
+    return slope.diff(r) + slope / r + function.diff(phi).diff(phi) / r**2
 
 
 def laplacian(potential):
@@ -48,19 +58,21 @@ def test_the_derivation_proves_itself():
     ],
 )
 def test_a_users_law_leaves_only_its_last_term_in_laplaces_equation(law):
-    potential = law_series(law, 5)
-    residual = laplacian(potential) - plane_laplacian(potential - law_series(law, 3))
-    assert abs(residual.evalf(40, subs={r: 0.7, phi: 0.4, x: 0.2, y: 0.9, z: 0.3})) < 1e-30
+    residual = law_series(law, 5).diff(z).diff(z) + quick_plane_laplacian(law_series(law, 3))
+    with mpmath.workdps(40):
+        (value,) = evaluate([residual], {r: 0.7, phi: 0.4, x: 0.2, y: 0.9, z: 0.3})
+    assert abs(value) < 1e-30
 
 
 @pytest.mark.parametrize("name", ["power_law", "azimuthal_law", "relativistic_law"])
 def test_general_terms_agree_with_repeated_differentiation(name):
-    page = getattr(paper_laws, name)()
-    power, expected = page["F"], 0
+    derivation = getattr(paper_laws, name)()
+    power = derivation["F"]
+    expected = 0
     for m in range(4):
+        power = quick_plane_laplacian(power) if m else power
         expected += (-1) ** m * z ** (2 * m + 1) / sp.factorial(2 * m + 1) * power
-        power = plane_laplacian(power)
-    assert is_zero(paper_laws.partial_sum(page, 7) - expected)
+    assert is_zero(paper_laws.partial_sum(derivation, 7) - expected)
 
 
 def test_the_power_law_sums_to_its_hypergeometric_form():
@@ -69,3 +81,21 @@ def test_the_power_law_sums_to_its_hypergeometric_form():
         {paper_laws.p: 3, r: 2, z: sp.S.Half}
     )
     assert mpmath.almosteq(total.evalf(20), partial.evalf(20), 1e-15)
+
+
+@pytest.mark.parametrize(
+    ("law", "regimes"),
+    [
+        ("1 + a*r^2", ["closed_form"]),
+        ("r^3", ["origin", "products"]),
+        ("tanh(x)*cos(y)", ["products"]),
+        ("tanh(x*y)", ["rays"]),
+        ("sin(x)/x", ["small_x", "products"]),
+        ("cos(r)", ["near_axis", "products"]),
+        ("tanh((r - R)/d)", ["flat_axis", "origin", "products"]),
+    ],
+)
+def test_a_law_gets_the_cheapest_regimes_and_names_its_steps(law, regimes):
+    field, _ = cylindrical_kernels(read_law(law), 3)
+    assert [case.name for case in field.cases] == regimes
+    assert {"F", "B_3"} <= set(field.steps.names.values())

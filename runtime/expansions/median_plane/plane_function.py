@@ -38,7 +38,7 @@ class PlaneFunction:
         phi: Array | float = 0.0,
     ) -> Array:
         if self._first_angle is not None:
-            turns = np.floor((np.real(phi) - self._first_angle) / math.tau)
+            turns = np.floor((np.asarray(phi).real - self._first_angle) / math.tau)
             phi = phi - math.tau * turns
         place = np.broadcast_arrays(x, y, r, phi)
         with np.errstate(all="ignore"):

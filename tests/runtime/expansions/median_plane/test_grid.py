@@ -19,7 +19,7 @@ def five(points):
     return ring_of_poles(points, 5, 0.12, 0.35)
 
 
-def spoilt(values, fault):
+def with_fault(values, fault):
     normal = np.random.default_rng(5).normal
     scans = values.shape[1]
     return (
@@ -38,7 +38,7 @@ def spoilt(values, fault):
 @pytest.mark.parametrize("phi", [PHI, PHI[:-1], PHI[:-1] + np.radians(0.75), PHI + 0.5])
 def test_a_sector_repeats_and_a_magnet_does_not(phi, fault):
     for field, period in ((five, FIFTH), (one, None)):
-        values = spoilt(on_polar_grid(field, R, phi), fault)
+        values = with_fault(on_polar_grid(field, R, phi), fault)
         assert mf.MedianPlane.from_grid(values, r=R, phi=phi, smoothing=0).period == period
 
 
@@ -49,7 +49,7 @@ def test_uneven_steps_need_no_closing_angle():
 
 
 def test_a_field_that_has_died_away_leaves_it_to_the_user():
-    values = spoilt(np.outer(1 + R, np.exp(-((PHI / 0.12) ** 2))), "noise")
+    values = with_fault(np.outer(1 + R, np.exp(-((PHI / 0.12) ** 2))), "noise")
     with pytest.warns(mf.AccuracyWarning, match="periodic=False"):
         mf.MedianPlane.from_grid(values, r=R, phi=PHI)
     assert mf.MedianPlane.from_grid(values, r=R, phi=PHI, periodic=True).period == FIFTH
@@ -75,3 +75,53 @@ def test_opals_layout_repeats_unless_the_user_says_otherwise(tmp_path):
 def test_refusals(grid, periodic, message):
     with pytest.raises(mf.InputError, match=message):
         mf.MedianPlane.from_grid(np.ones((16, 49)), **grid, periodic=periodic)
+
+
+FOUR = [0, 1, 2, 3]
+
+
+@pytest.mark.parametrize(
+    ("values", "arguments", "message"),
+    [
+        (np.ones(4), {"x": FOUR}, "needs r and phi, or r alone, or x and y"),
+        (np.ones((4, 4)), {"r": FOUR, "y": FOUR}, "needs r and phi"),
+        (np.ones(5), {"r": FOUR}, "shape"),
+        (np.ones(3), {"r": FOUR[:3]}, "values of r must be a whole number from 4"),
+        (np.ones((4, 2)), {"r": FOUR, "phi": [0, 1]}, "values of phi"),
+        (np.ones(4), {"r": [-0.1, 1, 2, 3]}, "starts at -0.1"),
+        (np.ones(4), {"r": [0, 2, 1, 3]}, "must increase"),
+        ([1, 1, -2e20, 1], {"r": FOUR}, r"reaches 2e\+20 T"),
+        (np.ones((4, 4)), {"r": FOUR, "phi": [1, 3, 5, 7.5]}, "spans 6.5 rad"),
+        (np.ones(4), {"r": FOUR, "smoothing": -1}, "zero or more"),
+        (np.ones(4), {"r": FOUR, "order": 22}, "from 1 to 21"),
+    ],
+)
+def test_a_wrong_grid_is_refused(values, arguments, message):
+    with pytest.raises(mf.InputError, match=message):
+        mf.MedianPlane.from_grid(values, **arguments)
+
+
+@pytest.mark.parametrize("periodic", [False, np.False_])
+def test_a_whole_turn_may_be_kept_open(periodic):
+    phi = np.linspace(0, 2 * np.pi + 1e-3, 9)  # as after rounding
+    values = np.ones((16, 9))
+    assert mf.MedianPlane.from_grid(values, r=R, phi=phi, periodic=periodic).period is None
+
+
+def test_the_closing_angle_is_averaged_with_the_first():
+    values = np.ones((16, 49))
+    values[5, -1] = 1.04
+    with pytest.warns(mf.AccuracyWarning, match="closing angle differ by up to 0.04 T") as caught:
+        plane = mf.MedianPlane.from_grid(values, r=R, phi=PHI, smoothing=0, periodic=True)
+    assert caught[0].filename == __file__
+    node = R[5] * np.array([np.cos(PHI[0]), np.sin(PHI[0]), 0])
+    assert plane.B(node)[2] == pytest.approx(1.02)
+    assert plane.largest_change == pytest.approx(0.02)
+    assert plane.largest_change_at == pytest.approx(node)
+    values[5, -1] = 1.009  # under 1% passes in silence
+    mf.MedianPlane.from_grid(values, r=R, phi=PHI, smoothing=0, periodic=True)
+
+
+def test_a_difference_at_the_closing_angle_that_noise_explains_passes():
+    values = np.random.default_rng(0).normal(1, 0.02, (16, 49))
+    mf.MedianPlane.from_grid(values, r=R, phi=PHI, smoothing=0, periodic=True)

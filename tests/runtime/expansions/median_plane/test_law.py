@@ -9,6 +9,7 @@ from poles import pole_pair
 from scipy import special
 
 import magforge as mf
+from magforge.runtime.core.field import lookout_of
 
 RADII = [0, 1e-12, 1e-6, 1e-3, 0.05, 0.3, 0.6, 1, 2.5]
 POINTS = np.array(
@@ -44,7 +45,10 @@ def test_point_poles_at_order_21_axis_included(law, x0):
 
 
 @pytest.mark.parametrize("law", ["1/(r^2 + 1)^1.5", "1/((x - 0.4)^2 + y^2 + 1)^1.5"])
-def test_both_backends(law, backend):
+@pytest.mark.parametrize("backend", ["numpy", pytest.param("numba", marks=pytest.mark.slow)])
+def test_both_backends(law, backend, monkeypatch):
+    pytest.importorskip(backend)
+    monkeypatch.setenv("MAGFORGE_BACKEND", backend)
     exact = pole_pair(POINTS, x0=0.4 * ("x" in law))
     assert np.abs(mf.MedianPlane.from_formula(law, order=15).B(POINTS) - exact).max() < 2e-7
 
@@ -127,6 +131,7 @@ def test_a_constant_law_pickles_and_moves():
         ("z*r", {}, "cannot contain z"),
         ("x*r", {}, "mixes"),
         ("r", {"order": 1000}, "from 1 to 61"),
+        ("r", {"order": 0}, "from 1 to 61"),
         ("a*r", {"a": "big"}, "real numbers"),
         ("r^p/(p - 2)", {"p": 2}, "finite"),
     ],
@@ -134,3 +139,31 @@ def test_a_constant_law_pickles_and_moves():
 def test_refusals(law, arguments, message):
     with pytest.raises(mf.InputError, match=message):
         mf.MedianPlane.from_formula(law, **arguments)
+
+
+def test_a_law_reports_nothing_of_a_map():
+    plane = mf.MedianPlane.from_formula("1 + x")
+    assert plane.order == 11
+    assert (plane.period, plane.smoothing, plane.largest_change_at) == (None, None, None)
+    assert (plane.rms_change, plane.largest_change) == (0, 0)
+
+
+@pytest.mark.parametrize(("order", "bz"), [(1, 16), (2, 16), (3, -8), (4, -8), (5, -7)])
+@pytest.mark.filterwarnings("ignore:some points")
+def test_the_order_is_the_highest_power_of_z(order, bz):
+    """Bz is the real part of (x + i z)**4, or x**4 - 6 x**2 z**2 + z**4."""
+    assert mf.MedianPlane.from_formula("x^4", order).B([2, 0, 1])[2] == pytest.approx(bz)
+
+
+def test_a_warning_gives_the_first_bad_point_in_the_users_frame():
+    plane = mf.MedianPlane.from_formula("1/sqrt(1 - r^2)").moved([10, 0, 0])
+    with pytest.warns(mf.AccuracyWarning, match=r"such as \(12, 0, 0\) m"):
+        plane.B([[10, 0, 0], [12, 0, 0], [13, 0, 0]])
+
+
+def test_a_path_may_stride_as_far_as_the_next_detail():
+    """The argument of the edge falls to zero over that distance, and sets no limit as it grows."""
+    lookout = lookout_of(mf.MedianPlane.from_formula("tanh((x - 3*y)/d)", order=1, d=0.01))
+    points = np.tile([-0.9, 0.1, 0], (3, 1))
+    directions = np.array([[1.0, 0, 0], [0, -1, 0], [-1, 0, 0]])
+    np.testing.assert_allclose(lookout.stride(points, directions), [1.2, 0.4, np.inf])

@@ -8,12 +8,8 @@ from law_targets import law_field
 
 import magforge as mf
 
-
-def partly_slow(cases, quick):
-    return [*cases[:quick], *(pytest.param(c, marks=pytest.mark.slow) for c in cases[quick:])]
-
-
-FILES = partly_slow(["numpy", "c", "fortran", "numba"], quick=1)
+NUMBA = pytest.param("numba", marks=pytest.mark.slow)
+FILES = ["numpy", "c", "fortran"]
 WIDTH = 0.003
 DISTANCES = [0, 0.2, 2, 7, 45, 380, 750, 4000, 1e5]
 FAR = np.array([[side * u * WIDTH, 0, 0.04 * WIDTH] for u in DISTANCES for side in (1, -1)])
@@ -35,7 +31,7 @@ FRINGES = [
 ]
 
 
-@pytest.mark.parametrize("law", partly_slow(FRINGES, quick=5))
+@pytest.mark.parametrize("law", FRINGES)
 def test_a_fringe_holds_far_out_on_both_sides(law):
     law = law.replace("U", "(x/d)")
     plane = mf.MedianPlane.from_formula(law, order=15, d=WIDTH)
@@ -50,7 +46,7 @@ def test_a_fringe_holds_far_out_on_both_sides(law):
     assert (plane.truncation_error(FAR) < 1e-10).all()
 
 
-@pytest.mark.parametrize("name", partly_slow(["numpy", "numba"], quick=1))
+@pytest.mark.parametrize("name", ["numpy", NUMBA])
 def test_a_flat_top_does_not_cancel_at_a_great_height(name, monkeypatch):
     pytest.importorskip(name)
     monkeypatch.setenv("MAGFORGE_BACKEND", name)
@@ -73,14 +69,14 @@ def test_a_tail_keeps_its_relative_accuracy():
     np.testing.assert_allclose(found, exact, rtol=1e-12)
 
 
-@pytest.mark.parametrize("target", FILES)
+@pytest.mark.parametrize("target", [*FILES, NUMBA])
 def test_a_file_holds_far_into_a_fringe(target, write):
     law = f"exp({ENGE})/(1 + exp({ENGE})) + 1/cosh(U)^2 + 1/(1 + U^n)".replace("U", "(x/d)")
     found = law_field(law, 11, {"d": WIDTH, "n": 6}, FAR, target, write)
     np.testing.assert_allclose(found, straight_field(law, FAR, d=WIDTH, n=6), atol=1e-11)
 
 
-@pytest.mark.parametrize("target", partly_slow(["memory", "numpy"], quick=1))
+@pytest.mark.parametrize("target", ["memory", "numpy"])
 @pytest.mark.parametrize(
     ("law", "k", "r0"),
     [
@@ -106,10 +102,8 @@ def test_the_unit_of_length_does_not_matter(size):
     np.testing.assert_allclose(scaled, poisson_field(law, [point], 1, a=1, k=20)[0], atol=1e-7)
 
 
-@pytest.mark.parametrize("target", partly_slow(["memory", "numpy"], quick=1))
-@pytest.mark.parametrize(
-    "law", partly_slow(["sin(U)/U", "U/(exp(U) - 1)", "(1 - cos(U))/U^2"], quick=1)
-)
+@pytest.mark.parametrize("target", ["memory", "numpy"])
+@pytest.mark.parametrize("law", ["sin(U)/U", "U/(exp(U) - 1)", "(1 - cos(U))/U^2"])
 def test_zero_over_zero_is_smooth(law, target, write):
     law = law.replace("U", "(x/d)")
     points = [[u * WIDTH, 0, 0.2 * WIDTH] for u in (0, 1e-8, -1e-3, 0.05, 0.2, 0.6, -2, 900)]
@@ -133,7 +127,7 @@ ACROSS_POLE = np.array(
 )
 
 
-@pytest.mark.parametrize("law", partly_slow(ROUND_POLES, quick=3))
+@pytest.mark.parametrize("law", ROUND_POLES)
 def test_a_pole_that_is_flat_on_its_axis_has_a_field_there(law):
     plane = mf.MedianPlane.from_formula(law, order=15, **EDGE)
     exact = poisson_field(law, ACROSS_POLE + 1e-13, EDGE["d"], **EDGE)
@@ -142,7 +136,7 @@ def test_a_pole_that_is_flat_on_its_axis_has_a_field_there(law):
     assert plane.truncation_error(ACROSS_POLE).max() < 1e-8
 
 
-@pytest.mark.parametrize("target", FILES[:-1])
+@pytest.mark.parametrize("target", FILES)
 def test_a_file_has_a_field_on_the_axis_of_a_flat_pole(target, write):
     law = "1/(1 + exp((r - R)/d)) + 0.2*cos(N*phi)*(1 + tanh((r - R)/d))"
     found = law_field(law, 11, EDGE | {"N": 3}, ACROSS_POLE, target, write)
@@ -156,9 +150,7 @@ def test_a_flat_pole_need_not_be_round(radius):
     np.testing.assert_allclose(plane.B(ACROSS_POLE[:8]), [[0, 0, 1]] * 8, atol=1e-14)
 
 
-@pytest.mark.parametrize(
-    "law", partly_slow(["1/(1 + exp((r - R)/d))", "sinh(R/d)/(cosh(R/d) + cosh(r/d))"], quick=1)
-)
+@pytest.mark.parametrize("law", ["1/(1 + exp((r - R)/d))", "sinh(R/d)/(cosh(R/d) + cosh(r/d))"])
 def test_an_edge_thousands_of_widths_from_the_axis(law):
     plane = mf.MedianPlane.from_formula(law, order=5, R=2.0, d=1e-3)
     points = [[0, 0, 0.01], [1, 0, 0.01], [2, 0, 0], [9, 0, 0.01]]

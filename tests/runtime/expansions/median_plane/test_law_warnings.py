@@ -1,4 +1,4 @@
-"""Kinks, the range of phi and probable slips draw a warning. Sound laws draw none."""
+"""Kinks, the range of phi and probable misnomers draw a warning. Sound laws draw none."""
 
 import pickle
 
@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import magforge as mf
+from magforge.runtime.expansions.median_plane.law_warnings import examine
 
 
 def law(formula, **parameters):
@@ -24,6 +25,9 @@ def law(formula, **parameters):
         ("sqrt(1 - cos(phi))", {}),
         ("acos(cos(5*x))", {}),
         ("abs(x)^3", {}),
+        ("abs(x + 3e3)", {}),
+        ("abs(r - 2e-6)", {}),
+        ("abs(sin((phi + 2.9)/2))", {}),
     ],
 )
 def test_a_kink_warns(formula, parameters):
@@ -41,7 +45,7 @@ def test_the_error_is_infinite_within_one_height_of_a_kink():
 
 
 @pytest.mark.parametrize("formula", ["cos(2.5*phi)", "1 + 0.1*phi", "sin(atan2(y, x)/3)"])
-def test_a_seam_warns_and_spoils_the_series_beside_it(formula):
+def test_a_seam_warns_and_the_series_diverges_beside_it(formula):
     with pytest.warns(mf.AccuracyWarning, match="from -pi to pi"):
         plane = law(formula)
     estimate = plane.truncation_error([[-1, 0.004, 0.01], [-1, 0.05, 0.01], [1, 0, 0.01]])
@@ -72,7 +76,7 @@ def test_a_bump_past_pi_is_found(centre, turn):
         ("1 + X", "X", "x"),
     ],
 )
-def test_a_probable_slip_warns(formula, name, remedy):
+def test_a_probable_misnomer_warns(formula, name, remedy):
     with pytest.warns(mf.AccuracyWarning, match=f"^{name} is taken as a parameter.*write {remedy}"):
         law(formula, **{name: 2.0})
     with pytest.raises(mf.InputError, match=f"write {remedy}"):
@@ -99,3 +103,51 @@ def test_a_probable_slip_warns(formula, name, remedy):
 )
 def test_a_sound_law_raises_no_alarm(formula, parameters, value):
     assert law(formula, **parameters).B([1, 0, 0])[2] == pytest.approx(value)
+
+
+def test_a_warning_points_at_the_callers_line():
+    with pytest.warns(mf.AccuracyWarning) as caught:
+        plane = mf.MedianPlane.from_formula("abs(x)", order=3)
+        plane.B([0, 0, 0.1])
+    assert [warning.filename for warning in caught] == [__file__] * 2
+
+
+@pytest.mark.parametrize(
+    ("formula", "first_angle"),
+    [
+        ("cos(3*phi)", None),
+        ("cos(phi/2)^2", None),
+        ("exp(-(phi/0.3)^2)", -np.pi),
+        ("exp(-((phi - 4)/0.2)^2)", 0),
+        ("exp(-((phi + 4)/0.2)^2)", -2 * np.pi),
+        ("cos(phi/2)", -np.pi),
+        ("1 + 1e-6*phi", -np.pi),
+    ],
+)
+@pytest.mark.filterwarnings("ignore:the law is not periodic")
+def test_the_range_of_phi(formula, first_angle):
+    assert examine(formula, {}) == first_angle
+
+
+@pytest.mark.parametrize(
+    ("formula", "message"),
+    [("cos(2.5*phi)", "takes phi as given"), ("(r/R)^k", "the exponent k is a parameter")],
+)
+def test_a_law_for_a_file_has_warnings_of_its_own(formula, message):
+    with pytest.warns(mf.AccuracyWarning, match=message):
+        examine(formula)
+
+
+@pytest.mark.parametrize(("centre", "seam"), [(4, 1), (-4, 1), (0, -1)])
+@pytest.mark.filterwarnings("ignore:the law is not periodic")
+def test_the_estimate_is_true_in_any_range_of_phi(centre, seam):
+    """A bump's error depends only on the angle from its centre, and its seam is harmless."""
+    bump = "exp(-((phi - c)/0.2)^6)"
+    angles = np.array([-0.15, 0, 0.1])
+
+    def error(c):
+        points = np.column_stack([np.cos(c + angles), np.sin(c + angles), 0.03 + 0 * angles])
+        return law(bump, c=c).truncation_error(points)
+
+    np.testing.assert_allclose(error(centre), error(0.5), rtol=1e-6)
+    assert law(bump, c=centre).truncation_error([seam, 0.001, 0.03]) < 1e-12

@@ -1,5 +1,6 @@
 """Maps are sampled from Coulomb's field of point poles, which is also the expected value."""
 
+import pickle
 import subprocess
 import sys
 
@@ -9,6 +10,7 @@ from measures import differences
 from poles import on_polar_grid, pole_pair, ring_of_poles
 
 import magforge as mf
+from magforge.runtime.core.field import lookout_of
 
 R, PHI = np.linspace(0, 0.8, 81), np.radians(np.arange(0, 90, 1.5))
 VALUES = on_polar_grid(ring_of_poles, R, PHI)
@@ -140,3 +142,40 @@ def test_the_psi_ring_in_both_layouts(shared_data, backend):
     np.testing.assert_allclose(
         carbon.B(np.transpose(later))[:, 2], ring.B(np.transpose(here))[:, 2], atol=1e-4
     )
+
+
+def test_a_map_is_of_order_five_unless_told_and_survives_pickling():
+    plane = mf.MedianPlane.from_grid(VALUES, r=R, phi=PHI, smoothing=0)
+    assert (plane.order, plane.smoothing) == (5, 0)
+    np.testing.assert_array_equal(pickle.loads(pickle.dumps(plane)).B(POINTS), plane.B(POINTS))
+
+
+@pytest.mark.parametrize("order", [3, 4, 11, 12, 13])
+def test_the_error_of_a_wave_is_estimated_closely(order):
+    """On a crest of cos(x), Bz is cosh(z). The omitted terms fall as a geometric series at most."""
+    x = np.linspace(-12, 12, 121)
+    y = np.arange(-2.0, 2)
+    plane = mf.MedianPlane.from_grid(np.cos(x)[:, None] + 0 * y, x=x, y=y, order=order, smoothing=0)
+    height = 0.6 if order < 5 else 3
+    point = [0, 0, height]
+    true = np.cosh(height) - plane.B(point)[2]
+    assert 0.99 < plane.truncation_error(point) / true < 1.2
+
+
+def test_more_points_than_one_block():
+    plane = mf.MedianPlane.from_grid(2 - R**2, r=R, smoothing=0)
+    radii = np.linspace(0.3, 0.7, 9000)
+    np.testing.assert_allclose(plane.B(np.outer(radii, [0, 1, 0]))[:, 2], 2 - radii**2)
+
+
+@pytest.mark.parametrize(
+    ("grid", "strides"),
+    [
+        ({"x": 0.01 * np.arange(200), "y": 0.03 * np.arange(200)}, 3),
+        ({"r": 0.01 * np.arange(50, 250), "phi": 0.002 * np.arange(200)}, 0.2),
+    ],
+)
+def test_a_path_strides_in_proportion_to_the_cells(grid, strides):
+    plane = mf.MedianPlane.from_grid(np.ones((200, 200)), **grid, smoothing=0, periodic=False)
+    along_x, along_y = lookout_of(plane).stride(np.tile([1.0, 1e-3, 0], (2, 1)), np.eye(3)[:2])
+    assert along_y / along_x == pytest.approx(strides, rel=0.01)

@@ -129,3 +129,25 @@ def test_the_truncation_error_is_at_least_a_third_of_the_true_one(kind, order):
     ratios = (plane.truncation_error(points) / true)[true > 1e-6]
     assert ratios.min() > 1 / 3
     assert np.median(ratios) < 3
+
+
+@pytest.mark.parametrize("radii", RADII)
+def test_a_polynomial_map_has_its_exact_field_far_above_the_axis(radii):
+    """The polar spline alone would divide its errors by r**4 here."""
+    r = RADII[radii]
+    phi = np.radians(np.arange(0, 360, 5))
+    x, y, _ = np.moveaxis(cylinder(r, phi, 0), -1, 0)
+    plane = mf.MedianPlane.from_grid(1 + x + x * y + y**2, r=r, phi=phi, smoothing=0)
+    points = cylinder([r[0], r[0] + 1e-4], [0.1, 2, 4], 0.05)
+    x, y, z = np.moveaxis(points, -1, 0)
+    exact = np.stack([z * (1 + y), z * (x + 2 * y), 1 + x + x * y + y**2 - z**2], axis=-1)
+    np.testing.assert_allclose(plane.B(points), exact, rtol=0, atol=1e-9)
+
+
+@pytest.mark.parametrize(("first", "bridged"), [(0.01, True), (0.011, False)])
+@pytest.mark.filterwarnings("ignore:some points.*outside the map")
+def test_a_hole_of_up_to_one_step_is_bridged(first, bridged):
+    r = first + 0.01 * np.arange(30)
+    plane = mf.MedianPlane.from_grid(1 - r**2, r=r)
+    for quantity in (plane.B, plane.gradient, plane.potential, plane.truncation_error):
+        assert np.isfinite(quantity([0, 0, 0.01])).all() == bridged

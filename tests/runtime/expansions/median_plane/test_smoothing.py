@@ -1,4 +1,4 @@
-"""The default smoothing, on spoilt samples of Coulomb's field of point poles."""
+"""The default smoothing, on noisy samples of Coulomb's field of point poles."""
 
 import numpy as np
 import pytest
@@ -118,3 +118,39 @@ def test_a_large_change_that_noise_does_not_explain_warns():
     values = 1 + np.random.default_rng(2).normal(0, 1e-3, 58) + np.zeros((61, 1))
     with pytest.warns(mf.AccuracyWarning, match="smoothing moved the map"):
         mf.MedianPlane.from_grid(values, **grid)
+
+
+@pytest.mark.parametrize(("wavelengths", "kept"), [(1, 0.5), (2, 1 - 1 / 4097), (0.5, 1 / 4097)])
+@pytest.mark.parametrize("along", ["x", "y", "phi"])
+def test_a_wave_as_long_as_the_cutoff_is_halved(along, wavelengths, kept):
+    """Over a step h, differences see the wavenumber k as 2 sin(k h/2)/h."""
+    angles = np.arange(360) * 2 * np.pi / 360
+    wave = np.cos(30 * angles)
+    wavelength = np.pi * angles[1] / np.sin(15 * angles[1])
+    few = 1 + 1e-6 * np.arange(4)
+    grid, values, point = {
+        "x": ({"x": angles, "y": few}, np.outer(wave, few), [np.pi, 1, 0]),
+        "y": ({"x": few, "y": angles}, np.outer(few, wave), [1, np.pi, 0]),
+        "phi": ({"r": few, "phi": angles}, np.outer(few, wave), [1, 0, 0]),
+    }[along]
+    plane = mf.MedianPlane.from_grid(values, **grid, order=1, smoothing=wavelength / wavelengths)
+    assert plane.B(point)[2] == pytest.approx(kept, abs=2e-5)
+
+
+@pytest.mark.parametrize("name", GRIDS)
+def test_the_default_removes_most_of_the_noise_and_nothing_else(name):
+    points = nodes(GRIDS[name])
+    clean = field(points)[..., 2]
+    noisy = clean + np.random.default_rng(4).normal(0, 1e-4, clean.shape)
+    plane = mf.MedianPlane.from_grid(noisy, **GRIDS[name])
+    assert plane.rms_change == pytest.approx(1e-4, rel=0.1)
+    assert np.std(plane.B(points)[..., 2] - clean) < 4.5e-5
+    assert 0.06 < plane.smoothing < 0.12
+
+
+def test_one_wild_reading_is_kept_to_within_five_times_the_noise():
+    values = np.random.default_rng(6).normal(1, 1e-5, (61, 58))
+    values[30, 30] += 0.01
+    plane = mf.MedianPlane.from_grid(values, **GRIDS["cartesian"])
+    assert abs(plane.B([X[30], X[33], 0])[2] - values[30, 30]) < 6e-5
+    assert plane.largest_change < 25e-5

@@ -100,4 +100,60 @@ def test_a_faint_tail_raises_no_alarm():
 def test_several_omitted_terms_of_a_geometric_series_sum_as_one_does():
     terms = 0.5 ** np.arange(6.0)[None]
     for given in (4, 6):
-        assert truncation.tail(terms[:, :given], 3, np.array([False])) == pytest.approx(0.25)
+        assert truncation.tail(terms[:, :given], 3) == pytest.approx(0.25)
+
+
+@pytest.mark.parametrize(
+    ("terms", "expected"),
+    [
+        ([1, 0.1, 0], 0.1),  # the series has ended
+        ([1, 0.1], 0.1 / 0.9),
+        ([1, 0.5, 0.02], 0.5 + 0.02 / 0.96),
+        ([1, 1e-4, 0.04], 1e-4 + 0.04 / 0.8),  # a term that is small by accident
+        ([1, 0.95], 9.5),  # no decay is taken as slower than 0.9
+        ([1, 1], np.inf),
+        ([1, 1e-9, 1e-9, 9e-8], 9.2e-8),  # noise
+        ([1, 1e-9, 1e-9, 1.1e-7], np.inf),
+    ],
+)
+def test_the_tail_of_a_maps_series(terms, expected):
+    assert truncation.tail(np.array([terms], dtype=float), 1) == pytest.approx(expected, rel=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("terms", "rest"),
+    [
+        ([7, 1, 0.4, 0.16], 0.16 * 0.4 / 0.6),
+        ([7, 1, 0.78, 0.78**2], 0.78**3 / 0.22),
+        ([7, 1, 0.7, 0.7 * 0.75], 0.7 * 0.75 * 3),  # the slower of two like ratios
+        ([7, 1, 0.4, 0], 0.4**3 / 2 / 0.6),  # the last term may be zero by accident
+        ([7, 5, 1, 1e-4, 4e-4, 1e-9], 0.02 * 0.02 * 4e-4),  # brisk over two steps
+        ([7, 5, 1, 1e-6, 1e-6, 4e-4], 0.02 * 4e-4),
+        ([7, 1e-40, 1e-39, 16e-40], 16e-40 * np.exp(16)),  # faint, far into a fringe
+        ([7, 1e-13, 0, 0], 1e-13),
+        ([7, 2, 4, 8], np.inf),
+        ([7, 1, 0.82, 0.82**2], None),  # too slow
+        ([7, 1, 0.55, 0.1], None),  # uneven
+        ([7, 1, 0.6, 0.6 * 0.7], None),
+        ([7, 1, 1e-4, 4e-4, 1e-9], None),  # too few terms to call it brisk
+        ([7, 5, 1, 1e-4, 0.012, 1e-9], None),
+        ([7, 1, 2, 4], None),  # growing, but still below the field
+        ([7, 1, 2, 9], None),
+        ([7, 1e-10, 0, 0], None),
+    ],
+)
+def test_the_trend_of_a_laws_terms(terms, rest):
+    table = np.array([terms], dtype=float)
+    total, trusted = truncation.extrapolated(table, len(terms) - 1, scale=table[:, 0])
+    assert trusted.tolist() == [rest is not None]
+    if rest is not None:
+        assert total == pytest.approx(terms[-1] + rest, rel=1e-12, abs=0)
+
+
+@pytest.mark.filterwarnings("error")
+def test_one_percent_of_the_largest_field_is_where_the_warning_begins():
+    points = np.array([[1.0, 0, 0], [2, 0, 0]])
+    kept = np.array([[2.0, 1], [0, 0]])
+    truncation.warn(points, points, kept, error=np.array([0, 0.0199]))
+    with pytest.warns(mf.AccuracyWarning, match=r"\(2, 0, 0\) m, have a truncation error above"):
+        truncation.warn(points, points, kept, error=np.array([0, 0.0201]))
