@@ -57,14 +57,9 @@ class Column(Field):
         top = self.gap / 2 + self.height
         self._tops = (top, top)  # |z| of the far ends, above and below
 
-    @property
-    def _size(self) -> float:
-        return float(getattr(self, self._size_name))
-
-    def _resized(self, size: float, gap: float | None = None) -> Self:
-        gap = float(gap or self.gap)
+    def _resized(self, size: float, gap: float) -> Self:
         height = self._tops[0] - gap / 2
-        return self._replaced(gap=gap, height=height, **{self._size_name: float(size)})
+        return self._replaced(gap=gap, height=height, **{self._size_name: size})
 
     def _sides(self) -> list[tuple[int, float]]:
         """For each column, +1 above the plane or -1 below it, and |z| of its far end."""
@@ -390,12 +385,12 @@ def size_name(shim: Column) -> str:
 
 def size_of(shim: Column) -> float:
     """The area of a rod in m**2, or the thickness of a plate in m."""
-    return shim._size
+    return float(getattr(shim, size_name(shim)))
 
 
 def resized(shim: _Column, size: float, gap: float | None = None) -> _Column:
     """The shim with another size, and perhaps another gap. Its far ends stay where they are."""
-    return shim._resized(size, gap)
+    return shim._resized(float(size), float(gap or shim.gap))
 
 
 def far_ends(shim: Column) -> tuple[float, float]:

@@ -1,111 +1,79 @@
+"""Arcs, thick solenoids, cones and racetracks."""
+
 import math
-from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
+from measures import box_of, relative_error
 
 import magforge as mf
-from magforge.runtime.design.coils.tolerances import _oval
-
-HELMHOLTZ = mf.CoilSystem({"pair": mf.Coil(1, 1, 0.5, mirror="same")})
-GARRETT = {
-    "solenoid": mf.Coil(0.365, 1, length=0.6322),
-    "loops": mf.Coil(0.40069, 0.76529, 0.47603, mirror="same"),
-}
-FIGURE_9 = mf.Volume(0.6775 * 0.365, 0.6775 * 0.365)
-
-
-@pytest.mark.parametrize("shape", [{}, {"length": 0.7}, {"length": 0.7, "thickness": 0.4}], ids=str)
-def test_harmonics_sum_to_the_field_on_the_axis(shape):
-    system = mf.CoilSystem({"one": mf.Coil(1, 3, 0.3, **shape)})
-    z = np.linspace(-0.7, 0.7, 7)
-    np.testing.assert_allclose(
-        np.polyval(system.harmonics(100, 0.7)[::-1], z / 0.7),
-        system.B(np.outer(z, [0, 0, 1]))[:, 2],
-        rtol=1e-10,
-    )
 
 
 @pytest.mark.parametrize(
-    ("mirror", "order", "place"), [("same", 2, 0.5), ("opposite", 3, math.sqrt(3) / 2)]
+    ("source", "low", "high"),
+    [
+        (mf.Arc((1, 2), 3, 1, (math.pi / 2, math.pi)), [-2, 0, -1.5], [0, 2, 1.5]),
+        (mf.ThickSolenoid((1, 2), 3, 1), [-2, -2, -1.5], [2, 2, 1.5]),
+        (mf.ConicalCoil((1, 2), 0.5, 3, 1), [-2.5, -2.5, -1.5], [2.5, 2.5, 1.5]),
+        (mf.Racetrack((1, 2), 5, 3, 1), [-2, -4.5, -1.5], [2, 4.5, 1.5]),
+    ],
 )
-def test_helmholtzs_and_maxwells_pairs(mirror, order, place):
-    guess = mf.CoilSystem({"pair": mf.Coil(1, 1, 0.7, mirror=mirror)})
-    assert mf.cancel_harmonics(guess, ["pair.z"], [order]).value("pair.z") == pytest.approx(
-        place, rel=1e-9
-    )
+def test_outlines(source, low, high):
+    np.testing.assert_allclose(box_of(source.local_outline()), [low, high], atol=1e-15)
 
 
-def test_maxwells_three_coils():
-    guess = mf.CoilSystem(
-        {"middle": mf.Coil(1, 64), "ends": mf.Coil(math.sqrt(4 / 7), 40, 0.6, mirror="same")}
-    )
-    ends = mf.cancel_harmonics(guess, ["ends.z", "ends.current"], [2, 4]).coils["ends"]
-    assert (ends.z, ends.current) == pytest.approx((math.sqrt(3 / 7), 49), rel=1e-9)
+def test_the_arguments_are_kept():
+    coil = mf.ThickSolenoid((1, 2), 3, 4, tolerance=1e-6)
+    assert (*coil.radii, coil.length, coil.height, coil.current) == (1, 2, 3, 3, 4)
+    assert (*coil.angles, coil.tolerance) == (0, math.tau, 1e-6)
+    track = mf.Racetrack((1, 2), 5, 3, 4)
+    assert (*track.radii, track.straight, track.height, track.current) == (1, 2, 5, 3, 4)
 
 
-def test_tarans_coil_in_and_out_of_its_shield():
-    """The figures come from an independent Fourier-Bessel expansion."""
-    assert mf.inhomogeneity(mf.CoilSystem(GARRETT), FIGURE_9).rms == pytest.approx(6.7e-5, rel=0.02)
-    inside = mf.CoilSystem(GARRETT, mf.FiniteShield([[0.41, 1.95, 1e-3, 1e9]]))
-    assert mf.inhomogeneity(inside, FIGURE_9).rms == pytest.approx(6.1e-3, rel=0.01)
-    retuned = mf.optimise_coils(inside, FIGURE_9, ["loops.current"])
-    assert mf.inhomogeneity(retuned, FIGURE_9).rms == pytest.approx(5.5e-4, rel=0.01)
-    assert retuned.value("loops.current") * 0.6322 / 0.365 == pytest.approx(1.1049, rel=1e-3)
-    with pytest.raises(mf.InputError, match=r"least found is 0\.00055"):
-        mf.optimise_coils(inside, FIGURE_9, ["loops.current"], target=1e-4)
+@pytest.mark.parametrize(
+    ("point", "is_edge"),
+    [
+        ([0, 2, 0.5], True),  # along the arc
+        ([1.5, 0, 0.5], True),  # round an end
+        ([2, 0, 0.1], True),
+        ([1.5, 0, 0.1], False),  # on an end
+        ([0, 1.5, 0.5], False),  # on a side
+        ([0, -2, 0.5], False),  # where the ring would run on
+    ],
+)
+def test_an_arcs_gradient_is_infinite_only_on_its_edges(point, is_edge):
+    assert np.isnan(mf.Arc((1, 2), 1, 1, (0, 2)).gradient(point)).all() == is_edge
 
 
-def test_helmholtzs_pair_over_a_small_sphere():
-    """Bz = 1 - (144/125) R**4 P4, and the mean of (R**4 P4)**2 over a ball is 3/99."""
-    found, peak = mf.inhomogeneity(HELMHOLTZ, mf.Volume(0.03)), 144 / 125 * 0.03**4
-    assert (found.peak, found.rms) == pytest.approx((peak, peak * math.sqrt(3 / 99)), rel=2e-3)
+def test_a_full_ring_has_no_ends_and_a_solid_one_has_edges_on_its_axis():
+    assert np.isfinite(mf.ThickSolenoid((1, 2), 1, 1).gradient([1.5, 0, 0.5])).all()
+    assert np.isnan(mf.Arc((0, 2), 1, 1, (1, 2)).gradient([0, 0, 0.5])).all()
 
 
-def test_whole_turns_find_maxwells_ratio():
-    system = mf.CoilSystem(
-        {
-            "middle": mf.Coil(1, 1),
-            "ends": mf.Coil(math.sqrt(4 / 7), 49 / 64, math.sqrt(3 / 7), mirror="same"),
-        }
-    )
-    wound = mf.whole_turns(system, mf.Volume(0.05), 200)
-    assert wound.turns == {"middle": 64, "ends": 49} and wound.current == pytest.approx(1 / 64)
+@pytest.mark.parametrize("point", [[1.5, 1, 0.6], [-1.9, -1, 0.2], [1.3, -1, 0.1]])
+def test_a_racetracks_gradient_passes_its_joints(point):
+    track = mf.Racetrack((1, 2), 2, 1, 1)
+    either_side = track.gradient(np.add(point, [[0, 1e-6, 0], [0, -1e-6, 0]]))
+    assert relative_error(track.gradient([point]), [either_side.mean(axis=0)]) < 1e-6
 
 
-def test_ellipticity_is_an_elliptic_wire():
-    angles, point = np.linspace(0, math.tau, 4001), [0.3, 0.1, 0.2]
-    rings = [
-        np.column_stack([np.cos(angles), np.sin(angles), 0 * angles])
-        * (1 + e * np.cos(2 * angles))[:, None]
-        for e in (1e-4, -1e-4)
-    ]
-    change = (mf.Polyline(rings[0], 1).B(point) - mf.Polyline(rings[1], 1).B(point)) / 2
-    np.testing.assert_allclose(
-        _oval(mf.Coil(1, 1), np.array([1e-4, 0])).B(point), change, rtol=1e-4
-    )
+def test_stacked_rings_have_no_seam():
+    stack = mf.Sum(mf.ThickSolenoid((1, 2), 1, 1).moved([0, 0, z]) for z in (0, 1))
+    whole = mf.ThickSolenoid((1, 2), 2, 2).moved([0, 0, 0.5])
+    assert relative_error(stack.gradient([[0, 2, 0.5]]), whole.gradient([[0, 2, 0.5]])) < 1e-6
 
 
-def test_tolerances_follow_the_gradient_and_not_the_executor():
-    """One loop's change of current leaves a gradient of 0.6/radius, and z has an rms of R/sqrt(5)."""
-    volume = mf.Volume(0.01)
-    alone = mf.coil_tolerances(HELMHOLTZ, volume, {"current": 1e-3}, 120, seed=4)
-    assert alone.sensitivity["pair"]["current"] == pytest.approx(
-        0.6e-3 * 0.01 / math.sqrt(5), rel=2e-3
-    )
-    assert np.sqrt(np.mean(alone.rms**2)) == pytest.approx(
-        math.sqrt(2) * alone.sensitivity["pair"]["current"], rel=0.2
-    )
-    with ThreadPoolExecutor(2) as pool:
-        np.testing.assert_array_equal(
-            mf.coil_tolerances(HELMHOLTZ, volume, {"current": 1e-3}, 120, 4, pool).rms, alone.rms
-        )
-
-
-def test_refusals():
-    with pytest.raises(mf.InputError, match="cannot be cancelled"):
-        mf.cancel_harmonics(HELMHOLTZ, {"pair.z": (0.1, 2)}, [2, 4])
-    with pytest.raises(mf.InputError, match=r"pair\.radius"):
-        mf.optimise_coils(HELMHOLTZ, mf.Volume(0.1), ["pair.radios"])
-    with pytest.raises(mf.InputError, match="lies in the volume"):
-        mf.optimise_coils(HELMHOLTZ, mf.Volume(2), ["pair.z"])
+@pytest.mark.parametrize(
+    ("build", "message"),
+    [
+        (lambda: mf.Arc((-1, 1), 1, 1), "inner < outer"),
+        (lambda: mf.Arc((1, 1), 1, 1), "inner < outer"),
+        (lambda: mf.Arc((1, 2), 1, 1, (1, 1)), "more than zero"),
+        (lambda: mf.Arc((1, 2), 1, 1, (0, 6.3)), "at most a turn"),
+        (lambda: mf.ConicalCoil((1, -0.1), 1, 1, 1), "inner_radii must be zero or more"),
+        (lambda: mf.Racetrack((1, 2), 0, 1, 1), "straight must be above zero"),
+    ],
+)
+def test_refusals(build, message):
+    with pytest.raises(mf.InputError, match=message):
+        build()

@@ -5,7 +5,7 @@ import pickle
 import numpy as np
 import pytest
 from accuracy import BOX, DENTED, ELL, QUADS, SKEW, TRIANGLES, J
-from measures import differences, relative_error
+from measures import BACKENDS, differences, relative_error
 
 import magforge as mf
 
@@ -43,15 +43,11 @@ def curl(slopes):
 
 
 @every_source
-@pytest.mark.parametrize(
-    "backend", ["numpy", pytest.param("numba", marks=pytest.mark.slow)], indirect=True
-)
+@pytest.mark.parametrize("backend", BACKENDS, indirect=True)
 def test_the_gradient_is_that_of_the_field_and_has_no_divergence(name, backend):
     source = SOURCES[name](1)
     slopes = source.gradient(POINTS)
-    expected = [
-        differences(source.B, [p], 1e-4 * d)[0] for p, (d,) in zip(POINTS, DISTANCES, strict=True)
-    ]
+    expected = differences(source.B, POINTS, 1e-4 * DISTANCES)
     assert relative_error(slopes, expected) < 2e-6
     divergence = np.abs(np.trace(slopes, axis1=1, axis2=2)) / np.linalg.norm(slopes, axis=(1, 2))
     assert divergence[: 25 if name == "first order" else None].max() < (

@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 import pytest
 from accuracy import BOX, DENTED, QUADS, SKEW, TRIANGLES, J
-from measures import differences, relative_error
+from measures import BACKENDS, differences, relative_error
 from scipy.spatial.transform import Rotation
 
 import magforge as mf
@@ -28,6 +28,7 @@ def around(function, point, step=1e-9):
 
 @pytest.mark.parametrize("body", [*BODIES, mf.Solenoid(0.5, 1, 1)], **named)
 @pytest.mark.parametrize("count", [1, 40])
+@pytest.mark.parametrize("backend", BACKENDS, indirect=True)
 def test_only_the_edge_itself_is_nan(body, count, backend):
     assert np.isnan(body.B([[0.5, 0, 0.5]] * count)).all()
     assert np.isnan(body.gradient([[0.5, 0, 0.5]] * count)).all()
@@ -80,6 +81,7 @@ def test_an_edge_without_charge_is_finite(cube):
 
 
 @pytest.mark.parametrize("kind", ["cuboid", "prism", "cylinder"])
+@pytest.mark.parametrize("backend", BACKENDS, indirect=True)
 def test_a_shared_face_counts_the_polarization_once(kind, backend):
     def slab(height, z):
         makers = {
