@@ -171,6 +171,15 @@ def test_no_change_at_one_or_two_sites_betters_an_exchanged_choice(most):
             )
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_the_change_that_is_ranked_first_is_the_best(seed, monkeypatch):
+    problem = overlapping(seed, 6)
+    stock = [np.linspace(0, 1, 6)] * 6
+    with_all_tried = selection.exchanged(problem, np.zeros(6), stock, 6)
+    monkeypatch.setattr(selection, "_TRIED_CHANGES", 1)
+    assert selection.exchanged(problem, np.zeros(6), stock, 6).tolist() == with_all_tried.tolist()
+
+
 def test_the_integer_search_takes_the_nearest_stock_that_keeps_the_limit():
     wanted = np.array([0.7, 0.22, 0.6, 0.1])
     problem = separate(wanted, floor=limit([[-1, -1, -1, -1]], [-1.6]))

@@ -151,3 +151,16 @@ def test_no_error_draws_no_warning_even_in_no_field():
 def test_a_wanted_level_near_zero_has_no_sign(wanted, is_opposite, recwarn):
     mf.design_shims(1.6, wanted, LINE, SITES[:1], free_level=True)
     assert [warning.filename for warning in recwarn] == [__file__] * is_opposite
+
+
+@pytest.mark.parametrize(("polarization", "is_air"), [(0.019, True), (0.021, False)])
+def test_a_hundredth_of_the_field_as_polarization_is_still_air(polarization, is_air):
+    slab = mf.Cuboid([1, 1, 0.01], [0, 0, polarization]).moved([0, 0, 0.045])
+    field = mf.UniformField([0, 0, 2]) + slab
+    (flux,) = MainField(field, LINE, X).at([mf.RodShim(1e-6, 0.06, 2.1, pair=False)])
+    np.testing.assert_allclose(flux[0, 0], field.B([0, 0, 0.045 if is_air else 0]), rtol=1e-13)
+
+
+def test_a_given_main_field_has_a_sign_however_weak_it_is():
+    main = MainField.uniform(-1e-3, LINE, None)
+    assert main.magnetise([PLATE])[0].polarization == -2.1

@@ -182,3 +182,13 @@ def test_an_endless_curved_shim_is_a_ring():
 def test_a_field_of_zero_is_refused(name):
     with pytest.raises(mf.InputError, match="above zero"):
         mf.main_shim(**{"distance": 0.1, "dip": 0.2, name: 0})
+
+
+def test_a_gap_that_the_family_jumps_over_is_reported(monkeypatch):
+    monkeypatch.setattr(Hump, "gap", lambda self, offset: 0.9 if offset > 0.3 else 0.5)
+    with pytest.raises(mf.ConvergenceError, match="no pair with a gap of 0.7 m"):
+        hump(0, 1).nearest(OFFSETS, 0.7)
+
+
+def test_a_crest_just_short_of_the_familys_end_is_the_widest_pair():
+    assert hump(0, 0.434).widest(OFFSETS) == pytest.approx(0.43, rel=1e-7)

@@ -7,7 +7,8 @@ from real_shims import POINTS, POLES
 from scipy.spatial.transform import Rotation
 
 import magforge as mf
-from magforge.runtime.design.shims.departure import departure
+from magforge.runtime.design.shims import saturation
+from magforge.runtime.design.shims.departure import Departure, departure
 
 CASES = real_shims.stored()
 
@@ -25,7 +26,7 @@ def test_the_estimate_follows_the_true_error():
     for case in CASES:
         shim, poles, _, error = model(case)
         ratios.append(departure(shim, np.full(2, case["main_field"]), POINTS, poles).total / error)
-    assert min(ratios) > 0.4 and max(ratios) < 1.5
+    assert min(ratios) > 0.455 and max(ratios) < 1.465
 
 
 @pytest.mark.parametrize("kind", ["rod", "ring", "flat", "thin flat", "flat on poles"])
@@ -123,3 +124,29 @@ def test_a_tilt_counts_from_ten_degrees(slope, is_tilted, recwarn):
     main = mf.UniformField([0, 1.6 * slope, 1.6])
     mf.design_shims(main, 2, POINTS, [mf.FlatShim(0.001, 0.06, 2.1)])
     assert len(recwarn) == is_tilted
+
+
+@pytest.mark.parametrize(
+    ("changes", "main_field", "is_solved"),
+    [
+        ({}, 1.06, False),
+        ({}, 1.04, True),
+        ({"thickness": 0.0046}, 1.06, True),
+        ({"height": 0.028}, 1.06, True),
+        ({"height": 0.028, "length": 0.004}, 1.06, False),
+    ],
+)
+def test_only_a_slender_piece_in_a_strong_field_is_passed_without_a_solve(
+    changes, main_field, is_solved, monkeypatch
+):
+    """Slender is below 0.15 of its height and of its distance, and strong is above J/2."""
+    solves = []
+
+    def noted(*given):
+        solves.append(given)
+        return Departure(0, 0, 0)
+
+    monkeypatch.setattr(saturation, "departure", noted)
+    plate = mf.FlatShim(**{"thickness": 0.0044, "gap": 0.06, "polarization": 2.1} | changes)
+    mf.design_shims(main_field, 3, [0, 0, 1], [plate.moved([0, 0, 1])])
+    assert len(solves) == is_solved
