@@ -212,10 +212,12 @@ class GalerkinAir:
         """For each kind of layer, [source node, target node], with the images summed in."""
         blocks = green_blocks(self._layout, targets, self._whole_boundary)
         blocks = blocks.reshape(len(targets) * NODES, len(self._symmetry), self.weights.size, 3)
-        return {
-            kind: np.einsum("tis,i->st", blocks[..., kind], signs)
-            for kind, signs in self._image_signs().items()
-        }
+        folded = {}
+        for kind, signs in self._image_signs().items():
+            folded[kind] = signs[0] * blocks[:, 0, :, kind].T
+            for image in range(1, len(signs)):
+                folded[kind] += signs[image] * blocks[:, image, :, kind].T
+        return folded
 
     def _applied_field(self) -> tuple[Array, Array]:
         """At each node: its potential, and its B along the edge. It does not reach a cavity."""

@@ -33,10 +33,11 @@ def core(material, ampere_turns, **options):
 
 
 def test_a_gap_field_that_rests_on_the_continuation_warns():
-    with pytest.warns(mf.AccuracyWarning, match="excitation -3.*iron 1 ends at 2500 A/m.*extend"):
+    message = "^at excitation -3, .*iron 1 ends at 2500 A/m, 1.6 T.* so B may be off by 10%; extend"
+    with pytest.warns(mf.AccuracyWarning, match=message):
         short = dipole(cut(2500), [0.5, -3])
     errors = np.abs(centre(short) / centre(dipole(STEEL, [0.5, -3])) - 1)
-    assert errors[0] < 1e-4 and errors[1] > 0.03
+    assert errors[0] < 1e-4 and 0.05 < errors[1] < 0.1
 
 
 @pytest.mark.parametrize(("last", "excitation"), [(2500, 1), (1e5, 6)])

@@ -30,7 +30,7 @@ def test_saturated_iron_against_ngsolve(name, tolerance):
 def test_shells_of_chords_against_their_closed_forms(shape, mu, wall, step):
     field = shell(shape, 0.07, wall, mu, applied=1, step=step)
     truth = worst(field, mf.Shield(0.07, wall, mu, shape, applied=1), [[0, 0, 0], [0.02, 0, 0.03]])
-    assert truth / 3 < field.error_estimate < 10 * truth
+    assert 0.9 * truth < field.error_estimate < 2.5 * truth
 
 
 @pytest.mark.parametrize("tolerance", [1e-2, 1e-5])
