@@ -48,7 +48,7 @@ def _windings(axes: Axes, system: CoilSystem, volume: Volume | None) -> None:
         r, _, z = points[weights == 0].T  # those on its surface
         axes.plot(z, r, ".", color="0.6", markersize=2, label="volume")
     axes.set(xlabel="z [m]", ylabel="r [m]", ylim=(0, None), aspect="equal")
-    axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.3), ncols=4)
+    axes.legend(loc="upper center", bbox_to_anchor=(0.5, 0), borderaxespad=4, ncols=4)
 
 
 def _profiles(axes: Axes, system: CoilSystem, volume: Volume | None) -> None:

@@ -17,7 +17,6 @@ from ...core.errors import AccuracyWarning
 from ...core.parallel import in_order
 from ...core.threads import one_blas_thread
 from ...solvers.shields.finite import solver_of
-from .ellipticity import oval_correction
 from .layout import room_in
 from .system import CoilSystem, layout_of
 from .trials import ACROSS_AXIS, KINDS, Trials
@@ -165,6 +164,3 @@ def _warn_of_higher_orders(system: CoilSystem, sizes: Mapping[str, float]) -> No
     else:
         return
     warnings.warn(message, AccuracyWarning, stacklevel=4)
-
-
-_oval = oval_correction  # OLD: for tests/runtime/sources/test_coils.py

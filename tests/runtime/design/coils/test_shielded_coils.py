@@ -70,16 +70,16 @@ def test_a_loop_in_an_ideal_can_meets_its_bessel_series():
 
 
 @pytest.mark.parametrize(
-    ("length", "z", "current"),
-    [(0.8567, 0.5577, 0.41), pytest.param(0.63, 0.48, 0.7, marks=pytest.mark.slow)],
-    ids=["from nearby", "along the whole valley"],
+    ("length", "also_free"),
+    [(0.8567, []), pytest.param(0.63, ["solenoid.length"], marks=pytest.mark.slow)],
+    ids=["for the right solenoid", "along the whole valley"],
 )
-def test_the_best_coils_in_an_ideal_can_are_uniform_by_their_bessel_series(length, z, current):
+def test_the_best_coils_in_an_ideal_can_are_uniform_by_their_bessel_series(length, also_free):
     guess = {
         "solenoid": mf.Coil(0.365, 1, length=length),
-        "loops": mf.Coil(0.4, current, z, mirror="same"),
+        "loops": mf.Coil(0.4, 0.7, 0.48, mirror="same"),
     }
-    free = ["solenoid.length", "loops.z", "loops.current"]
+    free = [*also_free, "loops.z", "loops.current"]
     best = mf.optimise_coils(mf.CoilSystem(guess, IDEAL_CAN), CHAMBER, free, target=2e-6)
     points, weights = CHAMBER.samples(1)
     exact = in_ideal_can(best, points)

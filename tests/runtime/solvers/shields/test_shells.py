@@ -155,7 +155,9 @@ def test_shells_of_air_do_nothing(shape, axis):
 
 
 def test_rounding_grows_with_the_layers():
-    assert mf.Shield(np.arange(1, 61), 0.1, 2).error_estimate == pytest.approx(3e-13, rel=1e-9, abs=0)
+    assert mf.Shield(np.arange(1, 61), 0.1, 2).error_estimate == pytest.approx(
+        3e-13, rel=1e-9, abs=0
+    )
 
 
 @pytest.mark.parametrize(("shape", "flat_axes"), [("cylinder", {2}), ("sphere", {0, 1, 2})])
