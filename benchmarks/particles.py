@@ -42,20 +42,21 @@ def tracking(report: Report) -> None:
 
     exact = theirs(3e-14)
     error = np.abs(ours() - exact).max()
-    misses = {t: np.abs(theirs(t) - exact).max() for t in np.geomspace(1e-7, 1e-13, 25)}
-    tolerance = max(t for t, miss in misses.items() if miss <= 2 * error)
+    # SciPy gets the loosest tolerance that makes it about as accurate.
+    tried = np.geomspace(1e-7, 1e-13, 25)
+    misses = {loose: np.abs(theirs(loose) - exact).max() for loose in tried}
+    tolerance = max(loose for loose, miss in misses.items() if miss <= 2 * error)
     assert misses[tolerance] >= error / 3, "the two errors must be alike"
-    peer, own = paired(partial(theirs, tolerance), ours, rounds=3)
-    report.figure("10,000 particles through a solenoid", own, "s")
+    their_time, our_time = paired(partial(theirs, tolerance), ours, rounds=3)
+    report.figure("10,000 particles through a solenoid", our_time, "s")
     report.figure("    error", error, "m")
     report.figure("    error of solve_ivp", misses[tolerance], "m")
-    report.figure("    speed over one solve_ivp on the whole beam", peer / own, "x")
+    report.figure("    speed over one solve_ivp on the whole beam", their_time / our_time, "x")
 
 
 def orbits(report: Report, path: str) -> None:
-    time = seconds(
-        lambda: mf.scan_orbits(mf.MedianPlane.read(path), "proton", np.linspace(72e6, 550e6, 50))
-    )
+    energies = np.linspace(72e6, 550e6, 50)
+    time = seconds(lambda: mf.scan_orbits(mf.MedianPlane.read(path), "proton", energies))
     report.figure("read the map, and scan 50 energies", time, "s", at_most=10)
 
 

@@ -8,52 +8,60 @@ import magforge as mf
 
 CHAMBER = mf.Volume(radius=0.25, length=0.10)
 FIELD = 1e-6
+ADJUSTABLE = ["solenoid.length", "loops.z", "loops.current"]
 
 
-def main() -> tuple[mf.FiniteShield, mf.CoilSystem]:
+def lightest_shield() -> mf.FiniteShield:
     design = mf.design_shield(
         45_000, 0.41, 1.0, 1e-3, 40_000, "geometric", length=1.95, max_layers=9
     )
     shield = design.shield
     assert isinstance(shield, mf.FiniteShield)
     print(f"Shield: {design.mass:.0f} kg, radii {design.inner_radii.round(3)} m")
-    print(
-        f"Factors: {shield.factor('axial'):.3g} along the axis, {shield.factor('transverse'):.3g} across it"
-    )
+    axial = shield.factor("axial")
+    transverse = shield.factor("transverse")
+    print(f"Factors: {axial:.3g} along the axis, {transverse:.3g} across it")
+    return shield
 
-    guess = {
-        "solenoid": mf.Coil(0.365, 1.0, length=0.6),
-        "loops": mf.Coil(0.4, 0.7, z=0.45, mirror="same"),
-    }
-    free = ["solenoid.length", "loops.z", "loops.current"]
-    garrett = mf.cancel_harmonics(
-        mf.CoilSystem(guess), [*free, "loops.radius"], orders=[2, 6], each=[4]
-    )
-    inside = mf.CoilSystem(garrett.coils, shield)
-    best = mf.optimise_coils(inside, CHAMBER, free, target=1e-4)
+
+def garretts_coils() -> mf.CoilSystem:
+    """A solenoid and a pair of loops, with no harmonics of the orders 2, 4 and 6 in free space."""
+    solenoid = mf.Coil(0.365, 1.0, length=0.6)
+    loops = mf.Coil(0.4, 0.7, z=0.45, mirror="same")
+    guess = mf.CoilSystem({"solenoid": solenoid, "loops": loops})
+    return mf.cancel_harmonics(guess, [*ADJUSTABLE, "loops.radius"], orders=[2, 6], each=[4])
+
+
+def retuned_and_wound(system: mf.CoilSystem) -> mf.WoundCoils:
+    best = mf.optimise_coils(system, CHAMBER, ADJUSTABLE, target=1e-4)
     scale = FIELD / mf.inhomogeneity(best, CHAMBER).mean
-    best = best.changed(
-        {f"{name}.current": scale * coil.current for name, coil in best.coils.items()}
-    )
-    winding = mf.whole_turns(best, CHAMBER, max_turns=400)
-    wound, turns, current = winding.system, winding.turns, winding.current
-    for name, system in [
-        ("in free space", garrett),
-        ("in the shield", inside),
-        ("retuned and wound", wound),
-    ]:
+    currents = {f"{name}.current": scale * coil.current for name, coil in best.coils.items()}
+    return mf.whole_turns(best.changed(currents), CHAMBER, max_turns=400)
+
+
+def main() -> tuple[mf.FiniteShield, mf.CoilSystem]:
+    shield = lightest_shield()
+    in_free_space = garretts_coils()
+    in_shield = mf.CoilSystem(in_free_space.coils, shield)
+    winding = retuned_and_wound(in_shield)
+
+    stages = {
+        "in free space": in_free_space,
+        "in the shield": in_shield,
+        "retuned and wound": winding.system,
+    }
+    for name, system in stages.items():
         print(f"Inhomogeneity {name}: {mf.inhomogeneity(system, CHAMBER).rms:.1e}")
-    for name, coil in wound.coils.items():
+    for name, coil in winding.system.coils.items():
         print(
-            f"{name}: {turns[name]} turns of {1e3 * current:.3f} mA, r = "
-            f"{coil.radius:.4f} m, z = {coil.z:.4f} m, length {coil.length:.4f} m"
+            f"{name}: {winding.turns[name]} turns of {1e3 * winding.current:.3f} mA, "
+            f"r = {coil.radius:.4f} m, z = {coil.z:.4f} m, length {coil.length:.4f} m"
         )
 
-    errors = mf.coil_tolerances(
-        wound, CHAMBER, {"radius": 2e-4, "z": 2e-4, "offset": 2e-4}, samples=20
-    )
-    print(f"With errors of 0.2 mm: {errors.rms.mean():.1e} on average")
-    return shield, wound
+    errors = {"radius": 2e-4, "z": 2e-4, "offset": 2e-4}
+    tolerances = mf.coil_tolerances(winding.system, CHAMBER, errors, samples=20)
+    print(f"With errors of 0.2 mm: {tolerances.rms.mean():.1e} on average")
+    return shield, winding.system
 
 
 if __name__ == "__main__":

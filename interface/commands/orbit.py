@@ -7,17 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from ..model import places, schema
-from ..model.sources import particle, sources
-from ..plots.particles import orbits
-from ..runtime.particles.isochronism import scan_orbits
+from ..model.signatures import arguments_of
+from ..model.sources import sources
+from ..plots.particles import plot_orbits
+from ..runtime.particles.isochronism import OrbitScan, scan_orbits
 from .job import Outcome, columns_writer, job
 
-_ORBIT = schema.table(
-    dict,
-    {"particle": particle, "energies": places.axis("eV")},
-    {"frequency": schema.quantity("Hz")},
-)
-_COLUMNS = ("mean_radius [m]", "frequency [Hz]", "radial_tune", "vertical_tune")
+_ORBIT = arguments_of(scan_orbits, without=["field"], energies=places.axis("eV"))
 
 
 @job("the change of field for isochronism")
@@ -27,26 +23,30 @@ def orbit(contents: dict[str, Any]) -> Outcome:
     scan = scan_orbits(model["source"], **model["orbit"])
     table = {
         "kinetic_energy [eV]": scan.energies,
-        **{name: scan.column(name.partition(" ")[0]) for name in _COLUMNS},
+        "mean_radius [m]": scan.column("mean_radius"),
+        "frequency [Hz]": scan.column("frequency"),
+        "radial_tune": scan.column("radial_tune"),
+        "vertical_tune": scan.column("vertical_tune"),
+        "frequency_error": scan.frequency_error,
+        "field_change [T]": scan.field_change,
     }
-    table |= {"frequency_error": scan.frequency_error, "field_change [T]": scan.field_change}
-
-    def write(path: Path) -> None:
-        columns_writer(dict(zip(("r [m]", "Bz [T]"), scan.correction_table(), strict=True)))(path)
-
-    failed = [
-        energy
-        for energy, own in zip(scan.energies, scan.orbits, strict=True)
-        if not (own and own.stable)
-    ]
-    missed = (
-        f"no stable orbit exists at {len(failed)} of the energies, first at {failed[0]:g} eV"
-        if failed
-        else ""
-    )
     return Outcome(
-        {"wanted_frequency [Hz]": scan.frequency, "orbits": table},
-        partial(orbits, scan),
-        write,
-        missed,
+        results={"wanted_frequency [Hz]": scan.frequency, "orbits": table},
+        figure=partial(plot_orbits, scan),
+        write=partial(_write_correction, scan),
+        missed=_missing_orbits(scan),
     )
+
+
+def _write_correction(scan: OrbitScan, path: Path) -> None:
+    r, change = scan.correction_table()
+    write = columns_writer({"r [m]": r, "Bz [T]": change})
+    write(path)
+
+
+def _missing_orbits(scan: OrbitScan) -> str:
+    """What to say of the energies that have no stable orbit, if there are any."""
+    failed = scan.energies[[found is None or not found.stable for found in scan.orbits]]
+    if not len(failed):
+        return ""
+    return f"no stable orbit exists at {len(failed)} of the energies, first at {failed[0]:g} eV"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from concurrent.futures import Executor
 from functools import partial
 from typing import Any
@@ -9,99 +10,104 @@ from typing import Any
 import numpy as np
 
 from ..model import schema
-from ..model.schema import LENGTH, LENGTHS, NUMBER, NUMBERS, each, flag, integer, table, text
-from ..model.sources import particle, sources
-from ..plots.particles import tracked
+from ..model.signatures import keys_of, table_of
+from ..model.sources import sources
+from ..plots.particles import plot_tracking
+from ..runtime.core.field import Field
 from ..runtime.formats.particles import SUFFIXES
 from ..runtime.particles import optics, tracking
 from ..runtime.particles.beam import Beam
-from ..runtime.particles.obstacles import Aperture, Plane
+from ..runtime.particles.obstacles import Plane
 from .job import Outcome, job
 
-
-def _beam(build: Any, required: schema.Keys, optional: schema.Keys) -> schema.Reader:
-    return table(
-        lambda position=(0, 0, 0), **keys: build(**keys).moved(position),
-        required,
-        {**optional, "position": LENGTHS},
-    )
-
-
-def _plane(value: Any) -> Any:
-    return (
-        table(Plane, {"point": LENGTHS}, {"normal": NUMBERS}) if isinstance(value, dict) else LENGTH
-    )(value)
-
-
-_ENERGY = schema.quantity("eV")
-_BEAMS = {
-    "gaussian": _beam(
-        Beam.gaussian,
-        {"particle": particle, "kinetic_energy": _ENERGY, "count": integer},
-        {
-            "size": LENGTHS,
-            "divergence": schema.quantities("rad"),
-            "energy_spread": NUMBER,
-            "seed": integer,
-        },
-    ),
-    "positron_source": _beam(
-        Beam.positron_source,
-        {"count": integer},
-        {"kinetic_energy": _ENERGY, "band": _ENERGY, "seed": integer},
-    ),
-    "table": _beam(Beam.read, {"path": schema.path, "particle": particle}, {"columns": text}),
-}
-_TRACK = {
-    "target": _plane,
-    "screens": each(_plane),
-    "apertures": each(
-        table(Aperture, {"radius": LENGTHS}, {"start": LENGTH, "stop": LENGTH, "shape": text})
-    ),
-    **{"method": text, "step": LENGTH, "tolerance": NUMBER, "record": integer},
-    **{"area": schema.quantity("m rad"), "matrix": flag},
-}
+_RECORDED = 40  # trajectories for the plot, unless the model says how many
+_COORDINATES = ("x", "x'", "y", "y'", "path", "dp/p")
 
 
 @job("the surviving particles", SUFFIXES, parallel=True)
 def track(contents: dict[str, Any], executor: Executor | None) -> Outcome:
     """Track a beam through the field of a model's sources."""
-    model = schema.read_job(
-        contents,
-        {
-            "source": sources,
-            "beam": schema.one_of(_BEAMS),
-            "track": table(dict, {"length": LENGTH}, _TRACK),
-        },
-    )
-    field, beam, keys = model["source"], model["beam"], {"record": 40} | model["track"]
-    area, matrix = keys.pop("area", None), keys.pop("matrix", False)
-    result = tracking.track(field, beam, **keys, executor=executor)
-    stations = {
-        "start": beam,
-        **{f"screen {n}": own for n, own in enumerate(result.screens, 1)},
-        "end": result.survivors,
+    tables = {"source": sources, "beam": schema.one_of(_BEAMS), "track": _track_table}
+    model = schema.read_job(contents, tables)
+    field = model["source"]
+    beam = model["beam"]
+    arguments = {"record": _RECORDED} | model["track"]
+    area = arguments.pop("area", None)
+    wants_matrix = arguments.pop("matrix", False)
+
+    result = tracking.track(field, beam, **arguments, executor=executor)
+    fates, counts = np.unique(result.fate, return_counts=True)
+    results = {
+        "transmission": result.transmission,
+        "fates": {"fate": fates, "particles": counts},
+        "beam": _figures_along(beam, result, area),
     }
+    if wants_matrix:
+        results["transfer_matrix"] = _matrix_about_centre(field, beam, arguments)
+    return Outcome(results, partial(plot_tracking, result), result.survivors.write)
+
+
+def _figures_along(beam: Beam, result: tracking.Tracking, area: float | None) -> dict[str, Any]:
+    """A row for the start, for each screen, and for the end."""
+    screens = {f"screen {number}": seen for number, seen in enumerate(result.screens, 1)}
+    stations = {"start": beam, **screens, "end": result.survivors}
     figures: dict[str, Any] = {
         "station": list(stations),
-        "particles": [len(own) for own in stations.values()],
+        "particles": [len(seen) for seen in stations.values()],
     }
-    sloped = [own[own.momentum[:, 2] != 0] for own in stations.values()]
+    # A particle that moves at right angles to z has no slope, and so no place in phase space.
+    beams = [seen[seen.momentum[:, 2] != 0] for seen in stations.values()]
     for plane in "xy":
-        figures[f"spot_{plane} [m]"] = [own.spot_size(plane) for own in sloped]
-        figures[f"emittance_{plane} [m rad]"] = [own.emittance(plane) for own in sloped]
+        figures[f"spot_{plane} [m]"] = [seen.spot_size(plane) for seen in beams]
+        figures[f"emittance_{plane} [m rad]"] = [seen.emittance(plane) for seen in beams]
         if area is not None:
-            figures[f"share_{plane}"] = [own.share_within(area, plane) for own in sloped]
-    fates = dict(
-        zip(("fate", "particles"), np.unique(result.fate, return_counts=True), strict=True)
+            figures[f"share_{plane}"] = [seen.share_within(area, plane) for seen in beams]
+    return figures
+
+
+def _matrix_about_centre(field: Field, beam: Beam, arguments: dict[str, Any]) -> dict[str, Any]:
+    """Its columns, for a particle with the beam's mean position, heading and size of momentum."""
+    heading = beam.momentum.mean(axis=0)
+    momentum = np.linalg.norm(beam.momentum, axis=1).mean() * heading / np.linalg.norm(heading)
+    centre = Beam(beam.particle, beam.position.mean(axis=0), momentum)
+    matrix = optics.transfer_matrix(field, centre, arguments["length"], arguments.get("target"))
+    return dict(zip(_COORDINATES, matrix.T, strict=True))
+
+
+# The tables of the model file.
+
+
+def _beam_table(make: Callable[..., Beam]) -> schema.Reader:
+    """The arguments of `make`, and a `position` to move the beam to."""
+
+    def read(contents: Any) -> Beam:
+        required, optional = keys_of(make)
+        arguments = schema.read_keys(contents, required, optional | {"position": schema.LENGTHS})
+        position = arguments.pop("position", (0, 0, 0))
+        return make(**arguments).moved(position)
+
+    return read
+
+
+_BEAMS = {
+    "gaussian": _beam_table(Beam.gaussian),
+    "positron_source": _beam_table(Beam.positron_source),
+    "table": _beam_table(Beam.read),
+}
+
+
+def _track_table(contents: Any) -> dict[str, Any]:
+    """The arguments of `track`, and what else to report."""
+    required, optional = keys_of(
+        tracking.track,
+        without=["field", "beam", "executor"],
+        target=_plane_or_z,
+        screens=schema.each(_plane_or_z),
     )
-    results = {"transmission": result.transmission, "fates": fates, "beam": figures}
-    if matrix:
-        heading = beam.momentum.mean(axis=0)
-        scale = np.linalg.norm(beam.momentum, axis=1).mean() / np.linalg.norm(heading)
-        centroid = Beam(beam.particle, beam.position.mean(axis=0), heading * scale)
-        columns = optics.transfer_matrix(field, centroid, keys["length"], keys.get("target")).T
-        results["transfer_matrix"] = dict(
-            zip(("x", "x'", "y", "y'", "path", "dp/p"), columns, strict=True)
-        )
-    return Outcome(results, partial(tracked, result), result.survivors.write)
+    reports = {"area": schema.quantity("m rad"), "matrix": schema.flag}
+    return schema.read_keys(contents, required, optional | reports)
+
+
+def _plane_or_z(value: Any) -> Plane | float:
+    read = table_of(Plane) if isinstance(value, dict) else schema.LENGTH
+    return read(value)

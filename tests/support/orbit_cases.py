@@ -1,6 +1,11 @@
-"""Sector fields with known derivatives, and their orbits by direct integration."""
+"""Sector fields with known derivatives, and their orbits by direct integration.
 
+python tests/support/orbit_cases.py stores those orbits in tests/cases/sector_orbits.json.
+"""
+
+import json
 import math
+from pathlib import Path
 
 import numpy as np
 from scipy.integrate import solve_ivp
@@ -10,6 +15,8 @@ import magforge as mf
 
 LIGHT = 299_792_458
 PROTON = 938_272_089.43
+ENERGY = 25e6
+STORED = Path(__file__).resolve().parents[1] / "cases" / "sector_orbits.json"
 
 
 class Sectors:
@@ -82,3 +89,29 @@ def integrated(sectors, energy, start):
         tunes.append((advance if b > 0 else math.tau - advance) / period)
     frequency = LIGHT * momentum / (energy + PROTON) / (sectors.count * end[3])
     return end[2] / period, frequency, *tunes
+
+
+CASES = {
+    "a vertical tune just above a half": Sectors(4, 0.6, 2, spiral=3, k=0.1),
+    "both tunes above 1": Sectors(5, 0.95, 9, spiral=3.5, k=0.2, phase=0.4),
+    "edges that 720 points miss": Sectors(3, 0.55, 70, spiral=3, k=0.05, phase=0.2),
+    "ten sharp sectors": Sectors(10, 0.9, 70, spiral=4, k=0.1),
+}
+
+
+def stored(name):
+    """The figures of a case's orbit, under the names that `Orbit` gives them."""
+    return json.loads(STORED.read_text())[name]
+
+
+def store():
+    names = ("mean_radius", "frequency", "radial_tune", "vertical_tune")
+    orbits = {}
+    for case, sectors in CASES.items():
+        guess = mf.closed_orbit(sectors.field(), "proton", ENERGY).r[0]
+        orbits[case] = dict(zip(names, integrated(sectors, ENERGY, guess), strict=True))
+    STORED.write_text(json.dumps(orbits, indent=2) + "\n")
+
+
+if __name__ == "__main__":
+    store()

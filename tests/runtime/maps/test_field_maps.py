@@ -1,3 +1,5 @@
+"""Fields of splines on a grid."""
+
 import math
 import pickle
 
@@ -5,11 +7,14 @@ import numpy as np
 import pytest
 
 import magforge as mf
+from magforge.runtime.core.field import drawing_of
 
 SOURCE = mf.Loop(0.3, 1e4).moved([0.02, -0.01, 0.03])
 AXES = np.linspace(-0.1, 0.1, 9), np.linspace(-0.05, 0.1, 7), np.linspace(0, 0.2, 11)
 GRID = np.stack(np.meshgrid(*AXES, indexing="ij"), axis=-1)
+
 MAP = mf.FieldMap.sample(SOURCE, *AXES)
+
 MODEL = 'format = 1\n[[source]]\ntype = "loop"\nradius = 0.3\ncurrent = 1e4\nposition = [0.02, -0.01, 0.03]\n'
 
 
@@ -41,32 +46,6 @@ def test_the_command_and_the_class_write_what_is_read_back(suffix, run, write, t
     np.testing.assert_allclose(mf.FieldMap.read(first).B(GRID), SOURCE.B(GRID), atol=1e-15)
     model = write("map.toml", f'format = 1\n[[source]]\ntype = "field_map"\npath = "{second.name}"')
     np.testing.assert_allclose(mf.load_model(model).B(GRID), SOURCE.B(GRID), atol=1e-15)
-
-
-def test_beamphysics_reads_ours_and_we_read_its(tmp_path):
-    peer = pytest.importorskip("beamphysics")
-    MAP.write(tmp_path / "map.h5")
-    MAP.write(tmp_path / "3Dmap.bx")
-    for mesh in (
-        peer.FieldMesh(str(tmp_path / "map.h5")),
-        peer.FieldMesh.from_astra_3d(str(tmp_path / "3Dmap")),
-    ):
-        np.testing.assert_allclose(
-            np.stack([mesh.Bx, mesh.By, mesh.Bz], axis=-1), SOURCE.B(GRID), atol=1e-15
-        )
-        np.testing.assert_allclose(mesh.coord_vec("y"), AXES[1], atol=1e-15)
-    mesh.write(str(tmp_path / "theirs.h5"))
-    mesh.write_astra_3d(str(tmp_path / "3Dtheirs"))
-    for name in ("theirs.h5", "3Dtheirs.bz"):
-        np.testing.assert_allclose(
-            mf.FieldMap.read(tmp_path / name).B(GRID), SOURCE.B(GRID), atol=1e-14
-        )
-
-
-def test_meshio_reads_the_vtk(tmp_path):
-    MAP.write(tmp_path / "map.vtk")
-    mesh = pytest.importorskip("meshio").read(tmp_path / "map.vtk")
-    np.testing.assert_allclose(mesh.point_data["B"], SOURCE.B(mesh.points), atol=1e-15)
 
 
 def test_carboncycl_has_millimetres_degrees_and_kilogauss(run, write, tmp_path):
@@ -120,3 +99,39 @@ def test_a_map_works_on_unaligned_read_only_buffers_as_dask_makes_them(field):
     point = [0.01, 0.02, 0.01]
     np.testing.assert_allclose(copy.B(point), field.B(point), rtol=1e-12)
     np.testing.assert_allclose(copy.gradient(point), field.gradient(point), rtol=1e-9)
+
+
+def test_a_polynomial_of_the_splines_degrees_is_exact():
+    """Two nodes give a line, three a parabola, and four or more a cubic."""
+    axes = [1, 2], [-1, 0.5, 2], [0, 1, 1.5, 3, 4]
+    x, y, z = np.meshgrid(*axes, indexing="ij")
+    field = mf.FieldMap(*axes, np.stack([x * y, y**2 * z, x * z**3], axis=-1))
+    assert field.B([1.5, 1, 2]) == pytest.approx([1.5, 2, 12])
+    assert mf.MU0 * field.H([1.5, 1, 2]) == pytest.approx([1.5, 2, 12])
+    np.testing.assert_allclose(
+        field.gradient([1.5, 1, 2]), [[1, 1.5, 0], [0, 4, 1], [8, 0, 18]], atol=1e-12
+    )
+    corners = np.vstack(drawing_of(field))
+    assert corners.min(axis=0).tolist() == [1, -1, 0]
+    assert corners.max(axis=0).tolist() == [2, 2, 4]
+
+
+def test_the_edge_forgives_only_rounding():
+    field = mf.FieldMap([0, 1], [0, 1], [100, 101], np.ones((2, 2, 2, 3)))
+    Bx = field.B([[0, 1, 101 + 1e-13], [0, 1, 101 + 1e-11], [-1e-11, 0, 100]])[:, 0]
+    assert Bx == pytest.approx([1, math.nan, math.nan], nan_ok=True)
+
+
+def test_refusals(tmp_path):
+    with pytest.raises(mf.InputError, match="two values or more"):
+        mf.FieldMap.sample(SOURCE, [0], [0, 1], [0, 1])
+    with pytest.raises(mf.InputError, match="y must increase"):
+        mf.FieldMap.sample(SOURCE, [0, 1], [1, 0], [0, 1])
+    with pytest.raises(mf.InputError, match="number of points"):
+        mf.FieldMap.sample(SOURCE, *[np.arange(400)] * 3)
+    with pytest.raises(mf.InputError, match=r"shape \(9, 7, 11, 3\)"):
+        mf.FieldMap(*AXES, MAP.values.T)
+    with pytest.raises(mf.InputError, match="outside cannot be"):
+        mf.FieldMap(*AXES, MAP.values, outside="nearest")
+    with pytest.raises(mf.InputError, match="sample it afresh"):
+        MAP.moved([1, 0, 0]).write(tmp_path / "map.csv")

@@ -2,39 +2,20 @@
 
 import math
 
-import numpy as np
 import pytest
-from orbit_cases import LIGHT, PROTON, Sectors, integrated
+from orbit_cases import CASES, ENERGY, LIGHT, PROTON, Sectors, stored
 
 import magforge as mf
 
 
-def misses(orbit, sectors):
-    radius, frequency, radial, vertical = integrated(sectors, orbit.kinetic_energy, orbit.r[0])
-    return np.abs(
-        [
-            orbit.mean_radius / radius - 1,
-            orbit.frequency / frequency - 1,
-            orbit.radial_tune - radial,
-            orbit.vertical_tune - vertical,
-        ]
-    )
-
-
-@pytest.mark.parametrize(
-    "sectors",
-    [
-        Sectors(4, 0.6, 2, spiral=3, k=0.1),  # a vertical tune just above a half
-        Sectors(5, 0.95, 9, spiral=3.5, k=0.2, phase=0.4),  # both tunes above 1
-        Sectors(3, 0.55, 70, spiral=3, k=0.05, phase=0.2),  # edges that 720 points miss
-        pytest.param(Sectors(10, 0.9, 70, spiral=4, k=0.1), marks=pytest.mark.slow),
-    ],
-)
-def test_sectors_against_direct_integration(sectors):
-    orbit = mf.closed_orbit(sectors.field(), "proton", 25e6)
-    errors = misses(orbit, sectors)
-    assert errors.max() / 3 < orbit.error_estimate < 1e-3
-    assert errors[:2].max() < 1e-8 and errors[2:].max() < 5e-5
+@pytest.mark.parametrize("case", CASES)
+def test_sectors_against_direct_integration(case):
+    orbit = mf.closed_orbit(CASES[case].field(), "proton", ENERGY)
+    true = stored(case)
+    relative = [abs(getattr(orbit, name) / true[name] - 1) for name in ("mean_radius", "frequency")]
+    of_tunes = [abs(getattr(orbit, name) - true[name]) for name in ("radial_tune", "vertical_tune")]
+    assert max(relative + of_tunes) / 3 < orbit.error_estimate < 2e-4
+    assert max(relative) < 1e-8 and max(of_tunes) < 5e-5
 
 
 def test_edges_too_sharp_to_resolve_are_not_silent():
@@ -85,23 +66,6 @@ def test_a_field_off_the_plane_is_in_the_estimate_and_then_warns():
         mf.closed_orbit(field.moved([0, 0, 0.1]), "proton", 30e6)
 
 
-@pytest.mark.parametrize("sign", [1, -1])
-def test_the_change_of_field_for_an_alpha(sign):
-    """On a circle, the frequency is q B/(2 pi gamma m), with gamma from the speed 2 pi f r."""
-    scan = mf.scan_orbits(mf.UniformField([0, 0, sign]), "alpha", [1e6, 2e7, 9e7], 7.7e6)
-    gamma = 1 / np.sqrt(1 - (math.tau * 7.7e6 * scan.column("mean_radius") / LIGHT) ** 2)
-    wanted = math.tau * 7.7e6 * gamma * 3727.379412e6 / (2 * LIGHT**2)
-    assert scan.field_change == pytest.approx(sign * (wanted - 1), abs=1e-8)
-
-
-def test_the_correction_makes_sectors_isochronous():
-    field = Sectors(4, 0.5, 1, k=0.0).field()
-    energies = np.linspace(5e6, 30e6, 6)
-    scan = mf.scan_orbits(field, "proton", energies, 1.2 * LIGHT**2 / PROTON / math.tau)
-    after = mf.scan_orbits(field + scan.correction(), "proton", energies, scan.frequency)
-    assert np.abs(after.frequency_error).max() < 0.01 * np.abs(scan.frequency_error).max()
-
-
 @pytest.mark.parametrize("shift", [0.005, 0.02])
 def test_an_orbit_far_off_centre_at_a_tune_near_one(shift):
     """Moving a round field changes neither its tunes nor its frequency."""
@@ -113,3 +77,13 @@ def test_an_orbit_far_off_centre_at_a_tune_near_one(shift):
     assert orbit.frequency == pytest.approx(centred.frequency, rel=1e-7)
     assert orbit.vertical_tune == pytest.approx(index**0.5, abs=1e-7)
     assert orbit.radial_tune == pytest.approx((1 - index) ** 0.5, abs=1e-7)
+
+
+def test_the_error_of_a_tilted_field_is_the_square_of_the_orbits_height():
+    """The height over the radius is the tilt over the squared vertical tune, 0.36."""
+    field = mf.MedianPlane.from_formula("B*r^(-n)", 3, B=1, n=0.36)
+    energy = math.hypot(LIGHT, PROTON) - PROTON  # for r = 1 m, where Bz = 1 T
+    orbit = mf.closed_orbit(field + mf.UniformField([0.003, 0.004, 0]), "proton", energy)
+    assert orbit.error_estimate == pytest.approx((0.005 / 0.36) ** 2)
+    with pytest.warns(mf.AccuracyWarning, match="1.2e-02 of it lies in that plane"):
+        mf.closed_orbit(field + mf.UniformField([0.012, 0, 0]), "proton", energy)

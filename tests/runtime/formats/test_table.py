@@ -1,12 +1,19 @@
+"""The table reader takes files as people save them, and never guesses."""
+
+import math
+
 import numpy as np
 import pytest
 
 import magforge as mf
 from magforge.runtime.core import units
 from magforge.runtime.core.writing import replacing
+from magforge.runtime.formats.table import Column, parse_table
 
 EXPECTED = [[0.0015, -0.002, 0], [0.01, 0.02, 0.03]]
+
 CLEAN = "x [mm],y [mm],z [mm]\n1.5,-2,0\n10,20,30\n"
+
 SAVED = [
     CLEAN,
     CLEAN.encode("utf-8-sig"),
@@ -22,8 +29,26 @@ SAVED = [
     "0.0015, -0.002, 0\n0.01, 0.02, 0.03\n",
 ]
 
+UNUSUAL = [
+    CLEAN.replace(",", "|"),
+    CLEAN.replace("x", "\u0445").replace("y", "\u0443"),
+    CLEAN + "% closing\n! comments\n// too\n",
+    "x in mm,y {mm},z mm,remark\n1.5,-2,0\n10,20,30,good\n",
+    "x y z\n# [mm] [mm] [mm]\n1.5 -2 0\n10 20 30\n",
+    "x [mm],y,z,n\ncm,mm,mm,-\n1.5,-2,0,1\n10,20,30,2\n",
+    "x,y,z,remark\nmm,mm,mm\n1.5,-2,0\n10,20,30\n",
+    "x [mm],y [mm],z [mm]\n# a plain remark\n1.5,-2,0\n10,20,30\n",
+    "x [mm],y [mm],z [mm]\n# z [mm],y [mm],x [mm]\n1.5,-2,0\n10,20,30\n",
+    "# z [mm],y [mm],x [mm]\n# x [mm],y [mm],z [mm]\n1.5,-2,0\n10,20,30\n",
+    "# x [mm], y [mm], z [mm]\n1.5\t-2\t0\n10\t20\t30\n",
+    "x [mm];y [mm];z [mm]\n1,500;-2,000;0\n10;20;30\n",
+    "Field in gauss\n0.0015 -0.002 0\n0.01 0.02 0.03\n",
+    "Runs 5 and 6 today\n0.0015 -0.002 0\n0.01 0.02 0.03\n",
+]
+CURVE = [Column("H", "A/m"), Column("B", "T", aliases=("flux density",))]
 
-@pytest.mark.parametrize("content", SAVED)
+
+@pytest.mark.parametrize("content", SAVED + UNUSUAL)
 def test_files_as_people_save_them(content, write):
     np.testing.assert_allclose(mf.read_points(write("points.csv", content)), EXPECTED, rtol=1e-15)
 
@@ -55,12 +80,48 @@ def test_columns_can_be_named_from_outside(write):
         ("x\ty\tz\n1,200\t2\t3\n", "thousands"),
         ("x;y;z\n1,5;1.200;3\n", "thousands"),
         ("1,2,3,4\n", "name the columns"),
+        ("x y z name\n1 2 3 a\n1 2 3\n", "line 3 has 3 values for 4"),
+        ("x,y,z\nmm,mm\n1,2,3\n", "line 2 holds neither"),
+        ("x,y,z\nmm,mm,mm,mm\n1,2,3\n", "line 2 holds neither"),
+        ("x,y\n1,2\n", "no column 'z' among x, y"),
+        ("a,b,c\n1,2,3\n", "line 1: the columns a, b, c are not known"),
+        ("1 apple 2x\n1 2 3\n", "line 1 is neither"),
+        ("In centimetres\n1 2 3\n", "mentions centimetres"),
+        ("x;y;z\n1;2;3\n1,5;2.5;3\n", "line 3: the comma in '1,5'"),
+        ("1,2\n", "names the 2 columns"),
         (b"PK\x03\x04", "workbook"),
     ],
 )
 def test_refusals_name_the_file_and_the_cause(content, message, write):
     with pytest.raises(mf.InputError, match=f"points.csv: .*{message}"):
         mf.read_points(write("points.csv", content))
+
+
+@pytest.mark.parametrize(
+    ("unit", "tesla"),
+    [("kOe", 0.1), ("Oe", 1e-4), ("kG", 0.1), ("G", 1e-4), ("mT", 1e-3), ("kA/m", 4e-4 * math.pi)],
+)
+def test_a_field_in_the_units_of_either_b_or_h(unit, tesla):
+    table = parse_table(f"H [{unit}],Flux_Density [{unit}]\n\n2,3\n", CURVE, None, "H, B")
+    assert table["B"] == pytest.approx([3 * tesla], rel=1e-14)
+    assert table["H"] == pytest.approx([2 * tesla / (4e-7 * math.pi)], rel=1e-14)
+    assert table.lines == [3] and "B" in table and "M" not in table
+
+
+def test_columns_must_be_one_text(write):
+    with pytest.raises(mf.InputError, match="one text"):
+        mf.read_points(write("points.csv", CLEAN), ["x", "y", "z"])
+
+
+def test_an_unknown_column_is_refused_only_if_it_repeats_like_a_coordinate():
+    def table(extras):
+        rows = [f"{row % 2},1,{extra}" for row, extra in enumerate(extras)]
+        return parse_table("\n".join(["H,B,extra", *rows]), CURVE, None, "H, B")
+
+    table("111111").refuse_varying_extras()
+    table("112233").refuse_varying_extras()
+    with pytest.raises(mf.InputError, match="'extra' is unknown"):
+        table("111222").refuse_varying_extras()
 
 
 @pytest.mark.parametrize(

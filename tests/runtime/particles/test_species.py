@@ -1,0 +1,54 @@
+"""Rest energies are CODATA's, in MeV, and charges are in elementary charges."""
+
+import pytest
+from orbit_cases import LIGHT
+
+import magforge as mf
+from magforge.runtime.core.species import ELEMENTARY_CHARGE, species
+
+
+@pytest.mark.parametrize(
+    ("name", "mass", "charge"),
+    [
+        ("electron", 0.510_998_950_69, -1),
+        ("positron", 0.510_998_950_69, 1),
+        ("muon", 105.658_375_5, -1),
+        ("antimuon", 105.658_375_5, 1),
+        ("proton", 938.272_089_43, 1),
+        ("antiproton", 938.272_089_43, -1),
+        ("H-", 939.294_072_98, -1),
+        ("deuteron", 1875.612_945, 1),
+        ("alpha", 3727.379_411_8, 2),
+    ],
+)
+def test_the_named_particles(name, mass, charge):
+    particle = species(name)
+    assert particle.mass == pytest.approx(1e6 * mass, rel=1e-11)
+    assert (particle.charge, particle.name) == (charge, name)
+
+
+def test_the_elementary_charge():
+    from scipy.constants import e
+
+    assert e == ELEMENTARY_CHARGE
+
+
+def test_a_triangle_of_3_4_and_5():
+    particle = mf.Particle(mass=4e6, charge=-2)
+    assert particle.momentum([0, 1e6]).tolist() == [0, 3e6]
+    assert particle.kinetic_energy(3e6) == 1e6
+    assert particle.speed(3e6) == pytest.approx(0.6 * LIGHT, rel=1e-15)
+    assert particle.rigidity(3e6) == pytest.approx(-1.5e6 / LIGHT, rel=1e-15)
+
+
+def test_a_slow_particle_keeps_its_digits():
+    assert mf.Particle(1e9, 1).kinetic_energy(1) == pytest.approx(5e-10, rel=1e-15, abs=0)
+
+
+def test_refusals():
+    with pytest.raises(mf.InputError, match="charge must not be zero"):
+        mf.Particle(1e9, 0)
+    with pytest.raises(mf.InputError, match="mass must be above zero"):
+        mf.Particle(0, 1)
+    with pytest.raises(mf.InputError, match="did you mean 'proton'"):
+        species("protons")
