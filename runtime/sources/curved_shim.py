@@ -159,7 +159,7 @@ class CurvedShim(Column, LocalField):
         outside = np.array([position.past_walls, position.past_ends, -position.height])
         in_planes = np.abs(outside) <= margin
         on_wall, on_end, on_tip = in_planes
-        touching = (outside <= margin).all(axis=0)
+        touching = np.logical_and.reduce(outside <= margin)
         on_edge = touching & on_tip & (on_wall | on_end)
         # A thin shim's B is infinite all over it.
         finite = ~touching if self.thin and quantity == "B" else ~on_edge

@@ -111,6 +111,7 @@ def test_the_estimates_cover_the_error_of_the_rms():
         (mf.Volume(0.6), True),
         (mf.Volume(0.55), False),
         (mf.Volume(0.6, 0.85), True),
+        (mf.Volume(0.6, 0.8), False),  # it only touches
         (mf.Volume(0.6, 0.75), False),
         (mf.Volume(0.35, 0.85), False),
     ],

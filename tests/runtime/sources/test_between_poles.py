@@ -16,12 +16,13 @@ MAGNET = mf.Cuboid([0.1, 0.2, 0.1], J).rotated(SKEW).moved([0.1, 0, 0.15])
 IN_GAP = np.array([[0.3, 0.1, 0.2], [-0.7, 0.4, -0.35], [2, 1, 0.1], [0.1, 0.02, 0.16]])
 
 
-def test_a_wire_between_ideal_poles():
+@pytest.mark.parametrize("scale", [1, 1e-3])
+def test_a_wire_between_ideal_poles(scale):
     """Its images make an endless row: Hz + i Hx = -coth(pi (x + i z)/gap)/(2 gap)."""
     points = np.vstack([IN_GAP, [30, 0, 0.2]])
     x, _, z = points.T
     exact = -1 / np.tanh(math.pi * (x + 1j * z) / 0.8) / 1.6
-    found = mf.BetweenPoles(WIRE, 0.8).H(points)
+    found = scale * mf.BetweenPoles(WIRE, 0.8 * scale).H(scale * points)
     assert relative_error(found, np.column_stack([exact.imag, 0 * x, exact.real])) < 1e-11
 
 
@@ -67,6 +68,8 @@ def test_a_shim_ends_at_the_poles_and_is_finite_there():
     blocks = mf.BetweenPoles(block + block.moved([0, 0, -0.6]), 0.8)
     assert relative_error(field.B(IN_GAP[:2]), blocks.B(IN_GAP[:2])) < 1e-11
     assert np.isfinite(field.B([0.1, 0, 0.4])).all()
+    either_side = field.B([[0.05, 0, 0.4 - 1e-8], [0.05, 0, 0.4 + 1e-8]])
+    assert relative_error(field.B([0.05, 0, 0.4]), either_side.mean(axis=0)) < 1e-7
 
 
 def test_the_outline_shows_the_poles():

@@ -161,3 +161,9 @@ def test_endless_plates_that_touch_have_no_seam():
     halves = half.moved([-THICKNESS / 4, 0, 0]) + half.moved([THICKNESS / 4, 0, 0])
     far_along = [0, 100, GAP / 2]
     assert relative_error(halves.B(far_along), shim("infinite", False).B(far_along)) < 1e-7
+
+
+def test_a_plate_is_drawn_with_an_upright_at_each_corner_and_a_rod_with_four():
+    for source in (shim("finite", False, pair=False), mf.RodShim(AREA, GAP, J, pair=False)):
+        _, _, *uprights = source.local_outline()
+        assert len({tuple(line[0].round(9)) for line in uprights}) == 4

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from accuracy import BOX, DENTED, QUADS, SKEW, TRIANGLES, J
 from measures import relative_error
+from scipy.spatial.transform import Rotation
 
 import magforge as mf
 
@@ -49,3 +50,18 @@ def test_many_segments_give_the_same_moments():
     fine = np.column_stack([np.interp(shares, range(4), column) for column in corners.T])
     point = [30, 10, 20]
     assert relative_error(mf.Polyline(fine, 1).B(point), mf.Polyline(corners, 1).B(point)) < 1e-13
+
+
+def test_a_sum_keeps_the_polarization_inside_a_body():
+    bodies = mf.Sum(mf.Polyhedron(4 * BOX, QUADS, J).moved([x, 0, 0]) for x in (0, 9))
+    near_corner = [1.9, 1.9, 1.9]
+    assert bodies.B(near_corner) - mf.MU0 * bodies.H(near_corner) == pytest.approx(J)
+
+
+@pytest.mark.parametrize("distance", [1, 5, 20, 40])
+def test_a_racetrack_is_its_parts_in_both_zones(distance):
+    bend = mf.Arc((0.5, 1), 0.1, 1, (0, np.pi)).moved([0, 1, 0])
+    bar = mf.Bar([0.5, 0.1, 2], 1).rotated(Rotation.from_rotvec([-np.pi / 2, 0, 0]))
+    parts = mf.Sum(mf.repeated([bend, bar.moved([0.75, 0, 0])], 2))
+    point = distance * np.array([0.3, 0.9, 0.2])
+    assert relative_error(mf.Racetrack((0.5, 1), 2, 0.1, 1).B(point), parts.B(point)) < 1e-11
