@@ -48,7 +48,7 @@ def test_the_gradient_is_that_of_the_field_and_has_no_divergence(name, backend):
     source = SOURCES[name](1)
     slopes = source.gradient(POINTS)
     expected = differences(source.B, POINTS, 1e-4 * DISTANCES)
-    assert relative_error(slopes, expected) < 2e-6
+    assert relative_error(slopes, expected) < 1e-8
     divergence = np.abs(np.trace(slopes, axis1=1, axis2=2)) / np.linalg.norm(slopes, axis=(1, 2))
     assert divergence[: 25 if name == "first order" else None].max() < (
         1e-4 if name == "first order" else 1e-9
@@ -93,13 +93,13 @@ def test_amperes_law_along_the_axis(name):
 def test_scaling_and_rotation(name):
     source = SOURCES[name](1)
     for scale in (2.0**-20, 1000):
-        assert relative_error(SOURCES[name](scale).B(scale * POINTS), source.B(POINTS)) < 1e-10
+        assert relative_error(SOURCES[name](scale).B(scale * POINTS), source.B(POINTS)) < 4e-12
     placed = pickle.loads(pickle.dumps(source.rotated(SKEW).moved([1, 2, 3])))
     assert (
         relative_error(
             placed.H(SKEW.apply(POINTS) + np.array([1, 2, 3])), SKEW.apply(source.H(POINTS))
         )
-        < 1e-10
+        < 2e-12
     )
 
 
@@ -126,7 +126,7 @@ def test_scaling_and_rotation(name):
     ids=lambda source: type(source).__name__,
 )
 def test_superposition_and_limits(whole, parts):
-    assert relative_error(parts.B(POINTS), whole.B(POINTS)) < 1e-7
+    assert relative_error(parts.B(POINTS), whole.B(POINTS)) < 4e-11
 
 
 def test_the_first_order_form_errs_as_the_square_of_the_curvature():

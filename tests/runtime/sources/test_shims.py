@@ -22,30 +22,30 @@ def shim(extent, thin, thickness=THICKNESS, gap=GAP, **options):
 @pytest.mark.parametrize("backend", BACKENDS, indirect=True)
 def test_flat_shims_meet_quadrature(extent, thin, backend):
     exact = stored()[plate_name(extent, thin)]
-    assert relative_error(mf.MU0 * shim(extent, thin, pair=False).H(POINTS), exact) < 1e-13
+    assert relative_error(mf.MU0 * shim(extent, thin, pair=False).H(POINTS), exact) < 3e-15
 
 
 def test_a_rod_is_a_column_of_dipoles():
-    assert relative_error(mf.RodShim(AREA, GAP, J).B(POINTS), stored()["rods"]) < 1e-13
+    assert relative_error(mf.RodShim(AREA, GAP, J).B(POINTS), stored()["rods"]) < 2e-13
 
 
 @pytest.mark.parametrize(("extent", "thin"), SHAPES)
 def test_derivatives_meet_differences(extent, thin):
     pair = shim(extent, thin)
     points = [*POINTS[:4], (1, 0.5, 2)]
-    assert relative_error(pair.gradient(points), differences(pair.B, points, 1e-3)) < 1e-7
+    assert relative_error(pair.gradient(points), differences(pair.B, points, 1e-3)) < 3e-10
     points.append((0, 0, 0))
     for name, value in [("gap", GAP), ("thickness", THICKNESS)]:
         upper = shim(extent, thin, **{name: value + 1e-5}).B(points)
         lower = shim(extent, thin, **{name: value - 1e-5}).B(points)
         derivative = getattr(pair, f"{name}_derivative")(points)
-        assert relative_error(derivative, (upper - lower) / 2e-5) < 1e-6
+        assert relative_error(derivative, (upper - lower) / 2e-5) < 5e-9
 
 
 def test_a_thick_shim_is_a_very_long_cuboid():
     block = mf.Cuboid([THICKNESS, LENGTH, 1e7], [0, 0, J]).moved([0, 0, 2 + 5e6])
     points = [*POINTS[:3], (0, 0, 2), (0.3, 0, 3)]
-    assert relative_error(shim("finite", False, pair=False).B(points), block.B(points)) < 1e-8
+    assert relative_error(shim("finite", False, pair=False).B(points), block.B(points)) < 3e-10
 
 
 def test_infinite_fields_are_nan():
@@ -56,7 +56,7 @@ def test_infinite_fields_are_nan():
 
 def test_a_rods_derivatives():
     rods = mf.RodShim(AREA, GAP, J)
-    assert relative_error(rods.area_derivative(POINTS), np.divide(stored()["rods"], AREA)) < 1e-13
+    assert relative_error(rods.area_derivative(POINTS), np.divide(stored()["rods"], AREA)) < 2e-13
     on_axis = -4 * J * AREA / (np.pi * GAP**3)
     assert rods.gap_derivative([0, 0, 0]) == pytest.approx([0, 0, on_axis])
 

@@ -96,7 +96,7 @@ def test_a_shared_face_counts_the_polarization_once(kind, backend):
     )
     assert (
         relative_error((slab(0.2, 7.2) + slab(0.6, 7.6)).B(points), slab(0.8, 7.5).B(points))
-        < 1e-11
+        < 1e-14
     )
 
 
@@ -114,7 +114,7 @@ def test_the_axis_after_a_quarter_turn(source):
                 source.rotated(turn).gradient(point),
                 differences(source.rotated(turn).B, point, 1e-3),
             )
-            < 1e-9
+            < 3e-11
         )
 
 
