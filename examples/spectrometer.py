@@ -13,7 +13,14 @@ ADJUSTABLE = ["solenoid.length", "loops.z", "loops.current"]
 
 def lightest_shield() -> mf.FiniteShield:
     design = mf.design_shield(
-        45_000, 0.41, 1.0, 1e-3, 40_000, "geometric", length=1.95, max_layers=9
+        factor=45_000,
+        bore=0.41,
+        outer_limit=1.0,
+        thickness=1e-3,
+        mu=40_000,
+        spacing="geometric",
+        length=1.95,
+        max_layers=8,
     )
     shield = design.shield
     assert isinstance(shield, mf.FiniteShield)
