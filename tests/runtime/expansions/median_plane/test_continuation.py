@@ -31,7 +31,7 @@ def error_of(formula, field, points=POINTS, kept=12, negligible=1e-10):
 )
 def test_the_distance_from_the_exact_field(formula, exact):
     wrong = exact + 1e-4 * np.array([2, -3, 6])
-    np.testing.assert_allclose(error_of(formula, wrong), 7e-4, rtol=1e-7)
+    np.testing.assert_allclose(error_of(formula, wrong), 7e-4, rtol=1e-10)
 
 
 def test_the_omitted_terms_count_even_if_the_field_is_exact():
@@ -39,7 +39,7 @@ def test_the_omitted_terms_count_even_if_the_field_is_exact():
     x, _, z = POINTS.T
     omitted = np.exp(x) * np.hypot(np.cos(z) - 1, np.sin(z) - z)
     found = error_of("exp(x)", straight_field("exp(x)", POINTS), kept=1)
-    np.testing.assert_allclose(found, omitted, rtol=1e-10)
+    np.testing.assert_allclose(found, omitted, rtol=1e-12)
 
 
 def test_a_pole_inside_the_circle_diverges_unless_it_is_negligible():
@@ -65,7 +65,7 @@ CIRCLE = np.exp(1j * ANGLES)
 )
 def test_a_function_is_continued_over_its_branch_cut(formula, expected):
     function = PlaneFunction(LawForm(formula, {}).whole())
-    np.testing.assert_allclose(function(x=CIRCLE), expected, atol=1e-14)
+    np.testing.assert_allclose(function(x=CIRCLE), expected, rtol=0, atol=1e-14)
     assert function(x=1.0) == pytest.approx(expected[0].real)
 
 

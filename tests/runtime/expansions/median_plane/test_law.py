@@ -35,12 +35,12 @@ POINTS = np.array(
 )
 def test_point_poles_at_order_21_axis_included(law, x0):
     plane = mf.MedianPlane.from_formula(law, order=21, h=1)
-    assert np.abs(plane.B(POINTS) - pole_pair(POINTS, x0=x0)).max() < 1e-9
+    assert np.abs(plane.B(POINTS) - pole_pair(POINTS, x0=x0)).max() < 3e-10
     assert (
         np.abs(
             plane.gradient(POINTS) - differences(lambda p: pole_pair(p, x0=x0), POINTS, 1e-3)
         ).max()
-        < 1e-7
+        < 2e-8
     )
 
 
@@ -59,9 +59,9 @@ def test_a_wave_rises_as_cosh():
     exact = np.column_stack(
         [-np.sin(3 * x) * np.sinh(3 * z), 0 * x, np.cos(3 * x) * np.cosh(3 * z)]
     )
-    np.testing.assert_allclose(plane.B(POINTS), exact, atol=1e-13)
+    np.testing.assert_allclose(plane.B(POINTS), exact, rtol=0, atol=1e-14)
     np.testing.assert_allclose(
-        plane.potential(POINTS), -np.cos(3 * x) * np.sinh(3 * z) / 3, atol=1e-13
+        plane.potential(POINTS), -np.cos(3 * x) * np.sinh(3 * z) / 3, rtol=0, atol=1e-14
     )
 
 
@@ -69,7 +69,10 @@ def test_a_whole_harmonic_number_is_smooth_on_the_axis():
     plane = mf.MedianPlane.from_formula("1 + f*tanh(r)^N*cos(N*phi)", f=0.5, N=2)
     # Near the axis the law is 1 + f (x**2 - y**2), plus terms of the fourth degree.
     np.testing.assert_allclose(
-        plane.gradient([1e-9, 0, 1e-5]), [[1e-5, 0, 1e-9], [0, -1e-5, 0], [1e-9, 0, 0]], atol=1e-13
+        plane.gradient([1e-9, 0, 1e-5]),
+        [[1e-5, 0, 1e-9], [0, -1e-5, 0], [1e-9, 0, 0]],
+        rtol=0,
+        atol=5e-15,
     )
 
 
@@ -79,8 +82,8 @@ def test_a_spiral_law_is_free_of_sources_and_matches_on_the_plane():
     )
     points = POINTS[np.hypot(*POINTS.T[:2]) == 1] * [1, 1, 0.2]
     slopes = differences(plane.B, points, 1e-4)
-    np.testing.assert_allclose(plane.gradient(points), slopes, atol=1e-9)
-    assert np.abs(np.trace(slopes, axis1=1, axis2=2)).max() < 1e-9
+    np.testing.assert_allclose(plane.gradient(points), slopes, rtol=0, atol=1e-11)
+    assert np.abs(np.trace(slopes, axis1=1, axis2=2)).max() < 1e-11
     assert plane.B([0, -1, 0]) == pytest.approx([0, 0, 1.3 / np.sqrt(8 / 9)])
 
 

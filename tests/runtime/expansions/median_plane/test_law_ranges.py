@@ -40,7 +40,7 @@ def test_a_fringe_holds_far_out_on_both_sides(law):
     step = [1e-5 * WIDTH, 0, 0]
     slopes = straight_field(law, FAR + step, d=WIDTH) - straight_field(law, FAR - step, d=WIDTH)
     np.testing.assert_allclose(
-        plane.gradient(FAR)[:, :, 0] * WIDTH, slopes / 2e-5, rtol=1e-4, atol=1e-7
+        plane.gradient(FAR)[:, :, 0] * WIDTH, slopes / 2e-5, rtol=5e-6, atol=5e-9
     )
     assert np.isfinite(plane.potential(FAR)).all()
     assert (plane.truncation_error(FAR) < 1e-10).all()
@@ -52,13 +52,13 @@ def test_a_flat_top_does_not_cancel_at_a_great_height(name, monkeypatch):
     monkeypatch.setenv("MAGFORGE_BACKEND", name)
     points = [[side * 90 * WIDTH, 0, 12 * WIDTH] for side in (1, -1)]
     plane = mf.MedianPlane.from_formula("exp(x/d)/(1 + exp(x/d)) + tanh(x/d)", order=9, d=WIDTH)
-    np.testing.assert_allclose(plane.B(points), [[0, 0, 2], [0, 0, -1]], atol=1e-15)
+    np.testing.assert_allclose(plane.B(points), [[0, 0, 2], [0, 0, -1]], rtol=0, atol=1e-15)
 
 
 def test_a_fringe_may_be_raised_to_a_parameter():
     law = "1 - 2*(1 + exp(x/d))^(-c)"
     found = mf.MedianPlane.from_formula(law, order=11, d=WIDTH, c=0.3).B(FAR)
-    np.testing.assert_allclose(found, straight_field(law, FAR, d=WIDTH, c=0.3), atol=1e-13)
+    np.testing.assert_allclose(found, straight_field(law, FAR, d=WIDTH, c=0.3), rtol=0, atol=1e-14)
 
 
 def test_a_tail_keeps_its_relative_accuracy():
@@ -73,7 +73,7 @@ def test_a_tail_keeps_its_relative_accuracy():
 def test_a_file_holds_far_into_a_fringe(target, write):
     law = f"exp({ENGE})/(1 + exp({ENGE})) + 1/cosh(U)^2 + 1/(1 + U^n)".replace("U", "(x/d)")
     found = law_field(law, 11, {"d": WIDTH, "n": 6}, FAR, target, write)
-    np.testing.assert_allclose(found, straight_field(law, FAR, d=WIDTH, n=6), atol=1e-11)
+    np.testing.assert_allclose(found, straight_field(law, FAR, d=WIDTH, n=6), rtol=0, atol=1e-13)
 
 
 @pytest.mark.parametrize("target", ["memory", "numpy"])
@@ -99,7 +99,9 @@ def test_the_unit_of_length_does_not_matter(size):
     law = "exp(-(r/a)^2) + (r/a)^k"
     point = np.array([0.9, 0.2, 0.05])
     scaled = mf.MedianPlane.from_formula(law, order=21, a=size, k=20).B(size * point)
-    np.testing.assert_allclose(scaled, poisson_field(law, [point], 1, a=1, k=20)[0], atol=1e-7)
+    np.testing.assert_allclose(
+        scaled, poisson_field(law, [point], 1, a=1, k=20)[0], rtol=0, atol=3e-9
+    )
 
 
 @pytest.mark.parametrize("target", ["memory", "numpy"])
@@ -108,7 +110,7 @@ def test_zero_over_zero_is_smooth(law, target, write):
     law = law.replace("U", "(x/d)")
     points = [[u * WIDTH, 0, 0.2 * WIDTH] for u in (0, 1e-8, -1e-3, 0.05, 0.2, 0.6, -2, 900)]
     found = law_field(law, 17, {"d": WIDTH}, points, target, write)
-    np.testing.assert_allclose(found, straight_field(law, points, d=WIDTH), atol=1e-12)
+    np.testing.assert_allclose(found, straight_field(law, points, d=WIDTH), rtol=0, atol=1e-14)
 
 
 EDGE = {"R": 0.3, "d": 0.008}
@@ -131,9 +133,9 @@ ACROSS_POLE = np.array(
 def test_a_pole_that_is_flat_on_its_axis_has_a_field_there(law):
     plane = mf.MedianPlane.from_formula(law, order=15, **EDGE)
     exact = poisson_field(law, ACROSS_POLE + 1e-13, EDGE["d"], **EDGE)
-    np.testing.assert_allclose(plane.B(ACROSS_POLE), exact, atol=1e-8)
-    assert np.abs(plane.gradient(ACROSS_POLE[:4])).max() < 1e-8
-    assert plane.truncation_error(ACROSS_POLE).max() < 1e-8
+    np.testing.assert_allclose(plane.B(ACROSS_POLE), exact, rtol=0, atol=1.5e-9)
+    assert np.abs(plane.gradient(ACROSS_POLE[:4])).max() < 3e-10
+    assert plane.truncation_error(ACROSS_POLE).max() < 1.5e-9
 
 
 @pytest.mark.parametrize("target", FILES)
@@ -141,20 +143,20 @@ def test_a_file_has_a_field_on_the_axis_of_a_flat_pole(target, write):
     law = "1/(1 + exp((r - R)/d)) + 0.2*cos(N*phi)*(1 + tanh((r - R)/d))"
     found = law_field(law, 11, EDGE | {"N": 3}, ACROSS_POLE, target, write)
     exact = poisson_field(law, ACROSS_POLE + 1e-13, EDGE["d"], **EDGE, N=3)
-    np.testing.assert_allclose(found, exact, atol=1e-6)
+    np.testing.assert_allclose(found, exact, rtol=0, atol=4e-9)
 
 
 @pytest.mark.parametrize("radius", ["r*(1 + 0.1*cos(3*phi))", "sqrt(x^2 + 2*y^2)"])
 def test_a_flat_pole_need_not_be_round(radius):
     plane = mf.MedianPlane.from_formula(f"1/(1 + exp(({radius} - R)/d))", order=5, **EDGE)
-    np.testing.assert_allclose(plane.B(ACROSS_POLE[:8]), [[0, 0, 1]] * 8, atol=1e-14)
+    np.testing.assert_allclose(plane.B(ACROSS_POLE[:8]), [[0, 0, 1]] * 8, rtol=0, atol=1e-14)
 
 
 @pytest.mark.parametrize("law", ["1/(1 + exp((r - R)/d))", "sinh(R/d)/(cosh(R/d) + cosh(r/d))"])
 def test_an_edge_thousands_of_widths_from_the_axis(law):
     plane = mf.MedianPlane.from_formula(law, order=5, R=2.0, d=1e-3)
     points = [[0, 0, 0.01], [1, 0, 0.01], [2, 0, 0], [9, 0, 0.01]]
-    np.testing.assert_allclose(plane.B(points)[:, 2], [1, 1, 0.5, 0], atol=1e-14)
+    np.testing.assert_allclose(plane.B(points)[:, 2], [1, 1, 0.5, 0], rtol=0, atol=1e-14)
 
 
 def test_a_high_power_is_not_lost_from_the_series_round_the_axis():
@@ -189,4 +191,6 @@ def test_a_zero_that_hides_in_a_function_of_r_squared(law, series):
     """Against the law's Taylor polynomial."""
     points = [[r, r / 2, 0.02] for r in (0, 1e-6, 1e-3, 0.02)]
     expected = mf.MedianPlane.from_formula(series).B(points)
-    np.testing.assert_allclose(mf.MedianPlane.from_formula(law).B(points), expected, atol=1e-14)
+    np.testing.assert_allclose(
+        mf.MedianPlane.from_formula(law).B(points), expected, rtol=0, atol=1e-14
+    )

@@ -28,10 +28,10 @@ def miss(plane, points=POINTS, field=ring_of_poles):
 
 
 # At order 13 the last terms are rounding noise, which may pass for divergence.
-NOISY = pytest.param(13, 1e-6, marks=pytest.mark.filterwarnings("ignore::magforge.AccuracyWarning"))
+NOISY = pytest.param(13, 1e-8, marks=pytest.mark.filterwarnings("ignore::magforge.AccuracyWarning"))
 
 
-@pytest.mark.parametrize(("order", "tolerance"), [(3, 3e-3), (5, 1e-4), (9, 2e-7), NOISY])
+@pytest.mark.parametrize(("order", "tolerance"), [(3, 1.2e-3), (5, 2e-5), (9, 1.5e-8), NOISY])
 def test_a_sector_is_periodic_and_whole_on_the_axis(order, tolerance):
     assert miss(mf.MedianPlane.from_grid(VALUES, r=R, phi=PHI, order=order)) < tolerance
 
@@ -39,13 +39,13 @@ def test_a_sector_is_periodic_and_whole_on_the_axis(order, tolerance):
 def test_the_closing_angle_may_be_stored_and_steps_may_be_uneven(backend):
     r, phi = 0.2 + np.linspace(0, 0.8, 70) ** 1.3, np.linspace(-np.pi, np.pi, 241)
     plane = mf.MedianPlane.from_grid(on_polar_grid(ring_of_poles, r, phi), r=r, phi=phi, order=7)
-    assert miss(plane, POINTS[12:]) < 3e-6
+    assert miss(plane, POINTS[12:]) < 5e-7
 
 
 def test_cartesian_and_radial_grids():
     x = np.linspace(-0.8, 0.8, 81)
     mesh = np.stack(np.meshgrid(x, x, [0], indexing="ij"), axis=-1)[:, :, 0]
-    assert miss(mf.MedianPlane.from_grid(ring_of_poles(mesh)[..., 2], x=x, y=x, order=7)) < 3e-6
+    assert miss(mf.MedianPlane.from_grid(ring_of_poles(mesh)[..., 2], x=x, y=x, order=7)) < 5e-7
     radial = mf.MedianPlane.from_grid(on_polar_grid(pole_pair, R, np.zeros(1))[:, 0], r=R)
     assert miss(radial, field=pole_pair) < 1e-7
 
@@ -54,7 +54,7 @@ def test_the_gradient_is_that_of_the_field():
     plane = mf.MedianPlane.from_grid(VALUES, r=R, phi=PHI)
     points = POINTS[[1, 5, 13, 14, 17, 19]]  # between knots, where differences are accurate
     np.testing.assert_allclose(
-        plane.gradient(points), differences(plane.B, points, 1e-4), atol=1e-6
+        plane.gradient(points), differences(plane.B, points, 1e-4), rtol=0, atol=1.5e-7
     )
 
 
@@ -71,7 +71,7 @@ def test_smoothing_keeps_noise_from_growing():
 @pytest.mark.parametrize("point", [[0.9, 0, 0], [-0.3, 0.1, 0]])
 def test_outside_an_open_patch_the_field_is_nan(point):
     patch = mf.MedianPlane.from_grid(VALUES[:, :21], r=R, phi=PHI[:21])
-    assert miss(patch, POINTS[13]) < 1e-4
+    assert miss(patch, POINTS[13]) < 2e-5
     with pytest.warns(mf.AccuracyWarning, match="outside the map"):
         assert np.isnan(patch.B(point)).all()
 
@@ -102,7 +102,7 @@ def test_files(layout, write):
         if layout == "table"
         else opal_text(layout)
     )
-    assert miss(mf.MedianPlane.read(write("map.dat", text))) < 1e-4
+    assert miss(mf.MedianPlane.read(write("map.dat", text))) < 2e-5
     with pytest.raises(mf.InputError, match="cut.dat"):
         mf.MedianPlane.read(write("cut.dat", text[: len(text) * 9 // 10]))
 

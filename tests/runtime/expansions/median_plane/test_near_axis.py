@@ -72,13 +72,13 @@ def test_the_field_has_no_jump_no_curl_and_the_right_gradient(kind):
     ray = cylinder(np.linspace(0, 0.15, 3001), [3.3], 0.002)[:, 0]
     # The trapezoidal rule on the gradient accounts for every step of B.
     slopes = plane.gradient(ray) @ (ray[1] - ray[0])
-    assert np.abs(np.diff(plane.B(ray), axis=0) - (slopes[1:] + slopes[:-1]) / 2).max() < 5e-7
+    assert np.abs(np.diff(plane.B(ray), axis=0) - (slopes[1:] + slopes[:-1]) / 2).max() < 1e-8
     points = ray[37::100]
     gradient = plane.gradient(points)
-    np.testing.assert_allclose(gradient, differences(plane.B, points, 1e-6), atol=1e-5)
-    np.testing.assert_allclose(gradient, gradient.transpose(0, 2, 1), atol=1e-10)
+    np.testing.assert_allclose(gradient, differences(plane.B, points, 1e-6), rtol=0, atol=1e-7)
+    np.testing.assert_allclose(gradient, gradient.transpose(0, 2, 1), rtol=0, atol=1e-14)
     steps = [plane.potential(points - d) - plane.potential(points + d) for d in 1e-7 * np.eye(3)]
-    np.testing.assert_allclose(np.transpose(steps) / 2e-7, plane.B(points), atol=1e-8)
+    np.testing.assert_allclose(np.transpose(steps) / 2e-7, plane.B(points), rtol=0, atol=2e-9)
 
 
 def test_a_cartesian_map_with_uneven_steps_meets_its_nodes():
@@ -86,7 +86,7 @@ def test_a_cartesian_map_with_uneven_steps_meets_its_nodes():
     values = np.random.default_rng(0).normal(1, 0.1, (25, 4))
     plane = mf.MedianPlane.from_grid(values, x=x, y=y, order=9, smoothing=0)
     nodes = np.stack(np.meshgrid(x, y, [0], indexing="ij"), axis=-1)[:, :, 0]
-    np.testing.assert_allclose(plane.B(nodes)[..., 2], values, rtol=0, atol=1e-10)
+    np.testing.assert_allclose(plane.B(nodes)[..., 2], values, rtol=0, atol=1e-11)
 
 
 @pytest.mark.parametrize(
@@ -141,7 +141,7 @@ def test_a_polynomial_map_has_its_exact_field_far_above_the_axis(radii):
     points = cylinder([r[0], r[0] + 1e-4], [0.1, 2, 4], 0.05)
     x, y, z = np.moveaxis(points, -1, 0)
     exact = np.stack([z * (1 + y), z * (x + 2 * y), 1 + x + x * y + y**2 - z**2], axis=-1)
-    np.testing.assert_allclose(plane.B(points), exact, rtol=0, atol=1e-9)
+    np.testing.assert_allclose(plane.B(points), exact, rtol=0, atol=1e-12)
 
 
 @pytest.mark.parametrize(("first", "bridged"), [(0.01, True), (0.011, False)])

@@ -94,7 +94,7 @@ def test_it_is_zero_only_where_the_series_ends():
 def test_a_faint_tail_raises_no_alarm():
     plane = mf.MedianPlane.from_formula("exp(-(x/a)^2)", order=5, a=0.02)
     for x in (0.1, 0.2, 0.5, 30):
-        assert np.abs(plane.B([x, 0, 0.01])).max() < 1e-8
+        assert np.abs(plane.B([x, 0, 0.01])).max() < 5e-10
 
 
 def test_several_omitted_terms_of_a_geometric_series_sum_as_one_does():
