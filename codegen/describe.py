@@ -56,12 +56,23 @@ def _written_out(steps: Steps, condition: sp.Basic) -> str:
 
 
 class _ConditionPrinter(sp.StrPrinter):
+    """SymPy's text, with steps under their names, and spelt as Python spells it."""
+
     def __init__(self, steps: Steps) -> None:
         super().__init__()
         self._names = steps.names
 
     def _print_Symbol(self, symbol: sp.Symbol) -> str:
         return str(self._names.get(symbol, symbol.name))
+
+    def _print_Equality(self, equation: sp.Eq) -> str:
+        return f"({self.doprint(equation.lhs)} == {self.doprint(equation.rhs)})"
+
+    def _print_Unequality(self, equation: sp.Ne) -> str:
+        return f"({self.doprint(equation.lhs)} != {self.doprint(equation.rhs)})"
+
+    def _print_Abs(self, size: sp.Abs) -> str:
+        return f"abs({self.doprint(size.args[0])})"
 
     def _print_Float(self, number: sp.Float) -> str:
         return f"{float(number):.6g}"

@@ -1,16 +1,18 @@
 """The docstrings of generated Python, in the numpydoc style."""
 
+import re
 import textwrap
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from ..symbolic.kernel import Quantity
+from ..symbolic.kernel import Kernel, Quantity
 from .describe import domain, inert, origin_and_cost
 from .examples import example
 from .python_layout import argument_names, function_name
 from .routine import Plan, Routine
 
 _WIDTH = 92
+_UNBROKEN = "\N{NO-BREAK SPACE}"
 _TOLERANCE_AT_FACES = (
     "This is a tolerance, and has nothing to do with the skin effect. The field jumps at a face, "
     "and rounding can put a point that was meant to lie on it to either side. With 0, only a "
@@ -67,16 +69,22 @@ def of_routine(plan: Plan, routine: Routine) -> str:
         )
         returned = _entry("float or ndarray", f"{meaning}.")
     else:
-        case = kernel.cases[plan.cases.index(routine)]
-        summary = f"The formula of `{kernel.name}`."
-        if plan.choose:
-            summary = f"The {case.name} regime of `{kernel.name}`.\n\n"
-            summary += _wrap(f"It is used {domain(kernel, case).removeprefix('otherwise, ')}.")
-            if case is not kernel.cases[0] and case is not kernel.cases[-1]:
-                summary += "\nThe regimes before it have the first claim."
+        summary = _summary_of_case(kernel, plan.cases.index(routine))
         meaning = "; then ".join(map(_laid_flat, kernel.results))
         returned = _entry("list", f"{meaning[0].upper()}{meaning[1:]}.")
     return _joined(summary, _section("Parameters", parameters), _section("Returns", [returned]))
+
+
+def _summary_of_case(kernel: Kernel, number: int) -> str:
+    if len(kernel.cases) == 1:
+        return f"The formula of `{kernel.name}`."
+    case = kernel.cases[number]
+    if case is kernel.cases[-1]:
+        use = "It is used wherever no other regime is."
+    else:
+        condition = domain(kernel, case).removeprefix("otherwise, ")
+        use = f"It is used {condition}{', unless an earlier regime is' if number else ''}."
+    return _joined(f"The {case.name} regime of `{kernel.name}`.", _wrap(use))
 
 
 def _quantity(name: str, quantity: Quantity, kind: str) -> str:
@@ -145,10 +153,12 @@ def _joined(*paragraphs: str) -> str:
 
 
 def _wrap(text: str, first: int = 0, later: int = 0) -> str:
-    return textwrap.fill(
-        inert(text),
+    """A pair such as (2, 0) stays on one line."""
+    wrapped = textwrap.fill(
+        re.sub(r"(?<=\d,) (?=\d+\))", _UNBROKEN, inert(text)),
         _WIDTH,
         initial_indent=" " * first,
         subsequent_indent=" " * later,
         break_on_hyphens=False,
     )
+    return wrapped.replace(_UNBROKEN, " ")

@@ -9,6 +9,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import mpmath
+import sympy as sp
 
 from ..symbolic.kernel import Kernel, Quantity
 from ..symbolic.precise import evaluate
@@ -45,7 +46,7 @@ _DIGITS = 5
 def example(kernel: Kernel, arguments: Mapping[str, Any]) -> list[str]:
     """The lines of a doctest, or none if the arguments do not suit this kernel."""
     given = {a.name: arguments[a.name] for a in kernel.arguments if a.name in arguments}
-    inputs = {}
+    inputs: dict[sp.Symbol, float] = {}
     for argument in kernel.arguments:
         values = _components(argument, given.get(argument.name, argument.default))
         if len(values) != argument.size:

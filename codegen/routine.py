@@ -19,7 +19,7 @@ class Loop:
     before: Block
     body: Block
     totals: list[str]
-    notes: list[str]  # on the nodes
+    notes: list[str]  # on the nodes and totals
 
     @property
     def rows(self) -> list[tuple[str, ...]]:
@@ -166,7 +166,7 @@ class Plan:
             for node in nodes
         }
         names = [scope.name(number) for number in totals]
-        notes = [note for note in map(scope.note, [*totals, *nodes]) if note]
+        notes = [f"{scope.name(n)}: {note}" for n in [*nodes, *totals] if (note := scope.note(n))]
         body = scope.block([operations[number].operands[0] for number in totals], depth)
         return Loop(values, before, body, names, notes)
 

@@ -391,8 +391,8 @@ def field_lines(
     field_0 = 0.0
     field_1 = 0.0
     field_2 = 0.0
-    # Of Kronrod's rule.
-    # Kronrod's less Gauss's.
+    # weight: Of Kronrod's rule.
+    # excess_weight: Kronrod's less Gauss's.
     for weight, excess_weight, abscissa in _FIELD_LINES_NODES:
         # tan(theta/4), in which sines and cosines are rational.
         t = middle + half_width * abscissa
@@ -700,7 +700,7 @@ def field_edges(
 ) -> list[Real]:
     """The edges regime of `field`.
 
-    It is used everywhere else.
+    It is used wherever no other regime is.
 
     Parameters
     ----------
@@ -752,8 +752,8 @@ def field_edges(
     field_0 = 0.0
     field_1 = 0.0
     field_2 = 0.0
-    # Of Kronrod's rule.
-    # Kronrod's less Gauss's.
+    # weight: Of Kronrod's rule.
+    # excess_weight: Kronrod's less Gauss's.
     for weight, excess_weight, abscissa in _FIELD_EDGES_NODES:
         # tan(theta/4), in which sines and cosines are rational.
         t = middle + half_width * abscissa
@@ -1438,8 +1438,8 @@ def gradient_lines(
     gradient_2_0 = 0.0
     gradient_2_1 = 0.0
     gradient_2_2 = 0.0
-    # Of Kronrod's rule.
-    # Kronrod's less Gauss's.
+    # weight: Of Kronrod's rule.
+    # excess_weight: Kronrod's less Gauss's.
     for weight, excess_weight, abscissa in _GRADIENT_LINES_NODES:
         # tan(theta/4), in which sines and cosines are rational.
         t = middle + half_width * abscissa
@@ -2614,7 +2614,7 @@ def gradient_edges(
 ) -> list[Real]:
     """The edges regime of `gradient`.
 
-    It is used everywhere else.
+    It is used wherever no other regime is.
 
     Parameters
     ----------
@@ -2682,8 +2682,8 @@ def gradient_edges(
     gradient_2_0 = 0.0
     gradient_2_1 = 0.0
     gradient_2_2 = 0.0
-    # Of Kronrod's rule.
-    # Kronrod's less Gauss's.
+    # weight: Of Kronrod's rule.
+    # excess_weight: Kronrod's less Gauss's.
     for weight, excess_weight, abscissa in _GRADIENT_EDGES_NODES:
         # tan(theta/4), in which sines and cosines are rational.
         t = middle + half_width * abscissa

@@ -466,7 +466,7 @@ def field_near(
 ) -> list[Real]:
     """The near regime of `field`.
 
-    It is used everywhere else.
+    It is used wherever no other regime is.
 
     Parameters
     ----------
@@ -1634,7 +1634,7 @@ def gradient_near(
 ) -> list[Real]:
     """The near regime of `gradient`.
 
-    It is used everywhere else.
+    It is used wherever no other regime is.
 
     Parameters
     ----------
@@ -2192,7 +2192,7 @@ def endless_field_near(
 ) -> list[Real]:
     """The near regime of `endless_field`.
 
-    It is used everywhere else.
+    It is used wherever no other regime is.
 
     Parameters
     ----------
@@ -2581,7 +2581,7 @@ def endless_gradient_near(
 ) -> list[Real]:
     """The near regime of `endless_gradient`.
 
-    It is used everywhere else.
+    It is used wherever no other regime is.
 
     Parameters
     ----------

@@ -926,8 +926,8 @@ def field_corners(
 ) -> list[Real]:
     """The corners regime of `field`.
 
-    It is used where far_x_squared + far_y_squared + far_z_squared < close_limit.
-    The regimes before it have the first claim.
+    It is used where far_x_squared + far_y_squared + far_z_squared < close_limit, unless an
+    earlier regime is.
 
     Parameters
     ----------
@@ -1191,7 +1191,7 @@ def field_faces(
 ) -> list[Real]:
     """The faces regime of `field`.
 
-    It is used everywhere else.
+    It is used wherever no other regime is.
 
     Parameters
     ----------
@@ -3402,7 +3402,7 @@ def gradient_faces(
 ) -> list[Real]:
     """The faces regime of `gradient`.
 
-    It is used everywhere else.
+    It is used wherever no other regime is.
 
     Parameters
     ----------

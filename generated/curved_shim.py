@@ -1433,8 +1433,8 @@ def thin_field_anywhere(
     field_0 = 0.0
     field_1 = 0.0
     field_2 = 0.0
-    # Of Kronrod's rule.
-    # Kronrod's less Gauss's.
+    # weight: Of Kronrod's rule.
+    # excess_weight: Kronrod's less Gauss's.
     for weight, excess_weight, abscissa in _THIN_FIELD_ANYWHERE_NODES:
         # tan(theta/4), in which sines and cosines are rational.
         t = middle + half_width * abscissa
@@ -1648,8 +1648,8 @@ def thin_gradient_anywhere(
     gradient_2_0 = 0.0
     gradient_2_1 = 0.0
     gradient_2_2 = 0.0
-    # Of Kronrod's rule.
-    # Kronrod's less Gauss's.
+    # weight: Of Kronrod's rule.
+    # excess_weight: Kronrod's less Gauss's.
     for weight, excess_weight, abscissa in _THIN_GRADIENT_ANYWHERE_NODES:
         # tan(theta/4), in which sines and cosines are rational.
         t = middle + half_width * abscissa
@@ -1910,8 +1910,8 @@ def thick_field_anywhere(
     field_0 = 0.0
     field_1 = 0.0
     field_2 = 0.0
-    # Of Kronrod's rule.
-    # Kronrod's less Gauss's.
+    # weight: Of Kronrod's rule.
+    # excess_weight: Kronrod's less Gauss's.
     for weight, excess_weight, abscissa in _THICK_FIELD_ANYWHERE_NODES:
         # tan(theta/4), in which sines and cosines are rational.
         t = middle + half_width * abscissa
@@ -2176,8 +2176,8 @@ def thick_gradient_anywhere(
     gradient_2_0 = 0.0
     gradient_2_1 = 0.0
     gradient_2_2 = 0.0
-    # Of Kronrod's rule.
-    # Kronrod's less Gauss's.
+    # weight: Of Kronrod's rule.
+    # excess_weight: Kronrod's less Gauss's.
     for weight, excess_weight, abscissa in _THICK_GRADIENT_ANYWHERE_NODES:
         # tan(theta/4), in which sines and cosines are rational.
         t = middle + half_width * abscissa

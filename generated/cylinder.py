@@ -63,7 +63,7 @@ def field(
     - `field_far` where r_squared + z**2 > far_limit
     - `field_slender` otherwise, where beyond_end**2 + r_squared > slender_limit
     - `field_rim` otherwise, where beyond_end**2 + (r - radius)**2 < rim_limit
-    - `field_axial` otherwise, where Eq(jx, 0) & Eq(jy, 0)
+    - `field_axial` otherwise, where (jx == 0) & (jy == 0)
     - `field_near` everywhere else
 
     Examples
@@ -88,7 +88,7 @@ def field(
             field_slender,
             # otherwise, where beyond_end**2 + (r - radius)**2 < rim_limit:
             field_rim,
-            # otherwise, where Eq(jx, 0) & Eq(jy, 0):
+            # otherwise, where (jx == 0) & (jy == 0):
             field_axial,
             # everywhere else:
             field_near,
@@ -713,8 +713,7 @@ def field_slender(
 ) -> list[Real]:
     """The slender regime of `field`.
 
-    It is used where beyond_end**2 + r_squared > slender_limit.
-    The regimes before it have the first claim.
+    It is used where beyond_end**2 + r_squared > slender_limit, unless an earlier regime is.
 
     Parameters
     ----------
@@ -1168,8 +1167,7 @@ def field_rim(
 ) -> list[Real]:
     """The rim regime of `field`.
 
-    It is used where beyond_end**2 + (r - radius)**2 < rim_limit.
-    The regimes before it have the first claim.
+    It is used where beyond_end**2 + (r - radius)**2 < rim_limit, unless an earlier regime is.
 
     Parameters
     ----------
@@ -1822,8 +1820,7 @@ def field_axial(
 ) -> list[Real]:
     """The axial regime of `field`.
 
-    It is used where Eq(jx, 0) & Eq(jy, 0).
-    The regimes before it have the first claim.
+    It is used where (jx == 0) & (jy == 0), unless an earlier regime is.
 
     Parameters
     ----------
@@ -2062,7 +2059,7 @@ def field_near(
 ) -> list[Real]:
     """The near regime of `field`.
 
-    It is used everywhere else.
+    It is used wherever no other regime is.
 
     Parameters
     ----------
@@ -3308,8 +3305,7 @@ def gradient_slender(
 ) -> list[Real]:
     """The slender regime of `gradient`.
 
-    It is used where beyond_end**2 + r_squared > slender_limit.
-    The regimes before it have the first claim.
+    It is used where beyond_end**2 + r_squared > slender_limit, unless an earlier regime is.
 
     Parameters
     ----------
@@ -3856,8 +3852,7 @@ def gradient_rim(
 ) -> list[Real]:
     """The rim regime of `gradient`.
 
-    It is used where beyond_end**2 + (r - radius)**2 < rim_limit.
-    The regimes before it have the first claim.
+    It is used where beyond_end**2 + (r - radius)**2 < rim_limit, unless an earlier regime is.
 
     Parameters
     ----------
@@ -4670,7 +4665,7 @@ def gradient_near(
 ) -> list[Real]:
     """The near regime of `gradient`.
 
-    It is used everywhere else.
+    It is used wherever no other regime is.
 
     Parameters
     ----------

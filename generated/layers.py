@@ -756,7 +756,7 @@ def axisymmetric_green_clear(
 ) -> list[Real]:
     """The clear regime of `axisymmetric_green`.
 
-    It is used everywhere else.
+    It is used wherever no other regime is.
 
     Parameters
     ----------
@@ -1127,7 +1127,7 @@ def axisymmetric_potential_clear(
 ) -> list[Real]:
     """The clear regime of `axisymmetric_potential`.
 
-    It is used everywhere else.
+    It is used wherever no other regime is.
 
     Parameters
     ----------
@@ -1634,7 +1634,7 @@ def axisymmetric_field_clear(
 ) -> list[Real]:
     """The clear regime of `axisymmetric_field`.
 
-    It is used everywhere else.
+    It is used wherever no other regime is.
 
     Parameters
     ----------
@@ -2561,7 +2561,7 @@ def axisymmetric_gradient_clear(
 ) -> list[Real]:
     """The clear regime of `axisymmetric_gradient`.
 
-    It is used everywhere else.
+    It is used wherever no other regime is.
 
     Parameters
     ----------

@@ -257,7 +257,7 @@ def field_clear(
 ) -> list[Real]:
     """The clear regime of `field`.
 
-    It is used everywhere else.
+    It is used wherever no other regime is.
 
     Parameters
     ----------
@@ -886,7 +886,7 @@ def gradient_clear(
 ) -> list[Real]:
     """The clear regime of `gradient`.
 
-    It is used everywhere else.
+    It is used wherever no other regime is.
 
     Parameters
     ----------

@@ -383,7 +383,7 @@ def edge_field_clear(
 ) -> list[Real]:
     """The clear regime of `edge_field`.
 
-    It is used everywhere else.
+    It is used wherever no other regime is.
 
     Parameters
     ----------
@@ -882,7 +882,7 @@ def edge_gradient_clear(
 ) -> list[Real]:
     """The clear regime of `edge_gradient`.
 
-    It is used everywhere else.
+    It is used wherever no other regime is.
 
     Parameters
     ----------

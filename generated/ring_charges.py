@@ -294,7 +294,7 @@ def layers_clear(
 ) -> list[Real]:
     """The clear regime of `layers`.
 
-    It is used everywhere else.
+    It is used wherever no other regime is.
 
     Parameters
     ----------
@@ -930,7 +930,7 @@ def field_clear(
 ) -> list[Real]:
     """The clear regime of `field`.
 
-    It is used everywhere else.
+    It is used wherever no other regime is.
 
     Parameters
     ----------
@@ -3048,7 +3048,7 @@ def gradient_clear(
 ) -> list[Real]:
     """The clear regime of `gradient`.
 
-    It is used everywhere else.
+    It is used wherever no other regime is.
 
     Parameters
     ----------

@@ -273,7 +273,7 @@ def field_clear(
 ) -> list[Real]:
     """The clear regime of `field`.
 
-    It is used everywhere else.
+    It is used wherever no other regime is.
 
     Parameters
     ----------
@@ -725,7 +725,7 @@ def gradient_clear(
 ) -> list[Real]:
     """The clear regime of `gradient`.
 
-    It is used everywhere else.
+    It is used wherever no other regime is.
 
     Parameters
     ----------

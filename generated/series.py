@@ -24,10 +24,10 @@ def polar_expansion(
     points : array_like of shape (..., 3)
         Where to evaluate. In m.
     derivatives : mapping or array_like of shape (..., 105)
-        F and its derivatives at the foot of each point, as a mapping such as {(0, 0): F, (2,
-        0): d2F_dr2, (1, 1): d2F_dr_dphi}. Those left out are zero, and their total order may
-        reach 13. An array holds them all, in the order (0, 0), (1, 0), (0, 1), (2, 0), and so
-        on. In T/m**n.
+        F and its derivatives at the foot of each point, as a mapping such as {(0, 0): F,
+        (2, 0): d2F_dr2, (1, 1): d2F_dr_dphi}. Those left out are zero, and their total order
+        may reach 13. An array holds them all, in the order (0, 0), (1, 0), (0, 1), (2, 0), and
+        so on. In T/m**n.
     order : array_like, default 11
         The highest power of z to keep in the potential.
 
@@ -655,10 +655,10 @@ def polar_gradient(points: ArrayLike, derivatives: Derivatives, order: ArrayLike
     points : array_like of shape (..., 3)
         Where to evaluate. In m.
     derivatives : mapping or array_like of shape (..., 105)
-        F and its derivatives at the foot of each point, as a mapping such as {(0, 0): F, (2,
-        0): d2F_dr2, (1, 1): d2F_dr_dphi}. Those left out are zero, and their total order may
-        reach 13. An array holds them all, in the order (0, 0), (1, 0), (0, 1), (2, 0), and so
-        on. In T/m**n.
+        F and its derivatives at the foot of each point, as a mapping such as {(0, 0): F,
+        (2, 0): d2F_dr2, (1, 1): d2F_dr_dphi}. Those left out are zero, and their total order
+        may reach 13. An array holds them all, in the order (0, 0), (1, 0), (0, 1), (2, 0), and
+        so on. In T/m**n.
     order : array_like, default 11
         The highest power of z to keep in the potential.
 
@@ -2068,8 +2068,8 @@ def cartesian_expansion(
     points : array_like of shape (..., 3)
         Where to evaluate. In m.
     derivatives : mapping or array_like of shape (..., 105)
-        F and its derivatives at the foot of each point, as a mapping such as {(0, 0): F, (2,
-        0): d2F_dx2, (1, 1): d2F_dx_dy}. Those left out are zero, and their total order may
+        F and its derivatives at the foot of each point, as a mapping such as {(0, 0): F,
+        (2, 0): d2F_dx2, (1, 1): d2F_dx_dy}. Those left out are zero, and their total order may
         reach 13. An array holds them all, in the order (0, 0), (1, 0), (0, 1), (2, 0), and so
         on. In T/m**n.
     order : array_like, default 11
@@ -2386,8 +2386,8 @@ def cartesian_gradient(
     points : array_like of shape (..., 3)
         Where to evaluate. In m.
     derivatives : mapping or array_like of shape (..., 105)
-        F and its derivatives at the foot of each point, as a mapping such as {(0, 0): F, (2,
-        0): d2F_dx2, (1, 1): d2F_dx_dy}. Those left out are zero, and their total order may
+        F and its derivatives at the foot of each point, as a mapping such as {(0, 0): F,
+        (2, 0): d2F_dx2, (1, 1): d2F_dx_dy}. Those left out are zero, and their total order may
         reach 13. An array holds them all, in the order (0, 0), (1, 0), (0, 1), (2, 0), and so
         on. In T/m**n.
     order : array_like, default 11

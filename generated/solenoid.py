@@ -601,8 +601,7 @@ def field_slender(
 ) -> list[Real]:
     """The slender regime of `field`.
 
-    It is used where beyond_end**2 + r_squared > slender_limit.
-    The regimes before it have the first claim.
+    It is used where beyond_end**2 + r_squared > slender_limit, unless an earlier regime is.
 
     Parameters
     ----------
@@ -993,8 +992,7 @@ def field_rim(
 ) -> list[Real]:
     """The rim regime of `field`.
 
-    It is used where beyond_end**2 + (r - radius)**2 < rim_limit.
-    The regimes before it have the first claim.
+    It is used where beyond_end**2 + (r - radius)**2 < rim_limit, unless an earlier regime is.
 
     Parameters
     ----------
@@ -1331,7 +1329,7 @@ def field_near(
 ) -> list[Real]:
     """The near regime of `field`.
 
-    It is used everywhere else.
+    It is used wherever no other regime is.
 
     Parameters
     ----------
@@ -2275,8 +2273,7 @@ def gradient_slender(
 ) -> list[Real]:
     """The slender regime of `gradient`.
 
-    It is used where beyond_end**2 + r_squared > slender_limit.
-    The regimes before it have the first claim.
+    It is used where beyond_end**2 + r_squared > slender_limit, unless an earlier regime is.
 
     Parameters
     ----------
@@ -2723,8 +2720,7 @@ def gradient_rim(
 ) -> list[Real]:
     """The rim regime of `gradient`.
 
-    It is used where beyond_end**2 + (r - radius)**2 < rim_limit.
-    The regimes before it have the first claim.
+    It is used where beyond_end**2 + (r - radius)**2 < rim_limit, unless an earlier regime is.
 
     Parameters
     ----------
@@ -3051,7 +3047,7 @@ def gradient_near(
 ) -> list[Real]:
     """The near regime of `gradient`.
 
-    It is used everywhere else.
+    It is used wherever no other regime is.
 
     Parameters
     ----------

@@ -85,9 +85,9 @@ def field_anywhere(x: Real, y: Real, z: Real, strength: Real, minus_strength: Re
     list
         The 3 components of `field`, in T.
     """
-    t0 = x * x + y * y
-    bx = minus_strength * y / t0
-    by = strength * x / t0
+    r_squared = x * x + y * y
+    bx = minus_strength * y / r_squared
+    by = strength * x / r_squared
     # Zero, unless a component is not finite: then it makes all of them NaN.
     nan_if_singular = nan_unless_finite(bx + by)
     field_x = bx + nan_if_singular
@@ -127,7 +127,7 @@ def gradient(points: ArrayLike, current: ArrayLike) -> Array:
     Notes
     -----
     Arguments broadcast against each other. Origin: Dzyuba et al. 1977, INP 77-123. Operations
-    for each point: 25.
+    for each point: 21.
 
     Examples
     --------
@@ -161,10 +161,11 @@ def gradient_constants(current: Real) -> dict[str, Real]:
     # mu0 I/(2 pi)
     strength = current * 2e-07
     twice_strength = strength * 2.0
+    minus_strength = -strength
     scaled_strength = strength * (-2.0)
     return {
-        "strength": strength,
         "twice_strength": twice_strength,
+        "minus_strength": minus_strength,
         "scaled_strength": scaled_strength,
     }
 
@@ -173,8 +174,8 @@ def gradient_anywhere(
     x: Real,
     y: Real,
     z: Real,
-    strength: Real,
     twice_strength: Real,
+    minus_strength: Real,
     scaled_strength: Real,
 ) -> list[Real]:
     """The formula of `gradient`.
@@ -183,7 +184,7 @@ def gradient_anywhere(
     ----------
     x, y, z : float or ndarray
         The components of `points`, in m.
-    strength, twice_strength, scaled_strength : float or ndarray
+    twice_strength, minus_strength, scaled_strength : float or ndarray
         As `gradient_constants` gives them.
 
     Returns
@@ -191,26 +192,21 @@ def gradient_anywhere(
     list
         The 9 components of `gradient`, in T/m, row by row.
     """
-    x_squared = x * x
-    y_squared = y * y
-    t0 = x_squared + y_squared
-    t1 = t0 * t0
-    dbx_dx = twice_strength * x * y / t1
-    t0 = strength / t0
-    dby_dx = t0 - twice_strength * x_squared / t1
-    dbx_dy = twice_strength * y_squared / t1 - t0
-    dby_dy = scaled_strength * x * y / t1
+    r_squared = x * x + y * y
+    r_squared_squared = r_squared * r_squared
+    dbx_dx = twice_strength * x * y / r_squared_squared
+    dbx_dy = minus_strength * (x + y) * (x - y) / r_squared_squared
+    dby_dy = scaled_strength * x * y / r_squared_squared
     # Zero, unless a component is not finite: then it makes all of them NaN.
-    nan_if_singular = nan_unless_finite(dbx_dx + dby_dx + dbx_dy + dby_dy)
+    nan_if_singular = nan_unless_finite(dbx_dx + dbx_dy + dby_dy)
     gradient_xx = dbx_dx + nan_if_singular
     gradient_xy = dbx_dy + nan_if_singular
-    gradient_yx = dby_dx + nan_if_singular
     gradient_yy = dby_dy + nan_if_singular
     return [
         gradient_xx,
         gradient_xy,
         nan_if_singular,
-        gradient_yx,
+        gradient_xy,
         gradient_yy,
         nan_if_singular,
         nan_if_singular,
@@ -223,7 +219,7 @@ GRADIENT = NamedProgram(
     variables=[(3,)],
     parameters=[()],
     results=[(3, 3)],
-    operations=25,
+    operations=21,
     prepare=gradient_constants,
     cases=[gradient_anywhere],
 )

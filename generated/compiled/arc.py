@@ -138,8 +138,8 @@ def _field_lines(work: Buffer, count: int, constants: Buffer) -> None:
         work[16 * BLOCK + i] = 0.0
         work[17 * BLOCK + i] = 0.0
         work[18 * BLOCK + i] = 0.0
-    # Of Kronrod's rule.
-    # Kronrod's less Gauss's.
+    # weight: Of Kronrod's rule.
+    # excess_weight: Kronrod's less Gauss's.
     for weight, excess_weight, abscissa in _FIELD_LINES_NODES:
         for i in range(count):
             r = work[i]
@@ -521,8 +521,8 @@ def _field_edges(work: Buffer, count: int, constants: Buffer) -> None:
         work[16 * BLOCK + i] = 0.0
         work[17 * BLOCK + i] = 0.0
         work[18 * BLOCK + i] = 0.0
-    # Of Kronrod's rule.
-    # Kronrod's less Gauss's.
+    # weight: Of Kronrod's rule.
+    # excess_weight: Kronrod's less Gauss's.
     for weight, excess_weight, abscissa in _FIELD_EDGES_NODES:
         for i in range(count):
             r = work[i]
@@ -947,8 +947,8 @@ def _gradient_lines(work: Buffer, count: int, constants: Buffer) -> None:
         work[34 * BLOCK + i] = 0.0
         work[35 * BLOCK + i] = 0.0
         work[36 * BLOCK + i] = 0.0
-    # Of Kronrod's rule.
-    # Kronrod's less Gauss's.
+    # weight: Of Kronrod's rule.
+    # excess_weight: Kronrod's less Gauss's.
     for weight, excess_weight, abscissa in _GRADIENT_LINES_NODES:
         for i in range(count):
             r = work[i]
@@ -2152,8 +2152,8 @@ def _gradient_edges(work: Buffer, count: int, constants: Buffer) -> None:
         work[34 * BLOCK + i] = 0.0
         work[35 * BLOCK + i] = 0.0
         work[36 * BLOCK + i] = 0.0
-    # Of Kronrod's rule.
-    # Kronrod's less Gauss's.
+    # weight: Of Kronrod's rule.
+    # excess_weight: Kronrod's less Gauss's.
     for weight, excess_weight, abscissa in _GRADIENT_EDGES_NODES:
         for i in range(count):
             r = work[i]

@@ -1223,8 +1223,8 @@ def _thin_field_anywhere(work: Buffer, count: int, constants: Buffer) -> None:
         work[17 * BLOCK + i] = 0.0
         work[18 * BLOCK + i] = 0.0
         work[19 * BLOCK + i] = 0.0
-    # Of Kronrod's rule.
-    # Kronrod's less Gauss's.
+    # weight: Of Kronrod's rule.
+    # excess_weight: Kronrod's less Gauss's.
     for weight, excess_weight, abscissa in _THIN_FIELD_ANYWHERE_NODES:
         for i in range(count):
             r = work[i]
@@ -1410,8 +1410,8 @@ def _thin_gradient_anywhere(work: Buffer, count: int, constants: Buffer) -> None
         work[35 * BLOCK + i] = 0.0
         work[36 * BLOCK + i] = 0.0
         work[37 * BLOCK + i] = 0.0
-    # Of Kronrod's rule.
-    # Kronrod's less Gauss's.
+    # weight: Of Kronrod's rule.
+    # excess_weight: Kronrod's less Gauss's.
     for weight, excess_weight, abscissa in _THIN_GRADIENT_ANYWHERE_NODES:
         for i in range(count):
             r = work[i]
@@ -1646,8 +1646,8 @@ def _thick_field_anywhere(work: Buffer, count: int, constants: Buffer) -> None:
         work[17 * BLOCK + i] = 0.0
         work[18 * BLOCK + i] = 0.0
         work[19 * BLOCK + i] = 0.0
-    # Of Kronrod's rule.
-    # Kronrod's less Gauss's.
+    # weight: Of Kronrod's rule.
+    # excess_weight: Kronrod's less Gauss's.
     for weight, excess_weight, abscissa in _THICK_FIELD_ANYWHERE_NODES:
         for i in range(count):
             r = work[i]
@@ -1873,8 +1873,8 @@ def _thick_gradient_anywhere(work: Buffer, count: int, constants: Buffer) -> Non
         work[35 * BLOCK + i] = 0.0
         work[36 * BLOCK + i] = 0.0
         work[37 * BLOCK + i] = 0.0
-    # Of Kronrod's rule.
-    # Kronrod's less Gauss's.
+    # weight: Of Kronrod's rule.
+    # excess_weight: Kronrod's less Gauss's.
     for weight, excess_weight, abscissa in _THICK_GRADIENT_ANYWHERE_NODES:
         for i in range(count):
             r = work[i]

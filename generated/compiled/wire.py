@@ -55,9 +55,9 @@ def _field_anywhere(work: Buffer, count: int, constants: Buffer) -> None:
     for i in range(count):
         x = work[i]
         y = work[BLOCK + i]
-        t0 = x * x + y * y
-        bx = minus_strength * y / t0
-        by = strength * x / t0
+        r_squared = x * x + y * y
+        bx = minus_strength * y / r_squared
+        by = strength * x / r_squared
         # Zero, unless a component is not finite: then it makes all of them NaN.
         nan_if_singular = nan_unless_finite(bx + by)
         field_x = bx + nan_if_singular
@@ -97,7 +97,7 @@ def gradient(points: ArrayLike, current: ArrayLike) -> Array:
     Notes
     -----
     Arguments broadcast against each other. Origin: Dzyuba et al. 1977, INP 77-123. Operations
-    for each point: 25.
+    for each point: 21.
 
     Examples
     --------
@@ -112,31 +112,26 @@ def gradient(points: ArrayLike, current: ArrayLike) -> Array:
 
 
 def _gradient_anywhere(work: Buffer, count: int, constants: Buffer) -> None:
-    strength = constants[0]
-    twice_strength = constants[1]
+    twice_strength = constants[0]
+    minus_strength = constants[1]
     scaled_strength = constants[2]
     for i in range(count):
         x = work[i]
         y = work[BLOCK + i]
-        x_squared = x * x
-        y_squared = y * y
-        t0 = x_squared + y_squared
-        t1 = t0 * t0
-        dbx_dx = twice_strength * x * y / t1
-        t2 = strength / t0
-        dby_dx = t2 - twice_strength * x_squared / t1
-        dbx_dy = twice_strength * y_squared / t1 - t2
-        dby_dy = scaled_strength * x * y / t1
+        r_squared = x * x + y * y
+        r_squared_squared = r_squared * r_squared
+        dbx_dx = twice_strength * x * y / r_squared_squared
+        dbx_dy = minus_strength * (x + y) * (x - y) / r_squared_squared
+        dby_dy = scaled_strength * x * y / r_squared_squared
         # Zero, unless a component is not finite: then it makes all of them NaN.
-        nan_if_singular = nan_unless_finite(dbx_dx + dby_dx + dbx_dy + dby_dy)
+        nan_if_singular = nan_unless_finite(dbx_dx + dbx_dy + dby_dy)
         gradient_xx = dbx_dx + nan_if_singular
         gradient_xy = dbx_dy + nan_if_singular
-        gradient_yx = dby_dx + nan_if_singular
         gradient_yy = dby_dy + nan_if_singular
         work[3 * BLOCK + i] = gradient_xx
         work[4 * BLOCK + i] = gradient_xy
         work[5 * BLOCK + i] = nan_if_singular
-        work[6 * BLOCK + i] = gradient_yx
+        work[6 * BLOCK + i] = gradient_xy
         work[7 * BLOCK + i] = gradient_yy
         work[8 * BLOCK + i] = nan_if_singular
         work[9 * BLOCK + i] = nan_if_singular
