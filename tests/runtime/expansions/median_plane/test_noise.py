@@ -89,3 +89,21 @@ def test_what_is_not_taken_for_drift(offsets, options):
 )
 def test_what_just_is(offsets, options):
     assert np.std(found_offsets(offsets, **options)) > 0.8 * np.std(offsets)
+
+
+def test_drift_that_is_seen_through_noise_is_trusted_in_part():
+    """Wiener's share: the mean of 30 rows has a sixth of its power from noise."""
+    white = np.sqrt(30 / 5) * 1e-4
+    means = DRIFT + normal(white, (30, 120), seed=1).mean(axis=0)
+    shares = harmonics(found_offsets(DRIFT, white=white))[4:] / harmonics(means)[4:]
+    assert 0.6 < np.median(shares) < 0.9
+
+
+def test_the_long_waves_of_a_wandering_probe_are_told_only_near_the_axis():
+    waves = np.arange(1, 61)[:, None]
+    phases = np.random.default_rng(0).uniform(0, 2 * np.pi, waves.shape)
+    sizes = 1e-5 / np.sin(waves * np.pi / 120) ** 1.5  # a little steeper than a random walk
+    wandering = np.sum(sizes * np.cos(waves * ANGLES + phases), axis=0)
+    near = found_offsets(wandering, radii=np.linspace(0.9, 10, 30))
+    far = found_offsets(wandering, radii=np.linspace(1.1, 10, 30))
+    assert harmonics(near - wandering)[4:].max() < 3e-7 < harmonics(far - wandering)[4:].max()
