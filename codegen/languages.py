@@ -33,6 +33,7 @@ class CPrinter(Printer):
 
 
 class FortranPrinter(Printer):
+    may_hide_functions = False
     reserved = frozenset(
         word.lower() for word in [*Printer.reserved - {"lambda"}, *_FORTRAN_WORDS.split()]
     )

@@ -32,6 +32,7 @@ class Printer:
 
     depth = 2  # how often a function's statements are indented, outside any sum over nodes
     frees_arrays = False
+    may_hide_functions = True  # with a local name
     spellings: ClassVar[dict[str, str]] = {}
     reserved = frozenset([*CALLS, *keyword.kwlist, *_TEMPLATE_NAMES.split()])
 

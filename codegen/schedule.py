@@ -64,6 +64,9 @@ class Scope:
         self._fallbacks = fallbacks if explain else {}
         self._chosen = {number: phrase.text for number, phrase in shared.items()}  # never reused
         self._taken = {printer.spelling(phrase.text) for phrase in shared.values()}
+        if not printer.may_hide_functions:
+            routines = ["prepare", "choose", *(case.name for case in graph.kernel.cases)]
+            self._taken |= {printer.spelling(f"{graph.kernel.name}_{name}") for name in routines}
         self._phrases = dict(shared)
         self._differentiated = {derivative.of for derivative in graph.derivatives.values()}
         self._absent: dict[object, str] = {}
