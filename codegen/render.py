@@ -63,6 +63,7 @@ def package(modules: Sequence[Module]) -> dict[str, str]:
         "__init__.py": _render("init.py", summary="Vectorised formulas.", modules=modules),
         "operations.py": _render("operations.py"),
         "program.py": _render("program.py"),
+        "lazy.py": _render("lazy.py", modules=modules),
         "compiled/__init__.py": _render("init.py", summary=compiled, modules=[]),
         "compiled/elementary.py": _render("elementary.py", polynomials=odd_polynomials()),
         "compiled/blocks.py": _render("blocks.py"),

@@ -1,11 +1,13 @@
 """A derivation is a sequence of lines, each of them a definition or something proved."""
 
+from __future__ import annotations
+
 import random
 import re
 import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 import mpmath
 import sympy as sp
@@ -19,6 +21,7 @@ DZYUBA = "Dzyuba et al. 1977, INP 77-123"
 TARAN = "Taran 1973, JINR R3-7377"
 
 _TERMINAL = 96  # columns
+_Side = TypeVar("_Side")  # an expression, or a matrix of them
 
 
 @dataclass(frozen=True)
@@ -49,7 +52,27 @@ class Line:
 
 
 class Derivation:
-    """The lines of a derivation. `derivation["name"]` is one of its results."""
+    """The lines of a derivation. Print it, or show it in a notebook.
+
+    Parameters
+    ----------
+    title : str
+        What is derived.
+    origin : str
+        The paper or the law that it starts from.
+
+    Attributes
+    ----------
+    lines : list
+        Each equation, with the sentence that leads to it.
+    results : dict
+        The equations that have a name. `derivation["name"]` gives one.
+
+    Examples
+    --------
+    >>> mf.Derivation("A disc, on its axis", "Coulomb's law")
+    <Derivation: A disc, on its axis>
+    """
 
     def __init__(self, title: str, origin: str) -> None:
         self.title = title
@@ -60,24 +83,86 @@ class Derivation:
     def __getitem__(self, name: str) -> Any:
         return self.results[name]
 
-    def state(self, text: str, left: Any, right: Any) -> Any:
-        """Record an equation. A name on the left makes it a result."""
+    def state(self, text: str, left: str | sp.Basic, right: _Side) -> _Side:
+        """Record an equation, without a proof.
+
+        Parameters
+        ----------
+        text : str
+            The sentence that leads to it.
+        left : str or SymPy expression
+            The left side. A name makes the equation a result.
+        right : SymPy expression or matrix
+            The right side.
+
+        Returns
+        -------
+        SymPy expression or matrix
+            The right side.
+
+        Examples
+        --------
+        >>> from sympy.abc import r
+        >>> derivation = mf.Derivation("A point charge", "Coulomb's law")
+        >>> derivation.state("Its potential:", "potential", 1 / r) == derivation["potential"]
+        True
+        """
         if isinstance(left, str):
             self.results[left] = right
         self.lines.append(Line(text, left, right))
         return right
 
-    def prove(self, text: str, left: Any, right: Any = sp.S.Zero) -> Any:
-        """Prove and record left = right. Derivatives and sums on the left may be unevaluated."""
+    def prove(self, text: str, left: sp.Basic, right: sp.Basic = sp.S.Zero) -> sp.Basic:
+        """Prove and record an equation. One that cannot be proved raises an error.
+
+        Parameters
+        ----------
+        text : str
+            The sentence that leads to it.
+        left, right : SymPy expression or matrix
+            The two sides. Derivatives and sums on the left may be unevaluated.
+
+        Returns
+        -------
+        SymPy expression or matrix
+            The right side.
+
+        Examples
+        --------
+        >>> from sympy import Derivative
+        >>> from sympy.abc import r
+        >>> mf.Derivation("A charge", "Coulomb").prove("Its field:", -Derivative(1 / r), r**-2)
+        r**(-2)
+        """
         require_zero(text, left.doit() - right)
         return self.state(text, left, right)
 
     def integrate(
         self, text: str, integrand: sp.Expr, *variables: sp.Symbol, ansatz: Sequence[sp.Expr] = ()
     ) -> sp.Expr:
-        """An antiderivative in each of the variables, proved by differentiating it back.
+        """Integrate, prove the result by differentiating it back, and record it.
 
-        Where SymPy needs help, `ansatz` lists terms whose constant coefficients are solved for.
+        Parameters
+        ----------
+        text : str
+            The sentence that leads to it.
+        integrand : SymPy expression
+            What to integrate.
+        *variables : SymPy symbols
+            It is integrated once in each.
+        ansatz : list of SymPy expressions
+            Where SymPy needs help: terms whose constant coefficients are solved for.
+
+        Returns
+        -------
+        SymPy expression
+            An antiderivative.
+
+        Examples
+        --------
+        >>> from sympy.abc import r
+        >>> mf.Derivation("A charge", "Coulomb").integrate("Its potential:", -(r**-2), r)
+        1/r
         """
         if ansatz:
             result = _fit(integrand, variables, ansatz)

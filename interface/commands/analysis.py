@@ -12,7 +12,8 @@ from ..runtime.analysis.multipoles import multipoles
 from ..runtime.core import checks
 from ..runtime.core.errors import InputError, blaming
 from ..runtime.core.field import Field
-from ..runtime.solvers.iron.field import DzyubaField, IronField
+from ..runtime.solvers.iron.dzyuba.field import DzyubaField
+from ..runtime.solvers.iron.fem_bem.field import IronField
 from ..runtime.solvers.iron.section import section_of
 from ..runtime.solvers.shields.finite import FiniteShield
 

@@ -130,7 +130,7 @@ def _generate_law(law: str, order: int, target: str, out: Path | None) -> None:
     # Late, as SymPy is slow to load.
     from ..codegen.laws import law_file
     from ..runtime.core.on_demand import refusing_formulas
-    from ..runtime.expansions.median_plane.doubts import examine
+    from ..runtime.expansions.median_plane.law_warnings import examine
 
     order = checks.whole("--order", order, 1, MAX_LAW_ORDER)
     with refusing_formulas():

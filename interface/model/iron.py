@@ -14,7 +14,7 @@ from ..runtime.formats.dxf import read_outline
 from ..runtime.numerics.curves import arc_points, hyperbola_points
 from ..runtime.solvers.iron.bodies import Body, Iron, Winding, mirrored, repeated
 from ..runtime.solvers.iron.dzyuba.options import Dzyuba
-from ..runtime.solvers.iron.field import IronField
+from ..runtime.solvers.iron.fem_bem.field import IronField
 from ..runtime.solvers.iron.materials import Material
 from ..runtime.solvers.iron.solve import solve_iron
 from . import schema

@@ -7,7 +7,7 @@ from ..runtime.core.quantities import Length, Number
 from ..runtime.design.coils.coil import Coil
 from ..runtime.solvers.shields.finite import FiniteShield
 from .schema import each, named
-from .signatures import keys_of, table_of
+from .signatures import table_of
 
 
 def _layer(radius: Length, length: Length, thickness: Length, mu: Number) -> tuple[float, ...]:
@@ -16,7 +16,6 @@ def _layer(radius: Length, length: Length, thickness: Length, mu: Number) -> tup
 
 
 LAYERS = each(table_of(_layer))
-FINITE_KEYS = keys_of(FiniteShield, layers=LAYERS)
 # Round coils, and in `magforge shield`, a shield has no applied field of its own.
 FINITE = table_of(FiniteShield, without=["applied"], layers=LAYERS)
 VOLUME = table_of(Volume)

@@ -113,7 +113,7 @@ def _placed(build: Callable[..., Field], keys: Callable[[], tuple[Keys, Keys]]) 
 
 
 def _source(build: Callable[..., Field], **readers: Reader) -> Reader:
-    return _placed(build, cache(lambda: keys_of(build, **readers)))
+    return _placed(build, cache(lambda: keys_of(build, (), **readers)))
 
 
 def _law(formula: str, order: int = 11, parameters: dict[str, float] | None = None) -> Field:
@@ -145,7 +145,7 @@ KINDS = {
     "median_plane_map": _source(MedianPlane.read),
     "field_map": _source(FieldMap.read),
     "shield": _source(Shield),
-    "finite_shield": _source(FiniteShield, layers=shields.FINITE_KEYS[0]["layers"]),
+    "finite_shield": _source(FiniteShield, layers=shields.LAYERS),
     "coil_system": _source(CoilSystem, shield=shields.FINITE),
     "iron": _placed(iron.solved, lambda: ({}, iron.KEYS)),
 }

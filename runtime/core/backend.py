@@ -14,8 +14,6 @@ from functools import cache
 from types import ModuleType
 from typing import Any, TypeAlias, TypeVar, cast
 
-from numpy.typing import ArrayLike
-
 from ...generated import Program
 from . import checks
 from .errors import InputError
@@ -91,21 +89,3 @@ def _twin_module(name: str) -> ModuleType:
 @cache
 def _has_numba() -> bool:
     return importlib.util.find_spec("numba") is not None
-
-
-# OLD: everything below goes once no caller names a kernel by a string.
-class Kernel:
-    def __init__(self, function: AnyKernel) -> None:
-        self.function = function
-        self.arrays = program_of(function)
-
-    def program(self, evaluations: int) -> Program:
-        return program_of(fastest(self.function, evaluations))
-
-    def __call__(self, evaluations: int, *arguments: ArrayLike) -> Any:
-        return self.program(evaluations)(*arguments)
-
-
-@cache
-def kernel(module: str, name: str) -> Kernel:
-    return Kernel(getattr(importlib.import_module(f"{GENERATED}.{module}"), name))

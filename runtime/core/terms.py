@@ -109,19 +109,3 @@ def _parameters_of(kernel: AnyKernel) -> dict[str, _Parameter]:
         argument.name: _Parameter(shape, argument.default)
         for argument, shape in zip(arguments, shapes, strict=True)
     }
-
-
-# OLD: everything below goes once no caller names a kernel by a string.
-def kernel_name(quantity: str) -> str:
-    return "gradient" if quantity == "gradient" else "field"
-
-
-def old_term(module: str, name: str, parameters: ArrayLike, pose: Pose) -> Term:
-    kernel = backend.kernel(module, name).function
-    rows = np.atleast_2d(np.asarray(parameters, dtype=float))
-    named = {}
-    start = 0
-    for key, (shape, _) in _parameters_of(kernel).items():
-        named[key] = rows[:, start : start + math.prod(shape)].reshape(-1, *shape)
-        start += math.prod(shape)
-    return Term(kernel, pose, **named)

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from ...generated import motion
+from ...generated.lazy import motion
 from ..core.checks import Array
 from ..core.field import Field
 from .closed_paths import ClosedPath, differences

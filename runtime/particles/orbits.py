@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...generated import motion
+from ...generated.lazy import motion
 from ..core import checks
 from ..core.checks import Array
 from ..core.errors import AccuracyWarning, ConvergenceError, InputError

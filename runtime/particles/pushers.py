@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from ...generated import motion
+from ...generated.lazy import motion
 from ..core import backend
 from ..core.checks import Array
 from ..core.field import Field

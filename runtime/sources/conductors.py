@@ -17,7 +17,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ...generated import bar, loop, solenoid, wire
+from ...generated.lazy import bar, loop, solenoid, wire
 from ..core import checks
 from ..core.checks import Array
 from ..core.errors import InputError

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...generated import curved_shim
+from ...generated.lazy import curved_shim
 from ..core import backend, checks
 from ..core.checks import Array, Mask
 from ..core.errors import InputError

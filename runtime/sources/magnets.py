@@ -10,7 +10,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ...generated import cuboid, cylinder, dipole
+from ...generated.lazy import cuboid, cylinder, dipole
 from ..core import checks
 from ..core.checks import Array
 from ..core.field import Source

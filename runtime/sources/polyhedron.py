@@ -11,7 +11,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...generated import polyhedron
+from ...generated.lazy import polyhedron
 from ..core import checks
 from ..core.checks import Array, Mask
 from ..core.constants import MU0

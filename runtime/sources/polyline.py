@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from ...generated import segment
+from ...generated.lazy import segment
 from ..core import checks, landmarks
 from ..core.checks import Array
 from ..core.errors import InputError

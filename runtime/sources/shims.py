@@ -13,7 +13,7 @@ from typing import NamedTuple, Self, TypeAlias, TypeVar
 
 import numpy as np
 
-from ...generated import shims
+from ...generated.lazy import shims
 from ..core import checks
 from ..core.backend import AnyKernel
 from ..core.checks import Array
@@ -56,6 +56,9 @@ class Column(Field):
         self.height = checks.positive("height", height, infinite=True)
         top = self.gap / 2 + self.height
         self._tops = (top, top)  # |z| of the far ends, above and below
+
+    def _polarized(self, polarization: float) -> Self:
+        return self._replaced(polarization=polarization)
 
     def _resized(self, size: float, gap: float) -> Self:
         height = self._tops[0] - gap / 2
@@ -391,6 +394,11 @@ def size_of(shim: Column) -> float:
 def resized(shim: _Column, size: float, gap: float | None = None) -> _Column:
     """The shim with another size, and perhaps another gap. Its far ends stay where they are."""
     return shim._resized(float(size), float(gap or shim.gap))
+
+
+def polarized_along(shim: _Column, axial_field: float) -> _Column:
+    """The shim, with the sign of its polarization made that of this field."""
+    return shim._polarized(math.copysign(shim.polarization, axial_field))
 
 
 def far_ends(shim: Column) -> tuple[float, float]:

@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from ...generated import polyhedron
+from ...generated.lazy import polyhedron
 from ..core import checks
 from ..core.checks import Array, Indices
 from ..core.constants import MAX_FACES

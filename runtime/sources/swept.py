@@ -10,7 +10,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...generated import arc
+from ...generated.lazy import arc
 from ..core import backend, checks
 from ..core.checks import Array
 from ..core.errors import InputError

@@ -8,7 +8,7 @@ from functools import partial
 
 import numpy as np
 
-from ...generated import multipole
+from ...generated.lazy import multipole
 from ..core.checks import Array
 from ..core.field import LocalField, width_of
 from ..core.pooling import Zones

@@ -2,6 +2,8 @@
 
 import dataclasses
 import inspect
+import re
+import subprocess
 import sys
 from pathlib import Path
 
@@ -22,7 +24,7 @@ def arguments(name, function):
 
 
 def surface():
-    for name in mf.__all__:
+    for name in sorted(mf.__all__):
         yield name
         if callable(own := getattr(mf, name)):
             yield from arguments(name, own)
@@ -44,6 +46,24 @@ def surface():
 
 def test_the_surface_is_the_recorded_one():
     assert list(surface()) == RECORD.read_text().splitlines()
+
+
+def test_each_name_is_in_one_namespace():
+    namespaces = re.findall(r"^    (\w+)  ", mf.__doc__, re.MULTILINE)
+    homes = {name: home for home in namespaces for name in getattr(mf, home).__all__}
+    assert len(homes) == sum(len(getattr(mf, home).__all__) for home in namespaces)
+    assert all(
+        getattr(getattr(mf, home), name) is getattr(mf, name) for name, home in homes.items()
+    )
+    alone = set(mf.__all__) - set(homes)
+    assert all(name == "MU0" or issubclass(getattr(mf, name), Exception) for name in alone)
+    assert set(mf.__all__) <= set(dir(mf))
+
+
+def test_importing_loads_no_slow_library():
+    script = "import sys, magforge; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    assert not {"scipy", "sympy", "shapely", "numba", "magforge.generated.cuboid"} & set(loaded)
 
 
 def test_a_missing_extra_is_named(monkeypatch, run, checkout, tmp_path):

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from ....generated import zonal
+from ....generated.lazy import zonal
 from ...core.checks import Array
 from ...core.constants import MU0
 from ...numerics.gauss import unit_gauss

@@ -12,7 +12,7 @@ from ...core.errors import AccuracyWarning, ConvergenceError, InputError
 from ...core.field import Field
 from ...core.sampling import on_plane, values_at
 from ...core.trials import trial_points
-from ...solvers.iron.field import IronField
+from ...solvers.iron.fem_bem.field import IronField
 from .magnet import ACCURACY, PoleMagnet
 
 _FEWEST_SAMPLES = 51

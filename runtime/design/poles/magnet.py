@@ -11,7 +11,7 @@ from ...core import checks
 from ...core.errors import InputError
 from ...core.quantities import Length, Lengths, Number
 from ...solvers.iron.bodies import Iron, Winding, mirrored
-from ...solvers.iron.field import IronField
+from ...solvers.iron.fem_bem.field import IronField
 from ...solvers.iron.materials import Material
 from ...solvers.iron.solve import sweep_iron
 

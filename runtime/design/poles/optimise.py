@@ -12,7 +12,7 @@ from ...core.errors import InputError
 from ...core.field import Field
 from ...core.quantities import Length, Lengths, Number, Numbers
 from ...core.threads import one_blas_thread
-from ...solvers.iron.field import IronField
+from ...solvers.iron.fem_bem.field import IronField
 from .bench import Bench
 from .face_spline import FaceSpline
 from .gauss_newton import Search, corrected_face

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import copy
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -14,7 +12,7 @@ from ...core.constants import MU0
 from ...core.field import Field, pose_of
 from ...core.trials import trial_points
 from ...expansions.series_parts import split_series
-from ...sources.shims import Column
+from ...sources.shims import Column, polarized_along
 from .geometry import probes_in
 
 _MOST_POLARIZATION = 0.01  # of B, at a place that counts as air
@@ -62,7 +60,7 @@ class MainField:
         magnetised = []
         for shim, flux in zip(shims, self.at(shims), strict=True):
             axial = flux[..., 2].mean()
-            magnetised.append(_polarized_along(shim, axial) if abs(axial) > self.noise else shim)
+            magnetised.append(polarized_along(shim, axial) if abs(axial) > self.noise else shim)
         return magnetised
 
     def _sampled(self, in_iron: Array, in_gap: Array) -> Array:
@@ -82,13 +80,6 @@ class MainField:
             _, nearest = KDTree(self.points).query(in_gap[unknown])
             flux[unknown] = np.outer(self.bz[nearest], [0, 0, 1])
         return flux
-
-
-def _polarized_along(shim: Column, axial_field: float) -> Column:
-    """A copy whose polarization has the sign of this field."""
-    polarized = copy.copy(shim)
-    vars(polarized)["polarization"] = math.copysign(shim.polarization, axial_field)
-    return polarized
 
 
 def _in_air(field: Field, points: Array) -> Array:

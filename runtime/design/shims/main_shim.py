@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ....generated import main_shim as budker
+from ....generated.lazy import main_shim as budker
 from ...core import checks
 from ...core.checks import Array
 from ...core.errors import AccuracyWarning, InputError

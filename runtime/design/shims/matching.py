@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....generated import main_shim as budker
+from ....generated.lazy import main_shim as budker
 from ...core.checks import Array
 from ...core.errors import ConvergenceError
 from ...core.field import Field

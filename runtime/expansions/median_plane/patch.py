@@ -9,7 +9,7 @@ from typing import NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
-from ....generated import series
+from ....generated.lazy import series
 from ...core import backend
 from ...core.checks import Array, Indices
 from ...numerics.spline import Spline

@@ -14,7 +14,7 @@ from typing import ClassVar, Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ....generated import elements, layers
+from ....generated.lazy import elements, layers
 from ...core import checks, landmarks, matter
 from ...core.checks import Array
 from ...core.errors import InputError

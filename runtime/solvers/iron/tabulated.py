@@ -12,7 +12,7 @@ from typing import Self
 
 import numpy as np
 
-from ....generated import elements
+from ....generated.lazy import elements
 from ...core.checks import Array
 from ...core.constants import MU0
 from ...core.errors import InputError

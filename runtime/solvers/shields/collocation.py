@@ -13,7 +13,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ....generated import ring_charges
+from ....generated.lazy import ring_charges
 from ...core.checks import Array, Indices
 from ...core.pose import HOME
 from ...core.terms import Batch, Term

@@ -12,7 +12,7 @@ from functools import cached_property
 import numpy as np
 from numpy.polynomial import Chebyshev, Legendre
 
-from ....generated import shielding
+from ....generated.lazy import shielding
 from ...core import backend
 from ...core.checks import Array, Indices
 from ...core.errors import InputError

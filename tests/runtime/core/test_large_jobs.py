@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import magforge as mf
-from magforge.generated import _program
+from magforge.generated import program
 
 FIELD = (
     mf.Loop(1, 1) + mf.Cylinder(1, 1, [0, 1, 1]) + mf.MedianPlane.from_formula("1 + r^2", order=3)
@@ -47,8 +47,8 @@ def test_a_dask_cluster_on_loopback(run, write):
 
 
 def test_many_sources_of_one_kind_make_one_call(monkeypatch):
-    calls, add = [], _program.Program.add
-    monkeypatch.setattr(_program.Program, "add", lambda *arguments: calls.append(add(*arguments)))
+    calls, add = [], program.Program.add
+    monkeypatch.setattr(program.Program, "add", lambda *arguments: calls.append(add(*arguments)))
     heights = np.linspace(-1, 1, 500)
     field = mf.Sum(mf.Loop(1, 1).moved([0, 0, z]) for z in heights).B([0, 0, 0])
     assert len(calls) == 1
@@ -74,8 +74,8 @@ def test_polylines_and_polyhedra_share_calls_too(distance, monkeypatch):
         np.testing.assert_allclose(
             getattr(mf.Sum(parts), quantity)(point), expected, atol=1e-11 * np.abs(expected).max()
         )
-    calls, add = [], _program.Program.add
-    monkeypatch.setattr(_program.Program, "add", lambda *arguments: calls.append(add(*arguments)))
+    calls, add = [], program.Program.add
+    monkeypatch.setattr(program.Program, "add", lambda *arguments: calls.append(add(*arguments)))
     mf.Sum(parts).B(point)
     assert len(calls) == {0.2: 21, 3: 2, 100: 1}[distance]
 
@@ -102,7 +102,7 @@ def test_the_cache_survives_a_read_only_install_and_damage(tmp_path):
     pytest.importorskip("numba")
     package = tmp_path / "formulas"
     shutil.copytree(
-        Path(_program.__file__).parent, package, ignore=shutil.ignore_patterns("__pycache__")
+        Path(program.__file__).parent, package, ignore=shutil.ignore_patterns("__pycache__")
     )
     (package / "compiled/__pycache__").touch()  # no folder can be made here, even by root
     script = "from formulas.compiled import wire; print(wire.field([1, 0, 0], 5e6)[1])"

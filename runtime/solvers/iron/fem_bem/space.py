@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse, special
 from scipy.spatial import cKDTree
 
-from .....generated import elements
+from .....generated.lazy import elements
 from ....core.checks import Array, Indices
 from ....numerics.boundary.elements import ALL, Selection
 from ..mesh import Mesh

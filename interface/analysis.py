@@ -1,0 +1,20 @@
+"""Figures of merit of any field: multipoles, integrals and uniformity."""
+
+from .runtime.analysis.good_field import GoodField, good_field_region
+from .runtime.analysis.integrals import LineIntegral, line_integral
+from .runtime.analysis.multipoles import Multipoles, multipoles
+from .runtime.analysis.volumes import Inhomogeneity, Residual, Volume, inhomogeneity, residual_field
+
+__all__ = [
+    "GoodField",
+    "Inhomogeneity",
+    "LineIntegral",
+    "Multipoles",
+    "Residual",
+    "Volume",
+    "good_field_region",
+    "inhomogeneity",
+    "line_integral",
+    "multipoles",
+    "residual_field",
+]

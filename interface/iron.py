@@ -1,0 +1,25 @@
+"""Iron and windings in a plane or round an axis: the solver, its bodies and its materials."""
+
+from .runtime.numerics.curves import arc_points, hyperbola_points
+from .runtime.solvers.iron.bodies import Iron, Winding
+from .runtime.solvers.iron.dzyuba.field import DzyubaField, MeshRule
+from .runtime.solvers.iron.dzyuba.options import Dzyuba
+from .runtime.solvers.iron.fem_bem.field import IronField
+from .runtime.solvers.iron.fem_bem.history import MeshPass
+from .runtime.solvers.iron.materials import Material
+from .runtime.solvers.iron.solve import solve_iron, sweep_iron
+
+__all__ = [
+    "Dzyuba",
+    "DzyubaField",
+    "Iron",
+    "IronField",
+    "Material",
+    "MeshPass",
+    "MeshRule",
+    "Winding",
+    "arc_points",
+    "hyperbola_points",
+    "solve_iron",
+    "sweep_iron",
+]

@@ -1,0 +1,23 @@
+"""Beams, their paths through any field, and closed orbits."""
+
+from .runtime.core.species import Particle
+from .runtime.particles.beam import Beam
+from .runtime.particles.isochronism import OrbitScan, scan_orbits
+from .runtime.particles.obstacles import Aperture, Plane
+from .runtime.particles.optics import transfer_matrix
+from .runtime.particles.orbits import Orbit, closed_orbit
+from .runtime.particles.tracking import Tracking, track
+
+__all__ = [
+    "Aperture",
+    "Beam",
+    "Orbit",
+    "OrbitScan",
+    "Particle",
+    "Plane",
+    "Tracking",
+    "closed_orbit",
+    "scan_orbits",
+    "track",
+    "transfer_matrix",
+]

@@ -1,0 +1,19 @@
+"""Magnetic shields: their factors, their fields, and the lightest one for a job."""
+
+from .runtime.design.shields.design import ShieldDesign, design_shield
+from .runtime.design.shields.permeability import check_saturation, infer_mu
+from .runtime.solvers.shields.directions import ByDirection
+from .runtime.solvers.shields.finite import FiniteShield, finite_shielding_factor
+from .runtime.solvers.shields.shells import Shield, shielding_factor
+
+__all__ = [
+    "ByDirection",
+    "FiniteShield",
+    "Shield",
+    "ShieldDesign",
+    "check_saturation",
+    "design_shield",
+    "finite_shielding_factor",
+    "infer_mu",
+    "shielding_factor",
+]
