@@ -14,6 +14,8 @@ from magforge.examples import (
     vortices,
 )
 
+pytestmark = pytest.mark.slow
+
 
 def test_point_poles():
     errors = point_poles.main()
@@ -78,7 +80,6 @@ def test_the_pot_magnet_stores_most_energy_in_its_gap(results):
     assert 1 < results("field", "pot_magnet")["energy"] / in_gap < 2
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("a", ["3e-4", "9e-4"])
 def test_sarkisyans_pole_meets_its_tolerances(a, run, write, checkout, tmp_path):
     model = write(
@@ -134,13 +135,11 @@ def test_garretts_coil(results, tmp_path):
     assert '"loops",0.4006' in (tmp_path / "coils.csv").read_text()
 
 
-@pytest.mark.slow
 def test_the_coil_in_its_shield(results):
     stages = results("coil", "shielded_coil")["stages"]["rms"]
     assert stages[1] == pytest.approx(5.24e-3, rel=0.01) and stages[-1] < 1e-4
 
 
-@pytest.mark.slow
 def test_the_spectrometer():
     shield, coils = spectrometer.main()
     assert min(shield.factor("axial"), shield.factor("transverse")) >= 45_000
@@ -148,7 +147,6 @@ def test_the_spectrometer():
     assert found.rms < 1e-4 and found.mean == pytest.approx(spectrometer.FIELD)
 
 
-@pytest.mark.slow
 def test_the_electron_lenss_aberrations():
     """A thin lens has 1/f proportional to 1/p**2, so the chromatic spot is twice dp/p times the beam."""
     found = electron_lens.main()
@@ -196,7 +194,6 @@ def test_the_cyclotrons_correction_is_a_source(results, run, write, checkout, tm
     assert after < before / 20
 
 
-@pytest.mark.slow
 def test_the_isochronous_loop():
     built, wanted, shimmed = isochronous_loop.main()
     assert built > 0.01 and max(wanted, shimmed) < built / 20

@@ -1,5 +1,7 @@
 """A claim, and the finding that checking it gives."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal

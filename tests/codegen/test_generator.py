@@ -56,6 +56,7 @@ def test_users_text_cannot_end_a_comment():
     assert inert('a """ \\ */ \n b') == "a ''' / * /   b"
 
 
+@pytest.mark.slow
 def test_generated_is_not_stale(derived):
     assert derived.status == 0, derived.output
     assert "up to date" in derived.output

@@ -21,7 +21,7 @@ J = (0.1, -0.2, 0.3)
 MODULES = [
     importlib.import_module(f"magforge.generated.{found.name}")
     for found in pkgutil.iter_modules(magforge.generated.__path__)
-    if found.name not in ("compiled", "operations", "program")
+    if found.name not in ("compiled", "lazy", "operations", "program")
 ]
 every_module = pytest.mark.parametrize("module", MODULES, ids=lambda m: m.__name__.split(".")[-1])
 

@@ -70,6 +70,7 @@ def damaged(data, generator):
 
 
 @pytest.mark.parametrize("name", READERS)
+@pytest.mark.slow
 def test_readers(name, tmp_path):
     (source, read), path, generator = READERS[name], tmp_path / name, random.Random(name)
     path.write_text(source) if isinstance(source, str) else source(path)

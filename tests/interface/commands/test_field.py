@@ -66,6 +66,7 @@ def test_warnings_go_to_standard_error(run, write):
     assert (status, out.count("\n")) == (0, 2) and "convergence" in err
 
 
+@pytest.mark.slow
 def test_the_divergence_on_the_psi_ring_falls_with_the_order(run, write, shared_data, backend):
     points = write("points.csv", "\n".join(f"3,{y},0.005" for y in np.linspace(-1, 1, 40)))
     command = [

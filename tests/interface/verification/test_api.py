@@ -129,6 +129,7 @@ def test_refusals(details, message):
 
 
 @pytest.mark.parametrize("name", DERIVATIONS)
+@pytest.mark.slow
 def test_every_derivation_can_be_shown(name, run):
     status, out, _ = run("derive", name)
     assert status == 0 and "\n2. " in out

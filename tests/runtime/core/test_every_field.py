@@ -99,7 +99,7 @@ def assert_alike(found, expected, bound):
 def test_no_kind_of_field_is_left_out():
     exported = [getattr(mf, name) for name in mf.__all__]
     classes = {one for one in exported if isinstance(one, type) and issubclass(one, mf.Field)}
-    assert classes - {type(unit(kind)) for kind in KINDS} == {mf.Field}
+    assert classes - {type(unit(kind)) for kind in KINDS} == {mf.Field, mf.Scaled}
 
 
 @every_kind
@@ -238,6 +238,7 @@ def test_reciprocity_between_poles(mu, first, second, seed):
 
 
 @pytest.mark.filterwarnings("ignore::ResourceWarning", "ignore::DeprecationWarning")
+@pytest.mark.slow
 def test_every_kind_under_dask():
     distributed = pytest.importorskip("distributed")
     points = points_from(1)

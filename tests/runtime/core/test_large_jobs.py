@@ -26,6 +26,7 @@ def test_chunks_on_threads_with_a_progress_bar(capsys):
 
 
 @pytest.mark.filterwarnings("ignore::ResourceWarning", "ignore::DeprecationWarning")
+@pytest.mark.slow
 def test_a_dask_cluster_on_loopback(run, write):
     distributed = pytest.importorskip("distributed")
     model = write("loop.toml", 'format = 1\n[[source]]\ntype = "loop"\nradius = 1\ncurrent = 1')

@@ -4,6 +4,8 @@ import pickle
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from iron_cases import GEOMETRIES, lopsided, redrawn, solve_bodies
 from measures import differences, relative_error
 from scipy.spatial.transform import Rotation
@@ -128,3 +130,11 @@ def test_a_placed_and_pickled_field_is_the_same_field(symmetry):
             assert relative_error(field.force(body), force) < 2e-3
     there = np.vstack([there, turn.apply([0.026, -0.0043, -0.047]) + offset])  # in an image
     assert relative_error(placed.gradient(there), differences(placed.B, there, 1e-6)) < 1e-5
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("symmetry", ["planar", "axisymmetric"])
+@settings(derandomize=True, deadline=None, database=None, max_examples=3)
+@given(lean=st.floats(-0.008, 0.008))
+def test_reciprocity_for_any_shape(symmetry, lean):
+    test_mutual_inductance_is_reciprocal(symmetry, lean)

@@ -2,6 +2,8 @@
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from iron_cases import (
     STEEL,
     box,
@@ -127,3 +129,11 @@ def test_refusals():
         field.force(first)
     with pytest.raises(mf.InputError, match="were solved for"):
         field.force(mf.Winding(first.outline, 0))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("symmetry", ["planar", "axisymmetric"])
+@settings(derandomize=True, deadline=None, database=None, max_examples=3)
+@given(lean=st.floats(-0.008, 0.008))
+def test_that_slope_for_any_shape(symmetry, lean):
+    test_force_is_the_slope_of_the_coenergy(symmetry, LINEAR, lean)
