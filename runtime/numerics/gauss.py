@@ -30,3 +30,15 @@ def gauss_for_masses(places: Array, masses: Array, count: int) -> tuple[Array, A
     basis = np.array(polynomials)
     nodes, modes = np.linalg.eigh((basis * places) @ basis.T)
     return nodes, masses.sum() * modes[0] ** 2
+
+
+@cache
+def triangle_rule() -> tuple[Array, Array]:
+    """16 points of the unit triangle, exact to degree 7. The weights add up to one."""
+    from scipy import special  # slow to import
+
+    x_nodes, x_weights = special.roots_jacobi(4, 1, 0)
+    y_nodes, y_weights = special.roots_legendre(4)
+    x, y = np.meshgrid((x_nodes + 1) / 2, (y_nodes + 1) / 2, indexing="ij")
+    points = np.column_stack([x.ravel(), ((1 - x) * y).ravel()])
+    return points, np.outer(x_weights, y_weights).ravel() / 4

@@ -12,10 +12,10 @@ from ....core.checks import Array
 from ....core.constants import MU0
 from ....core.errors import AccuracyWarning, InputError
 from ....numerics.boundary.elements import Elements
-from ....numerics.gauss import unit_gauss
+from ....numerics.gauss import triangle_rule, unit_gauss
 from ..layout import Layout, sides
 from .solution import Solution
-from .space import points_in, triangle_rule
+from .space import points_in
 
 _INSIDE = 1e-3  # the relative error of B within a body
 

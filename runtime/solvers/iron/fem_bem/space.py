@@ -8,7 +8,7 @@ from __future__ import annotations
 from functools import cache, cached_property
 
 import numpy as np
-from scipy import sparse, special
+from scipy import sparse
 from scipy.spatial import cKDTree
 
 from .....generated.lazy import elements
@@ -27,16 +27,6 @@ _CURVATURES = slice(3, 6)
 def lattice(order: int) -> Array:
     """The nodes of the unit triangle, in the order of the shape functions."""
     return np.array([(i, j) for i in range(order + 1) for j in range(order + 1 - i)]) / order
-
-
-@cache
-def triangle_rule() -> tuple[Array, Array]:
-    """16 points of the unit triangle, exact to degree 7. The weights add up to one."""
-    x_nodes, x_weights = special.roots_jacobi(4, 1, 0)
-    y_nodes, y_weights = special.roots_legendre(4)
-    x, y = np.meshgrid((x_nodes + 1) / 2, (y_nodes + 1) / 2, indexing="ij")
-    points = np.column_stack([x.ravel(), ((1 - x) * y).ravel()])
-    return points, np.outer(x_weights, y_weights).ravel() / 4
 
 
 def points_in(mesh: Mesh, unit: Array, triangles: Selection = ALL) -> Array:

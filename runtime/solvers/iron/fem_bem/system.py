@@ -18,11 +18,12 @@ from scipy import sparse
 from ....core.checks import Array
 from ....core.errors import ConvergenceError
 from ....numerics import factors
+from ....numerics.gauss import triangle_rule
 from ..laws import Filling, Law
 from ..layers import Densities
 from ..mesh import Mesh
 from .air import Coupling, GalerkinAir
-from .space import Space, points_in, triangle_rule
+from .space import Space, points_in
 
 _DENSE = 500  # unknowns; a smaller system is faster as a dense matrix
 _DENSE_SHARE = 0.06  # so is one whose air fills this share of its matrix
