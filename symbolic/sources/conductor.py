@@ -7,7 +7,7 @@ import sympy as sp
 from ..derivation import DZYUBA
 from ..kernel import FIELD, GRADIENT, POINTS, Case, Kernel, Quantity, scalar
 from ..steps import Steps
-from .magnet import all_or_nan, gradient_formula
+from .magnet import differentiated, gradient_formula
 
 CURRENT = scalar("current", "A", "the total current, in ampere-turns")
 
@@ -43,14 +43,9 @@ def conductor_kernels(
         parameters=parameters,
         results=[GRADIENT],
         steps=steps,
-        cases=gradients or [_differentiated(steps, case) for case in fields],
+        cases=gradients or [differentiated(steps, case) for case in fields],
     )
     return [field, gradient]
-
-
-def _differentiated(steps: Steps, field: Case) -> Case:
-    slopes = steps.jacobian(field.values, POINTS.symbols)
-    return Case(field.name, all_or_nan(steps, slopes), field.condition)
 
 
 def curl(potential: sp.Matrix, variables: Sequence[sp.Symbol]) -> sp.Matrix:

@@ -62,20 +62,30 @@ def all_or_nan(steps: Steps, values: Iterable[sp.Expr], names: Sequence[str] = (
     return [component + marker for component in components]
 
 
+def differentiated(steps: Steps, field: Case) -> Case:
+    """The gradient, in the same regime."""
+    slopes = steps.jacobian(field.values, POINTS.symbols)
+    return Case(field.name, all_or_nan(steps, slopes), field.condition)
+
+
 def magnet_kernels(
     body: str,
     formula: str,
     steps: Steps,
     sizes: Sequence[Quantity],
     fields: Sequence[Case],
-    gradients: Sequence[Case],
+    gradients: Sequence[Case] = (),
+    origin: str = BUDKER,
 ) -> list[Kernel]:
-    """`field` and `gradient` of a uniformly magnetised body."""
+    """`field` and `gradient` of a uniformly magnetised body.
+
+    Unless it is given, the gradient is differentiated from the field.
+    """
     field = Kernel(
         name="field",
         summary=f"The field of {body}: the mean of both sides on a face, and NaN on a charged edge.",
         formula=formula,
-        origin=BUDKER,
+        origin=origin,
         variables=[POINTS],
         parameters=[*sizes, POLARIZATION, FILL, FACE_TOLERANCE],
         results=[FIELD],
@@ -86,11 +96,11 @@ def magnet_kernels(
         name="gradient",
         summary=f"The gradient of the field of {body}: NaN on a charged edge.",
         formula=gradient_formula(formula),
-        origin=BUDKER,
+        origin=origin,
         variables=[POINTS],
         parameters=[*sizes, POLARIZATION, FACE_TOLERANCE],
         results=[GRADIENT],
         steps=steps,
-        cases=gradients,
+        cases=gradients or [differentiated(steps, case) for case in fields],
     )
     return [field, gradient]
