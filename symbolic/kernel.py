@@ -40,6 +40,7 @@ class Quantity:
     symbols: tuple[sp.Symbol, ...] = ()
     default: float | None = None
     partials: Partials | None = None
+    most: int | None = None  # a larger value has no further effect, so Python callers are warned
 
     @property
     def size(self) -> int:

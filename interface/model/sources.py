@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import difflib
 import re
 from collections.abc import Callable
 from functools import cache
@@ -73,6 +74,9 @@ def _with_copies(contents: Any) -> Field:
     is_iron = str(keys.get("type")).casefold() == "iron"
     asked = {key: keys.pop(key) for key in _COPIES if key in keys and not is_iron}
     copies = schema.read_keys(asked, {}, _COPIES)
+    for key in keys:
+        if not is_iron and (close := difflib.get_close_matches(key, _COPIES, n=1, cutoff=0.8)):
+            raise InputError(f"the key {key!r} is not known; did you mean {close[0]!r}?")
     fields = [schema.one_of(KINDS)(keys)]
     for mirror in copies.get("mirror", ()):
         fields = mirrored(fields, **mirror)

@@ -10,6 +10,7 @@ from __future__ import annotations
 import copy
 import numbers
 import reprlib
+import warnings
 from abc import ABC, abstractmethod
 from collections import defaultdict
 from collections.abc import Callable, Iterable
@@ -21,7 +22,7 @@ from . import checks
 from .checks import Array
 from .constants import MU0
 from .differences import gradient_by_differences
-from .errors import InputError
+from .errors import AccuracyWarning, InputError
 from .landmarks import Boxes, Landmark, Lookout
 from .matter import Addend, Matter, warn_uncoupled
 from .pooling import Pool, Zones
@@ -213,7 +214,7 @@ class Field:
         """The gradient before any move or turn.
 
         Unless you define it, it comes from differences of `local_B`. They take about 70 values for
-        each point, are good to 1e-6, and warn where they are not.
+        each point, up to 6 cm away. They are good to 1e-6, and warn where they are not.
 
         Parameters
         ----------
@@ -255,12 +256,26 @@ class Field:
     def __init_subclass__(cls, **options: Any) -> None:
         """Refuse a method that some uses of the field would pass over in silence."""
         super().__init_subclass__(**options)
-        for name in ("B", "H", "gradient") if cls._is_users_own() else ():
-            if name in vars(cls):
+        overridden = [name for name in ("B", "H", "gradient") if name in vars(cls)]
+        if cls._is_users_own():
+            if overridden:
+                name = overridden[0]
                 raise TypeError(f"define local_{name}, not {name}, so that moves and sums use it")
-        for name in () if cls._is_users_own() else _USERS_METHODS:
-            if name in vars(cls):
-                raise TypeError(f"{name} has no effect on a built-in field; subclass Field itself")
+            if "__slots__" in vars(cls):
+                raise TypeError(
+                    "a field cannot have __slots__, or its copies would lose their place"
+                )
+        elif ignored := [name for name in _USERS_METHODS if name in vars(cls)]:
+            raise TypeError(
+                f"{ignored[0]} has no effect on a built-in field; subclass Field itself"
+            )
+        elif overridden:
+            warnings.warn(
+                f"sums and multiples pass over {cls.__name__}.{overridden[0]}; subclass Field "
+                "itself, and define local_B",
+                AccuracyWarning,
+                stacklevel=3,
+            )
 
     # The algebra.
 
@@ -347,7 +362,10 @@ class Field:
     def _outline(self) -> list[Array]:
         """Lines that show the body in its own frame, each an (n, 3) array."""
         lines = self.local_outline() if self._is_users_own() else []
-        return [checks.array("a line of local_outline", line, (-1, 3)) for line in lines]
+        if not isinstance(lines, Iterable):
+            raise InputError("local_outline must return a list of lines")
+        checked = (checks.array("a line of local_outline", line, (-1, 3)) for line in lines)
+        return [line for line in checked if len(line)]
 
     def _local_landmarks(self) -> list[Landmark]:
         """Where the field has its detail. By default, that is round the body."""
@@ -379,7 +397,7 @@ class Field:
         return [edges.placed(self._pose) for edges in self._local_edges()]
 
     def _addends(self) -> list[Addend]:
-        return [Addend(type(self).__name__, self._matter(), self._background)]
+        return [Addend(type(self).__name__, self._matter(), self._background, self._is_users_own())]
 
     # Evaluation.
 

@@ -64,6 +64,7 @@ class Addend:
     name: str
     matter: Matter | None
     background: bool
+    is_users_own: bool = False
 
 
 def warn_uncoupled(groups: Sequence[Sequence[Addend]]) -> None:

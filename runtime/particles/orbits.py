@@ -12,7 +12,7 @@ from ...generated.lazy import motion
 from ..core import checks
 from ..core.checks import Array
 from ..core.errors import AccuracyWarning, ConvergenceError, InputError
-from ..core.field import Field
+from ..core.field import Field, addends_of
 from ..core.quantities import Energy
 from ..core.sampling import on_plane
 from ..core.species import Particle, species
@@ -203,7 +203,10 @@ class OrbitFinder:
 
     def _with_doubts(self, orbit: Orbit) -> Orbit:
         """Give the warnings that it deserves, among them the field's own along the final path."""
-        Bx, By, Bz = self._field.B(on_plane(orbit.r, orbit.phi)).T
+        path = on_plane(orbit.r, orbit.phi)
+        Bx, By, Bz = self._field.B(path).T
+        if any(addend.is_users_own for addend in addends_of(self._field)):
+            self._field.gradient(path)  # the tunes rest on it, and its differences may warn
         tilt = math.sqrt(np.sum(Bx**2 + By**2) / np.sum(Bz**2))
         # A field along the plane lifts the orbit against the vertical focusing. The tunes
         # change as the square of that height over the radius.

@@ -184,7 +184,8 @@ def _footprint(source: Sum, gap: float) -> tuple[Array, Array]:
     """The least and the greatest (x, y) of a source, which must lie within the gap."""
     if not all(drawing_of(part) for part in source.parts):
         raise InputError(
-            "only sources of a limited height have images; add other fields afterwards"
+            "only sources of a limited height have images; add other fields afterwards, or give "
+            "a field of your own a local_outline"
         )
     corners = np.vstack(drawing_of(source) or [np.zeros((1, 3))])
     highest = max(corners[:, 2], key=abs)

@@ -1,5 +1,7 @@
 """Kernels that expand any median plane, given the partial derivatives of its field."""
 
+from dataclasses import replace
+
 import sympy as sp
 
 from ..derivation import SARKISYAN
@@ -29,7 +31,8 @@ def _kernel(chart: Chart, order: int, output: Output) -> Kernel:
     partials = Partials(1 if chart == "radial" else 2, highest=2 * count + 1)
     derivatives = _derivatives(partials, coordinates)
     by_orders = dict(zip(partials.orders, derivatives.symbols, strict=True))
-    wanted = scalar("order", "", "the highest power of z to keep in the potential", float(order))
+    meaning = f"the highest power of z to keep in the potential, up to {2 * count - 1}"
+    wanted = replace(scalar("order", "", meaning, float(order)), most=2 * count)
 
     steps = Steps()
     x, y, z = POINTS.symbols

@@ -223,3 +223,10 @@ def test_inlined_functions_meet_mpmath():
     assert limits == [-np.inf, np.inf, 0]
     assert np.isnan([inlined.log(-1.0), inlined.log1p(np.nan)]).all()
     assert np.isnan([inlined.atan2(np.nan, 1.0), inlined.atan2(1.0, np.nan)]).all()
+
+
+def test_an_order_beyond_the_generated_series_warns():
+    series = importlib.import_module("magforge.generated.series")
+    series.cartesian_expansion([0, 0, 1], {(0, 0): 1.0}, order=12)
+    with pytest.warns(RuntimeWarning, match="terms are missing"):
+        series.cartesian_expansion([0, 0, 1], {(0, 0): 1.0}, order=13)

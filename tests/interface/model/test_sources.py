@@ -69,3 +69,9 @@ def test_plots(options, run, write, tmp_path):
     model = write("loop.toml", 'format = 1\n[[source]]\ntype = "loop"\nradius = 1\ncurrent = 1')
     assert run("field", model, "--plot", tmp_path / "loop.png", *options) == (0, "", "")
     assert (tmp_path / "loop.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_misspelt_mirror_is_recognised(write):
+    model = 'format = 1\n[[source]]\ntype = "wire"\ncurrent = 1\nmiror = { flip = "x" }'
+    with pytest.raises(mf.InputError, match="did you mean 'mirror'"):
+        mf.load_model(write("model.toml", model))

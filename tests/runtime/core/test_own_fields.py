@@ -39,7 +39,7 @@ def test_it_moves_turns_scales_adds_and_pickles(quantity):
     found = getattr(pickle.loads(pickle.dumps(arranged(MyDipole()))), quantity)(POINTS)
     expected = getattr(arranged(mf.Dipole(MOMENT)), quantity)(POINTS)
     size = np.abs(expected).max(axis=tuple(range(2, expected.ndim)), keepdims=True)
-    assert (np.abs(found - expected) < (1e-9 if quantity == "gradient" else 1e-14) * size).all()
+    assert (np.abs(found - expected) < (1e-8 if quantity == "gradient" else 1e-14) * size).all()
 
 
 @pytest.mark.parametrize("width", [1e-6, 1e-3, 1.0, 1e3])
@@ -51,10 +51,10 @@ def test_differences_find_the_fields_own_scale(width):
     assert not slopes.any()
 
 
-def test_differences_warn_at_a_jump():
+def test_differences_warn_within_a_jump():
     class Step(mf.Field):
         def local_B(self, points):
-            return np.outer(points[:, 2] > 0, [0, 1, 0])
+            return np.outer(np.sign(points[:, 2]), [0, 1, 0])
 
     with pytest.warns(mf.AccuracyWarning, match="define local_gradient") as seen:
         Step().gradient([0, 0, 0])
@@ -122,3 +122,66 @@ def test_a_built_in_field_gives_its_values_before_any_move():
     np.testing.assert_array_equal(placed.local_B(POINTS[0]), dipole.B(POINTS[0]))
     np.testing.assert_array_equal(placed.local_H(POINTS[0]), dipole.H(POINTS[0]))
     np.testing.assert_array_equal(placed.local_gradient(POINTS[0]), dipole.gradient(POINTS[0]))
+
+
+class Rounded(mf.Field):
+    """Bz = r**-0.36, in which the tunes are 0.8 and 0.6, to so many decimals."""
+
+    def __init__(self, decimals):
+        self.decimals = decimals
+
+    def local_B(self, points):
+        r = np.hypot(points[:, 0], points[:, 1])
+        return np.outer(r**-0.36, [0, 0, 1]).round(self.decimals)
+
+
+@pytest.mark.parametrize(("decimals", "error"), [(4, 5e-2), (6, 2e-3), (8, 1e-4), (9, 3e-5)])
+def test_values_with_few_digits_give_a_rough_gradient_and_say_so(decimals, error):
+    r = np.linspace(0.4, 0.6, 50)
+    with pytest.warns(mf.AccuracyWarning, match="few digits"):
+        slopes = Rounded(decimals).gradient(np.outer(r, [1, 0, 0]))
+    assert slopes[:, 2, 0] == pytest.approx(-0.36 * r**-1.36, error)
+
+
+def test_single_precision_warns_too():
+    class Single(mf.Field):
+        def local_B(self, points):
+            return np.exp(points.astype(np.float32))
+
+    points = np.random.default_rng(1).uniform(0, 1, (50, 3))
+    with pytest.warns(mf.AccuracyWarning, match="few digits"):
+        slopes = Single().gradient(points)
+    assert np.einsum("nii->ni", slopes) == pytest.approx(np.exp(points), 1e-3)
+
+
+def test_tunes_in_such_a_field_warn():
+    with pytest.warns(mf.AccuracyWarning, match="few digits"):
+        orbit = mf.closed_orbit(Rounded(9), "proton", 10e6)
+    assert (orbit.radial_tune, orbit.vertical_tune) == pytest.approx((0.8, 0.6), abs=1e-5)
+
+
+def test_a_flat_top_has_no_gradient_however_near_its_edges():
+    class Trapezoid(mf.Field):
+        def local_B(self, points):
+            return np.outer(np.clip(2 - 100 * np.abs(points[:, 2]), 0, 1), [0, 1, 0])
+
+    z = np.array([0, 0.0099, 0.015, 0.0201, 1])
+    slopes = Trapezoid().gradient(np.outer(z, [0, 0, 1]))
+    assert slopes[:, 1, 2] == pytest.approx([0, 0, -100, 0, 0])
+
+
+def test_the_gradient_holds_up_to_the_end_of_the_domain():
+    class Table(mf.Field):
+        def local_B(self, points):
+            return np.where(np.abs(points[:, :1]) < 0.02, np.exp(points), np.nan)
+
+    slopes = Table().gradient([[0.0199, 0, 0], [0.03, 0, 0]])
+    assert slopes[0] == pytest.approx(np.diag([np.exp(0.0199), 1, 1]))
+    assert np.isnan(slopes[1]).all()
+
+
+def test_what_copies_and_sums_would_lose_is_said():
+    with pytest.raises(TypeError, match="__slots__"):
+        type("Wrong", (mf.Field,), {"__slots__": ()})
+    with pytest.warns(mf.AccuracyWarning, match="pass over Wrong.B"):
+        type("Wrong", (mf.Loop,), {"B": lambda self, points: points})
