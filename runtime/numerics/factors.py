@@ -70,7 +70,7 @@ def solve_banded(matrix: sparray, load: Array) -> Array:
     lower = sparse.tril(matrix, format="coo")
     below_diagonal = lower.row - lower.col
     bands = np.zeros((below_diagonal.max() + 1, lower.shape[0]))
-    bands[below_diagonal, lower.col] = lower.data
+    np.add.at(bands, (below_diagonal, lower.col), lower.data)  # an entry may be stored in parts
     try:
         return linalg.solveh_banded(bands, load, lower=True)
     except (linalg.LinAlgError, ValueError):  # the second is for entries that are not finite
