@@ -4,6 +4,7 @@ Run this file for the tables. The exact values are stored in tests/cases/, by re
 """
 
 import itertools
+import json
 import os
 from dataclasses import dataclass
 from functools import cache
@@ -20,10 +21,13 @@ STORE = Path(__file__).resolve().parents[1] / "cases" / "source_references.npz"
 ZONES = {"1e-9..1e-3": (-9, -3), "1e-3..1": (-3, 0), "1..1e2": (0, 2), "1e2..1e6": (2, 6)}
 J = (0.3, -0.7, 1.1)
 SKEW = Rotation.from_rotvec([0.4, 0.9, -0.3])
+# A dented box and thin ones, turned by it. They are stored, since
+# the references beside an edge depend on last digits that differ between versions of SciPy.
+SKEW_VERTICES = json.loads((Path(__file__).parents[1] / "cases/skew_vertices.json").read_text())
 BOX = np.array(list(itertools.product((-0.5, 0.5), repeat=3)))
 QUADS = [[0, 1, 3, 2], [4, 6, 7, 5], [0, 4, 5, 1], [2, 3, 7, 6], [0, 2, 6, 4], [1, 5, 7, 3]]
 TRIANGLES = [corners for a, b, c, d in QUADS for corners in ([a, b, c], [a, c, d])]
-DENTED = SKEW.apply(np.vstack([BOX[:7], [0.1, 0.05, 0.15]]))
+DENTED = np.array(SKEW_VERTICES["concave polyhedron"])
 ELL = np.array([[0, 0], [1, 0], [1, 0.3], [0.4, 0.35], [0.3, 1], [0, 0.9]])
 
 
@@ -80,7 +84,9 @@ for shape, sides in SLENDER_BLOCKS.items():
         Case(f"cuboid {shape}", mf.Cuboid(sides, J), 40),
         Case(f"cuboid {shape}, J along z", mf.Cuboid(sides, (0, 0, 1)), 40),
         Case(f"bar {shape}", mf.Bar(sides, 3), 40),
-        Case(f"polyhedron {shape}", mf.Polyhedron(SKEW.apply(BOX * sides), TRIANGLES, J)),
+        Case(
+            f"polyhedron {shape}", mf.Polyhedron(SKEW_VERTICES[f"polyhedron {shape}"], TRIANGLES, J)
+        ),
     ]
 for shape, (radius, length) in {"plate": (0.5, 1e-4), "needle": (5e-5, 1)}.items():
     CASES += [

@@ -249,3 +249,12 @@ def test_segments_that_overlap_once_spun_warn():
     wedge = mf.ExtrudedPolygon([[2, -0.5], [4, -1], [4, 1], [2, 0.5]], 1, [1.3, 0, 0])
     with pytest.warns(mf.AccuracyWarning, match="overlap"):
         mf.repeated([wedge], 12, spin=1)
+
+
+@pytest.mark.parametrize("size", [1e-6, 1e6])
+def test_a_shared_edge_is_found_at_any_scale(size):
+    half = mf.Cuboid(size * np.array([1, 2, 2]), [0, 0, 1])
+    pair = half.moved([-size / 2, 0, 0]) + half.moved([size / 2, 0, 0])
+    point = SKEW.apply(size * np.array([0, 0.3, 1]))
+    whole = mf.Cuboid([2 * size] * 3, [0, 0, 1]).rotated(SKEW)
+    assert pair.rotated(SKEW).B(point) == pytest.approx(whole.B(point), abs=1e-10)

@@ -55,3 +55,8 @@ def test_opals_map_repeats_if_it_spans_a_fraction_of_a_turn(step, angles, period
     found = read_map(write("map.dat", text))
     np.testing.assert_allclose(found["Bz"], np.ones((4, angles)))
     assert found.get("periodic") is periodic
+
+
+def test_a_table_in_r_and_x_is_not_taken_for_a_radial_one(write):
+    with pytest.raises(mf.InputError, match="no column 'y'"):
+        read_map(write("map.csv", "r,x,Bz\n1,1,1\n2,2,2\n"))

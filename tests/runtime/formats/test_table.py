@@ -155,3 +155,8 @@ def test_an_interrupted_write_loses_nothing(write):
         temporary.write_text("half")
         raise KeyboardInterrupt
     assert [file.read_text() for file in path.parent.iterdir()] == ["earlier"]
+
+
+def test_a_commented_row_of_units_may_leave_a_column_without_one(write):
+    text = "x,note,y,z\n# mm,,mm,mm\n1,7,2,3\n"
+    assert mf.read_points(write("points.csv", text)).tolist() == [[0.001, 0.002, 0.003]]

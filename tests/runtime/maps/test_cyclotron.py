@@ -51,8 +51,9 @@ def test_opal_holds_the_orbit_for_either_sign_of_field_and_charge(particle, leve
 
 
 def test_what_opal_would_misread_draws_a_warning(tmp_path):
-    with pytest.warns(mf.AccuracyWarning, match="4 sectors differ"):
+    with pytest.warns(mf.AccuracyWarning, match="4 sectors differ") as seen:
         mf.write_cyclotron_map(tmp_path / "map.dat", sectors(1), R, 30, sectors=4)
+    assert seen[0].filename == __file__
     with pytest.warns(mf.AccuracyWarning, match="fewer than 5"):
         mf.write_cyclotron_map(tmp_path / "map.dat", sectors(1), R[:4])
 

@@ -46,7 +46,7 @@ def test_a_path_takes_short_steps_at_every_face():
         (BOX, [[0, 1, 1], *QUADS], "face 0 has fewer than three"),
         (BOX, [*QUADS, []], "face 6 has fewer than three"),
         (BOX, [[-1, 1, 3, 2], *QUADS[1:]], "from 0 to 7"),
-        (BOX, [*QUADS, QUADS[0]], r"belongs to 3 face\(s\)"),
+        (BOX, [*QUADS, QUADS[0]], r"of face 0 belongs to 3 face\(s\)"),
         (BOX[:4], TETRAHEDRON, "enclose no volume"),
         (BOX[:6], PROJECTIVE_PLANE, "has no outside"),
     ],

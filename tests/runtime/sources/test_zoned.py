@@ -65,3 +65,11 @@ def test_a_racetrack_is_its_parts_in_both_zones(distance):
     parts = mf.Sum(mf.repeated([bend, bar.moved([0.75, 0, 0])], 2))
     point = distance * np.array([0.3, 0.9, 0.2])
     assert relative_error(mf.Racetrack((0.5, 1), 2, 0.1, 1).B(point), parts.B(point)) < 1e-11
+
+
+def test_a_large_polygon_that_closes_only_to_rounding_is_a_dipole_far_away():
+    angles = np.linspace(0, 2 * np.pi, 5)
+    square = mf.Polyline(1e3 * np.column_stack([np.cos(angles), np.sin(angles), 0 * angles]), 1)
+    point = [3e10, 1e10, 2e10]
+    expected = mf.Dipole([0, 0, 2e6]).B(point)
+    assert square.B(point) == pytest.approx(expected, rel=1e-12, abs=0)

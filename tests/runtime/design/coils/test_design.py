@@ -164,3 +164,10 @@ def test_a_search_at_its_limit_is_no_optimum_and_proves_nothing_impossible(monke
 def test_refusals(job, message):
     with pytest.raises(mf.InputError, match=message):
         job()
+
+
+def test_the_search_stops_at_the_end_of_a_range():
+    """Helmholtz's optimum, at z = 0.5, lies beyond it."""
+    close = mf.CoilSystem({"pair": mf.Coil(1, 1, 0.3, mirror="same")})
+    best = mf.optimise_coils(close, mf.Volume(0.05), {"pair.z": (0.2, 0.4)})
+    assert best.coils["pair"].z == pytest.approx(0.4, abs=1e-6)
